@@ -1,0 +1,1 @@
+//! The syntax, checks and reference semantics of dlx.

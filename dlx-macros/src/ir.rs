@@ -1,0 +1,223 @@
+//! The core language: what `lower` makes of a checked program, and all that `plan` knows of it.
+//!
+//! A core rule has one head and a flat body. Its terms are variables, constants and wildcards.
+
+use proc_macro2::Span;
+use syn::{Attribute, Expr, Generics, Ident, Pat, Type, Visibility};
+
+/// An index into [`Program::relations`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RelId(pub usize);
+
+/// An index into [`Rule::variables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Var(pub usize);
+
+/// An index into [`Program::constants`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ConstId(pub usize);
+
+/// A whole program.
+#[derive(Clone)]
+pub struct Program {
+    pub interface: Interface,
+    pub relations: Vec<Relation>,
+    pub rules: Vec<Rule>,
+    /// Literals and paths. Two uses are the same constant only if they share an id, and all uses
+    /// of an id have one type.
+    pub constants: Vec<Expr>,
+    pub alternations: Vec<Alternation>,
+    /// The user's rules as text, for `PLAN` and statistics. [`Rule::source`] indexes it.
+    pub sources: Vec<String>,
+}
+
+/// What the user sees of a program. It exists for faulty programs too, so that they get a stub.
+#[derive(Clone)]
+pub struct Interface {
+    pub attrs: Vec<Attribute>,
+    pub vis: Visibility,
+    pub name: Ident,
+    pub generics: Generics,
+    /// The first model that suffices.
+    pub model: Model,
+    /// Whether the program says `#![model(coordinated)]`, and so has no nodes and no updates.
+    pub declared_coordinated: bool,
+    /// The inputs and outputs, in the order of their declarations.
+    pub ports: Vec<Port>,
+}
+
+/// The paper's models, weakest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Model {
+    Monotone,
+    PolicyAware,
+    ElementDetermined,
+    Coordinated,
+}
+
+/// A relation that is declared `input`, `output` or both.
+#[derive(Clone)]
+pub struct Port {
+    pub attrs: Vec<Attribute>,
+    /// The name of the field: raw, if the relation is named like a keyword.
+    pub field: Ident,
+    pub columns: Vec<PortColumn>,
+    /// `Growing` for a well-founded relation, whose `relation` holds the true rows.
+    pub kind: Kind,
+    pub input: bool,
+    pub output: bool,
+    pub relation: RelId,
+    /// For a well-founded output: relations whose rows at the end, together, are the undefined.
+    pub undefined: Option<Vec<RelId>>,
+}
+
+/// A column as it was declared.
+#[derive(Clone)]
+pub struct PortColumn {
+    pub name: Option<Ident>,
+    pub ty: Type,
+}
+
+/// Which way a relation moves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Fixed,
+    Growing,
+    Shrinking,
+}
+
+/// A declared relation, or one that the compiler made.
+#[derive(Clone)]
+pub struct Relation {
+    /// For `PLAN` alone.
+    pub name: String,
+    pub kind: Kind,
+    /// A column with no type takes it from the typed columns that rules connect it to.
+    pub columns: Vec<Option<Type>>,
+}
+
+/// `head :- body`.
+#[derive(Clone)]
+pub struct Rule {
+    pub action: Action,
+    /// Has no wildcard.
+    pub head: Atom,
+    /// In an order that can run from left to right. A `Rust` or `Aggregate` literal may run only
+    /// once all before it hold; the planner is free to move the others.
+    pub body: Vec<Literal>,
+    /// The names of the variables, for `PLAN`.
+    pub variables: Vec<String>,
+    pub source: usize,
+}
+
+/// What a rule does to its head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Insert,
+    Delete,
+    /// Puts the row in a shrinking relation before any deletion. Outside `Coordinated`, the body
+    /// is one fixed atom, and a column of the head that some rule negates holds a variable of it.
+    Init,
+}
+
+/// `relation(terms)`.
+#[derive(Clone)]
+pub struct Atom {
+    pub relation: RelId,
+    pub terms: Vec<Term>,
+    /// Where each term was written, so that a type error lands on it.
+    pub spans: Vec<Span>,
+}
+
+/// An argument of an atom.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Term {
+    Var(Var),
+    Const(ConstId),
+    Wildcard,
+}
+
+/// One condition of a body.
+#[derive(Clone)]
+pub enum Literal {
+    /// The row is there. Over a shrinking relation, this reads what is left at the end.
+    Atom(Atom),
+    /// No row matches. Over a growing relation, this reads what there is at the end.
+    Absent(Pattern),
+    Aggregate(Aggregate),
+    Rust(Rust),
+}
+
+/// An atom whose wildcards and `locals` range over all values. Its other variables are bound.
+#[derive(Clone)]
+pub struct Pattern {
+    pub atom: Atom,
+    /// Variables that stand nowhere else in the rule.
+    pub locals: Vec<Var>,
+}
+
+/// `agg result = function in pattern`, over distinct rows. A bound `result` is compared.
+#[derive(Clone)]
+pub struct Aggregate {
+    pub result: Var,
+    pub function: Function,
+    pub pattern: Pattern,
+    pub span: Span,
+}
+
+/// What an aggregate computes. The variable is one of the pattern's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Count,
+    /// The count of a growing relation's rows so far, with no barrier. It is sound only where the
+    /// rule compares it with a number that it cannot pass, and also has a plain atom of the same
+    /// relation and key, which wakes the rule.
+    CountSoFar,
+    Sum(Var),
+    Min(Var),
+    Max(Var),
+}
+
+/// `if`, `let`, `if let` or `for`.
+#[derive(Clone)]
+pub struct Rust {
+    pub form: Form,
+    pub expr: Expr,
+    /// The rule's variables that `expr` reads, each with the name that it has there.
+    pub reads: Vec<Named>,
+    /// The names that the pattern binds. One whose variable is already bound is compared.
+    pub binds: Vec<Named>,
+}
+
+/// What is done with the value of an expression.
+#[derive(Clone)]
+pub enum Form {
+    If,
+    Let(Pat),
+    IfLet(Pat),
+    For(Pat),
+}
+
+/// A variable under its name in Rust code.
+#[derive(Clone)]
+pub struct Named {
+    pub var: Var,
+    pub ident: Ident,
+}
+
+/// The doubled program's loop. The rules between `previous` and `next` relations run again, with
+/// each `previous` replaced by its `next`, until none grows. A `previous` relation is growing, has
+/// no rules and starts empty. Rules outside the loop see the last turn's rows.
+#[derive(Clone)]
+pub struct Alternation {
+    pub estimates: Vec<Estimate>,
+    /// Every relation that is computed afresh in each turn, the `next` ones among them.
+    pub members: Vec<RelId>,
+}
+
+/// The under-estimate of one well-founded relation, before and after a turn.
+#[derive(Clone, Copy)]
+pub struct Estimate {
+    pub previous: RelId,
+    pub next: RelId,
+}

@@ -1,0 +1,3 @@
+//! The compiler behind `dlx_runtime::dlx!`.
+
+mod ir;

@@ -1,0 +1,1 @@
+//! Fast, coordination-free Datalog, written inline in Rust.

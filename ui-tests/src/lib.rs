@@ -1,0 +1,1 @@
+//! Compile tests of `dlx!`; the cases are in `tests/`.
