@@ -1,1 +1,39 @@
 //! The syntax, checks and reference semantics of dlx.
+//!
+//! [`analyse`] turns the tokens of a `dlx!` into a resolved [`Program`] and a list of
+//! [`Diagnostic`]s. This crate serves the macro and its tests; users depend on `dlx-runtime`.
+
+mod diagnostic;
+mod program;
+mod rewrite;
+mod rule;
+
+pub use diagnostic::{Code, Culprit, Diagnostic, Extent};
+pub use program::{Column, Component, Header, Kind, Model, Program, RelId, Relation, WellFounded};
+pub use rewrite::Rewrite;
+pub use rule::{
+    Action, Aggregate, Any, Atom, Constant, Forall, Form, Function, Head, Literal, Named, Pattern,
+    Rule, Rust, Term, Var, Variable,
+};
+
+use proc_macro2::TokenStream;
+
+/// What could be made of a program, and all that is wrong with it.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// There whenever the `struct` line could be read, so that a faulty program gets a stub. It may
+    /// be compiled only if there is no diagnostic.
+    pub program: Option<Program>,
+    /// Whether `program` has every declaration and rule. It still does when the only faults are
+    /// of semi-monotonicity, friendliness, projections, strata or the model.
+    pub complete: bool,
+    /// One for each fault.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Parses, resolves and checks the contents of a `dlx!`. It never panics.
+pub fn analyse(tokens: TokenStream) -> Analysis {
+    let fault = Diagnostic::new(Code::Syntax, Extent::of(&tokens), "the parser is not built yet");
+    Analysis { program: None, complete: false, diagnostics: vec![fault] }
+}

@@ -1,0 +1,184 @@
+//! Errors: their stable names, their text, and how they reach rustc.
+
+use std::fmt;
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote_spanned};
+
+use crate::{Atom, Rewrite};
+
+macro_rules! codes {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
+        /// The kind of a fault.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Code {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Code {
+            /// Every kind.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The stable name, which a message shows in square brackets.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+codes! {
+    /// The tokens are not a program.
+    Syntax = "syntax",
+    /// A stated limit on size or nesting is passed.
+    TooLarge = "too-large",
+    /// An attribute is unknown or in the wrong place.
+    InvalidAttribute = "invalid-attribute",
+    /// The words of a declaration do not go together.
+    InvalidDeclaration = "invalid-declaration",
+    /// Two things have one name, here or in generated code.
+    DuplicateName = "duplicate-name",
+    /// A name cannot be used in generated code.
+    ReservedName = "reserved-name",
+    /// An atom names no declared relation.
+    UnknownRelation = "unknown-relation",
+    /// An atom has too many terms or too few.
+    WrongArity = "wrong-arity",
+    /// Nothing gives a variable its value.
+    UnboundVariable = "unbound-variable",
+    /// Variables each need the other's value first.
+    CyclicBinding = "cyclic-binding",
+    /// A `forall` variable stands where it may not, or nowhere.
+    InvalidForall = "invalid-forall",
+    /// An `agg` has an unknown function or the wrong argument.
+    InvalidAggregate = "invalid-aggregate",
+    /// An `init` rule does not fill a shrinking relation.
+    InvalidInit = "invalid-init",
+    /// A rule of a well-founded relation has no three-valued meaning.
+    InvalidWellFounded = "invalid-well-founded",
+    /// A relation is used against the way it moves.
+    NotSemiMonotone = "not-semi-monotone",
+    /// No one node can decide all the negated atoms of a rule.
+    Unfriendly = "unfriendly",
+    /// An `init` rule is more than a projection.
+    NotAProjection = "not-a-projection",
+    /// The program needs more than its model allows.
+    ModelExceeded = "model-exceeded",
+    /// A relation depends on its own final contents.
+    Unstratified = "unstratified",
+}
+
+/// A run of tokens. Stable Rust cannot join spans, so both ends are kept.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    /// The first token.
+    pub first: Span,
+    /// The last token.
+    pub last: Span,
+}
+
+impl Extent {
+    /// The extent of some syntax, or of the whole macro call if it has no tokens.
+    pub fn of(syntax: &impl ToTokens) -> Self {
+        let mut spans = syntax.to_token_stream().into_iter().map(|token| token.span());
+        let first = spans.next().unwrap_or_else(Span::call_site);
+        Self { first, last: spans.last().unwrap_or(first) }
+    }
+
+    /// All of it where spans can be joined, and otherwise its first token.
+    pub fn span(self) -> Span {
+        self.first.join(self.last).unwrap_or(self.first)
+    }
+}
+
+impl From<Span> for Extent {
+    fn from(span: Span) -> Self {
+        Self { first: span, last: span }
+    }
+}
+
+/// The part of a resolved program that is at fault.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Culprit {
+    /// An index into [`Program::rules`](crate::Program::rules).
+    pub rule: usize,
+    /// For [`Code::NotSemiMonotone`] and [`Code::Unstratified`], the one misused atom. For
+    /// [`Code::Unfriendly`], the negated atoms that share nothing.
+    pub atoms: Vec<Atom>,
+    /// Whether the atom is a head.
+    pub in_head: bool,
+}
+
+/// One fault.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// Its kind.
+    pub code: Code,
+    /// The tokens to change.
+    pub extent: Extent,
+    /// What is wrong, in one line.
+    pub message: String,
+    /// Why it matters.
+    pub notes: Vec<String>,
+    /// A run that shows the fault, printed after the notes. It may have several lines.
+    pub witness: Option<String>,
+    /// What to write, the cheapest first.
+    pub helps: Vec<String>,
+    /// The helps that can be applied mechanically.
+    pub rewrites: Vec<Rewrite>,
+    /// Set for [`Code::NotSemiMonotone`], [`Code::Unstratified`] and [`Code::Unfriendly`].
+    pub culprit: Option<Culprit>,
+}
+
+impl Diagnostic {
+    /// A fault with no note or help.
+    pub fn new(code: Code, extent: impl Into<Extent>, message: impl Into<String>) -> Self {
+        Self {
+            code,
+            extent: extent.into(),
+            message: message.into(),
+            notes: Vec::new(),
+            witness: None,
+            helps: Vec::new(),
+            rewrites: Vec::new(),
+            culprit: None,
+        }
+    }
+
+    /// A `compile_error!` item that underlines the extent.
+    ///
+    /// The macro's path is bare because it carries the user's span, and so the user's edition, in
+    /// which `::core` may not resolve.
+    pub fn to_compile_error(&self) -> TokenStream {
+        let mut text = proc_macro2::Literal::string(&self.to_string());
+        text.set_span(self.extent.last);
+        let mut call = quote_spanned!(self.extent.first=> compile_error!);
+        call.extend(quote_spanned!(self.extent.last=> { #text }));
+        call
+    }
+}
+
+/// Prints `[name] message`, and then a line for each note, the witness and each help.
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "[{}] {}", self.code.name(), self.message)?;
+        let notes = self.notes.iter().map(|text| ("note", text));
+        let witness = self.witness.iter().map(|text| ("witness", text));
+        let helps = self.helps.iter().map(|text| ("help", text));
+        for (label, text) in notes.chain(witness).chain(helps) {
+            write!(f, "\n= {label}: {}", text.replace('\n', "\n    "))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,282 @@
+//! A resolved rule. Variables are indexes, and every expression has a literal of its own.
+
+use proc_macro2::Span;
+use syn::{Expr, Ident, Pat};
+
+use crate::{Extent, Kind, RelId, Relation};
+
+/// An index into [`Rule::variables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Var(pub usize);
+
+/// `heads :- body;`, or a fact.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Rule {
+    /// One or more. They have no wildcard, and the body binds their variables.
+    pub heads: Vec<Head>,
+    /// In evaluation order: whatever a literal needs is bound to its left. A literal that holds
+    /// Rust code or an `agg` may run only where all to its left holds. Nested bodies are the same.
+    pub body: Vec<Literal>,
+    /// Two variables may have one name, if they are local to different parts of the rule.
+    pub variables: Vec<Variable>,
+    /// Whether it is marked `#[split]`.
+    pub split: bool,
+    /// The rule as written, on one line, with its `;`.
+    pub text: String,
+    /// Where it was written.
+    pub extent: Extent,
+}
+
+impl Rule {
+    /// Whether it stands in `init`.
+    pub fn is_init(&self) -> bool {
+        self.heads.iter().any(|head| head.action == Action::Init)
+    }
+
+    /// The first plain fixed atom, outside any brackets, that holds all the variables of the rule
+    /// but those quantified in a negated atom.
+    pub fn support(&self, relations: &[Relation]) -> Option<&Atom> {
+        let mut wanted = Vec::new();
+        Literal::walk(&self.body, &mut |literal| match literal {
+            Literal::Atom(atom) => wanted.extend(atom.variables()),
+            Literal::Rust(rust) => wanted.extend(rust.binds.iter().map(|named| named.var)),
+            Literal::Aggregate(aggregate) => wanted.push(aggregate.result.var),
+            Literal::Forall(forall) => wanted.extend(&forall.guard.locals),
+            Literal::Absent(_) | Literal::Any(_) => {}
+        });
+        let holds_all = |atom: &Atom| wanted.iter().all(|&var| atom.variables().any(|v| v == var));
+        self.body.iter().find_map(|literal| match literal {
+            Literal::Atom(atom) if relations[atom.relation.0].kind == Kind::Fixed => {
+                holds_all(atom).then_some(atom)
+            }
+            _ => None,
+        })
+    }
+}
+
+/// A variable of a rule.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Variable {
+    /// Its name, without `r#`.
+    pub name: String,
+    /// If the variable stands for an expression that was written as a term, that expression.
+    /// `hops(y, n + 1)` is resolved to `hops(y, v)` with `let v = n + 1` in the body.
+    pub stands_for: Option<String>,
+}
+
+/// A variable at one place where it is written.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Named {
+    /// Which variable it is.
+    pub var: Var,
+    /// Its name there, with the span that makes Rust code there see it.
+    pub ident: Ident,
+}
+
+/// One head of a rule.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Head {
+    /// What is done with the row.
+    pub action: Action,
+    /// The row.
+    pub atom: Atom,
+}
+
+/// What a rule does with the row of a head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Action {
+    /// A plain head.
+    Insert,
+    /// A head with `!`.
+    Delete,
+    /// A head in `init`: the row is in a shrinking relation before any deletion.
+    Init,
+}
+
+/// `relation(terms)`.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Atom {
+    /// Which relation.
+    pub relation: RelId,
+    /// One for each column.
+    pub terms: Vec<Term>,
+    /// From the `!`, if there is one, to the closing bracket.
+    pub extent: Extent,
+}
+
+impl Atom {
+    /// Its variables from left to right, with repeats.
+    pub fn variables(&self) -> impl Iterator<Item = Var> + '_ {
+        self.terms.iter().filter_map(|term| match term {
+            Term::Var(named) => Some(named.var),
+            Term::Const(_) | Term::Wildcard(_) => None,
+        })
+    }
+}
+
+/// An argument of an atom.
+#[derive(Clone)]
+pub enum Term {
+    /// A variable, or an expression: see [`Variable::stands_for`].
+    Var(Named),
+    /// A literal, a negative literal or a path.
+    Const(Box<Constant>),
+    /// `_`.
+    Wildcard(Span),
+}
+
+impl Term {
+    /// Where it was written.
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Var(named) => named.ident.span(),
+            Self::Const(constant) => Extent::of(&constant.expr).span(),
+            Self::Wildcard(span) => *span,
+        }
+    }
+}
+
+/// A literal, a negative literal or a path.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Constant {
+    /// The user's tokens.
+    pub expr: Expr,
+    /// The same as text. For friendliness, constants are the same if their texts are.
+    pub text: String,
+}
+
+/// One condition of a body.
+#[derive(Clone)]
+pub enum Literal {
+    /// A plain atom. It binds its variables.
+    Atom(Atom),
+    /// `!atom`: no row matches. `forall y !a(x, y), !b(x, y)` is two of these, each with its own `y`.
+    Absent(Pattern),
+    /// `forall y (guard => body)`.
+    Forall(Forall),
+    /// `(a | b, c)`.
+    Any(Any),
+    /// `agg n = count() in atom`.
+    Aggregate(Aggregate),
+    /// `if`, `let`, `if let` or `for`.
+    Rust(Box<Rust>),
+}
+
+impl Literal {
+    /// Visits every literal of a body, and those nested in them, from left to right.
+    pub fn walk<'a>(body: &'a [Self], visit: &mut impl FnMut(&'a Self)) {
+        for literal in body {
+            visit(literal);
+            match literal {
+                Self::Forall(forall) => Self::walk(&forall.body, visit),
+                Self::Any(any) => any.sides.iter().for_each(|side| Self::walk(side, visit)),
+                Self::Atom(_) | Self::Absent(_) | Self::Aggregate(_) | Self::Rust(_) => {}
+            }
+        }
+    }
+
+    /// The atom that it reads itself, leaving aside nested bodies.
+    pub fn atom(&self) -> Option<&Atom> {
+        match self {
+            Self::Atom(atom) => Some(atom),
+            Self::Absent(pattern)
+            | Self::Forall(Forall { guard: pattern, .. })
+            | Self::Aggregate(Aggregate { pattern, .. }) => Some(&pattern.atom),
+            Self::Any(_) | Self::Rust(_) => None,
+        }
+    }
+}
+
+/// An atom whose wildcards and `locals` range over all values. Its other variables are bound.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Pattern {
+    /// The atom.
+    pub atom: Atom,
+    /// Variables of the atom that stand nowhere else, but in the body that it guards.
+    pub locals: Vec<Var>,
+}
+
+/// For every match of `guard`, `body` has a solution. It binds nothing.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Forall {
+    /// Fixed, except in `coordinated`, where it may be a relation of an earlier stratum.
+    pub guard: Pattern,
+    /// It may bind variables of its own, which stand nowhere else.
+    pub body: Vec<Literal>,
+    /// The variables from outside that the guard or the body uses, sorted. All are bound before.
+    pub reads: Vec<Var>,
+}
+
+/// At least one side holds.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Any {
+    /// One or more. A variable in neither `reads` nor `binds` stands in one side alone.
+    pub sides: Vec<Vec<Literal>>,
+    /// The variables bound before it that some side uses, sorted.
+    pub reads: Vec<Var>,
+    /// The variables not bound before it that every side binds, sorted.
+    pub binds: Vec<Var>,
+}
+
+/// `agg result = function in pattern`, over distinct rows. A bound `result` is compared.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Aggregate {
+    /// It is not one of the pattern's locals.
+    pub result: Named,
+    /// What is computed.
+    pub function: Function,
+    /// Its locals are the variables that nothing around the `agg` binds.
+    pub pattern: Pattern,
+    /// The name of the function.
+    pub span: Span,
+}
+
+/// What an aggregate computes. The variable is one of the pattern's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    /// The number of rows, as a `usize`.
+    Count,
+    /// The sum, which is 0 with no row.
+    Sum(Var),
+    /// The least value. It fails with no row.
+    Min(Var),
+    /// The greatest value. It fails with no row.
+    Max(Var),
+}
+
+/// `if`, `let`, `if let` or `for`.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Rust {
+    /// What is done with the value. `let x: T = e` has a [`Pat::Type`].
+    pub form: Form,
+    /// The user's tokens.
+    pub expr: Expr,
+    /// The rule's variables that `expr` reads, once each.
+    pub reads: Vec<Named>,
+    /// The names that the pattern binds, once each. One that is already bound is compared.
+    pub binds: Vec<Named>,
+}
+
+/// What is done with the value of an expression.
+#[derive(Clone)]
+pub enum Form {
+    /// It must be true.
+    If,
+    /// It is bound to an irrefutable pattern.
+    Let(Pat),
+    /// It must match.
+    IfLet(Pat),
+    /// Each of its items is bound in turn.
+    For(Pat),
+}
