@@ -1,0 +1,82 @@
+#!/usr/bin/env python3
+"""Benchmark dlx beside its peers, and print tables of ratios in Markdown.
+
+Fails if two engines give different answers. A missed target is marked in its table.
+"""
+
+import argparse
+import math
+import os
+import platform
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from suites import builds, features, speed, variants
+from suites.bench import ROOT, Bench, Failure
+from suites.table import Table
+
+SUITES: dict[str, Callable[[Bench], Iterator[Table]]] = {
+    "speed": speed.ten_workloads,
+    "scale": speed.ten_times_the_scale,
+    "variants": variants.brittleness,
+    "language": features.language,
+    "updates": features.updates,
+    "loading": features.loading,
+    "builds": builds.build_times,
+}
+
+
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)} or all (default: speed)")
+    add("-w", "--workloads", nargs="+", choices=speed.WORKLOADS, metavar="NAME",
+        help=f"only these of {', '.join(speed.WORKLOADS)}")
+    add("--runs", type=int, default=3, help="runs of each engine; the median counts (default: 3)")
+    add("--seed", type=int, default=1, help="seed of the generated inputs (default: 1)")
+    add("--scale", type=float, default=1.0, help="size of the generated inputs (default: 1)")
+    add("--data", type=Path, default=os.environ.get("DLX_DATA"),
+        help="folder with debian/ and polonius/ (default: $DLX_DATA; without it they are left out)")
+    add("--chart", type=Path, default=ROOT / "target/speed.svg", help="where `speed` draws its chart")
+    add("--peers", type=Path, help="a `peers` binary that is already built")
+    add("--strict", action="store_true", help="fail if a target is missed")
+    args = parser.parse_args()
+    if unknown := set(args.suites) - {*SUITES, "all"}:
+        parser.error(f"unknown suite: {', '.join(sorted(unknown))}")
+    if args.runs < 1 or not 0 < args.scale < math.inf:
+        parser.error("--runs and --scale must be positive")
+    if args.data and not args.data.is_dir():
+        parser.error(f"{args.data} is not a folder")
+    return args
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+def main() -> None:
+    args = arguments()
+    bench = Bench(args.runs, args.seed, args.scale, args.data, args.workloads, args.chart)
+    if args.peers:
+        bench.binaries["peers"] = args.peers.resolve()
+    print(f"{processor()}, {os.cpu_count()} cores. Seed {args.seed}, scale {args.scale:g}, "
+          f"medians of {args.runs} interleaved runs.\n", flush=True)
+    missed = 0
+    try:
+        for name in SUITES if "all" in args.suites else args.suites or ["speed"]:
+            for table in SUITES[name](bench):
+                if table.rows:
+                    print(table.markdown(), flush=True)
+                missed += table.missed()
+    except Failure as failure:
+        sys.exit(f"error: {failure}")
+    print(f"Targets missed: {missed}.")
+    sys.exit(1 if missed and args.strict else 0)
+
+
+if __name__ == "__main__":
+    main()

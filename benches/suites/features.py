@@ -1,0 +1,44 @@
+"""The cost of the language's short forms, of stratified programs, of updates and of loading."""
+
+from collections.abc import Iterator
+
+from .bench import Bench, Job, cached
+from .speed import dlx_job
+from .table import Table, at_least, at_most, duration
+from .variants import ascent_table, race_ascent
+
+
+def language(bench: Bench) -> Iterator[Table]:
+    title = "Win-move: time over that of the paper's program"
+    table = Table(title, ["Workload", "the paper's", "`well_founded`", "`forall`"])
+    for name in bench.chosen(["win-random", "win-chain"]):
+        paper = dlx_job(bench, name)
+        jobs = [Job("dlx-variants", name, way, paper.facts) for way in ("dlx-well-founded", "dlx-forall")]
+        base, *results = bench.measure([paper, *jobs])
+        table.add(name, duration(base.seconds), *(at_most(r.seconds / base.seconds, 1.25) for r in results))
+    yield table
+
+    table = ascent_table("Negation and aggregates, beside ascent on the same rules")
+    if bench.chosen(["debian"]):
+        files = ("debian/package.facts.gz", "debian/depends.facts.gz")
+        facts = cached("debian-packages", lambda folder: bench.numbered(folder, *files))
+        race_ascent(bench, table, "footprints of Debian's packages", "stratified", facts, 1)
+    yield table
+
+
+def updates(bench: Bench) -> Iterator[Table]:
+    facts = bench.facts("reach", 0.2)
+    run, update = bench.measure([Job("dlx-variants", "update", e, facts) for e in ("dlx", "dlx-update")])
+    table = Table("One edge added to solved reachability", ["Edges", "run", "update", "update over run"])
+    cost = at_most(update.seconds / run.seconds, 0.01)
+    table.add(f"{1e6 * bench.scale:,.0f}", duration(run.seconds), duration(update.seconds), cost)
+    yield table
+
+
+def loading(bench: Bench) -> Iterator[Table]:
+    facts = bench.facts("win-random")
+    load, bare = bench.measure([Job("dlx-variants", "load", e, facts) for e in ("dlx", "bare")])
+    table = Table("Loading pairs of integers", ["Rows", "`load`", "split and parse", "speed over it"])
+    speed = at_least(bare.seconds / load.seconds, 0.5)
+    table.add(f"{load.rows:,}", duration(load.seconds), duration(bare.seconds), speed)
+    yield table

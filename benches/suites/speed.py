@@ -1,0 +1,135 @@
+"""The ten workloads: time and memory beside the peers, a second thread, and growth with scale."""
+
+import math
+import statistics
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import chart
+from .bench import Bench, Job, Result, progress
+from .table import Table, at_least, at_most, duration, times
+
+POSITIVE = ("ascent", "crepe", "crepe-foldhash", "datafrog", "ascent-par", "hand")
+GAME = ("ascent", "datafrog", "hand")
+NOT_SERIAL_PEERS = ("dlx", "dlx-2", "ascent-par", "hand")
+
+
+@dataclass(frozen=True)
+class Workload:
+    program: str
+    """Its name on the command line of the engines."""
+    target: float
+    """How many times as fast as the fastest peer dlx should be."""
+    engines: tuple[str, ...]
+    generated: bool = True
+
+
+WORKLOADS = {
+    "win-random": Workload("win-random", 7, GAME),
+    "win-chain": Workload("win-chain", 4, GAME),
+    "tc-dense": Workload("tc-dense", 10, POSITIVE),
+    "tc-sparse": Workload("tc-sparse", 2, POSITIVE),
+    "reach": Workload("reach", 1.5, POSITIVE),
+    "sg": Workload("sg", 5, POSITIVE),
+    "andersen": Workload("andersen", 3, POSITIVE),
+    "triangle": Workload("triangle", 3, POSITIVE),
+    "debian": Workload("tc-sparse", 5, POSITIVE, generated=False),
+    "polonius": Workload("polonius", 3, ("ascent", "datafrog"), generated=False),
+}
+
+
+def dlx_job(bench: Bench, name: str, engine: str = "dlx", factor: float = 1.0) -> Job:
+    return Job("dlx-bench", WORKLOADS[name].program, engine, bench.facts(name, factor))
+
+
+def race(bench: Bench, name: str) -> dict[str, Result]:
+    workload = WORKLOADS[name]
+    jobs = [dlx_job(bench, name), dlx_job(bench, name, "dlx-2")]
+    jobs += [Job("peers", workload.program, engine, bench.facts(name)) for engine in workload.engines]
+    return {job.engine: result for job, result in zip(jobs, bench.measure(jobs))}
+
+
+def peers(results: dict[str, Result]) -> dict[str, Result]:
+    """The Datalog engines on one thread."""
+    return {engine: result for engine, result in results.items() if engine not in NOT_SERIAL_PEERS}
+
+
+def speedup(results: dict[str, Result], *engines: str) -> float | None:
+    """How many times as fast dlx is as the fastest of the engines, if any of them ran."""
+    seconds = [results[engine].seconds for engine in engines if engine in results]
+    return min(seconds) / results["dlx"].seconds if seconds else None
+
+
+def time_table(races: dict[str, dict[str, Result]]) -> Table:
+    rivals = {
+        "ascent": ["ascent"],
+        "crepe": ["crepe", "crepe-foldhash"],
+        "datafrog": ["datafrog"],
+        "ascent, 2 threads": ["ascent-par"],
+        "hand-written": ["hand"],
+    }
+    title = "Speed of dlx on one thread, as a multiple of each other engine's"
+    table = Table(title, ["Workload", "dlx", "fastest peer", *rivals])
+    for name, results in races.items():
+        lead = at_least(speedup(results, *peers(results)) or 0, WORKLOADS[name].target)
+        ratios = [speedup(results, *engines) for engines in rivals.values()]
+        table.add(name, duration(results["dlx"].seconds), lead, *(times(r) if r else "" for r in ratios))
+    return table
+
+
+def memory_table(races: dict[str, dict[str, Result]]) -> Table:
+    table = Table("Peak memory, input included", ["Workload", "dlx", "leanest peer", "dlx over it"])
+    for name, results in races.items():
+        own = results["dlx"].peak_mb
+        least, engine = min((result.peak_mb, engine) for engine, result in peers(results).items())
+        table.add(name, f"{own:.0f} MiB", f"{least:.0f} MiB ({engine})", at_most(own / least, 1.5))
+    return table
+
+
+def thread_table(races: dict[str, dict[str, Result]]) -> Table:
+    table = Table("A second thread", ["Workload", "2 threads", "speed over 1 thread"])
+    gains = {name: r["dlx"].seconds / r["dlx-2"].seconds for name, r in races.items()}
+    for name, gain in gains.items():
+        table.add(name, duration(races[name]["dlx-2"].seconds), at_least(gain, 1 / 1.1))
+    table.add("geometric mean", "", at_least(statistics.geometric_mean(gains.values()), 1.5))
+    return table
+
+
+def ten_workloads(bench: Bench) -> Iterator[Table]:
+    races = {name: race(bench, name) for name in bench.chosen(WORKLOADS)}
+    if not races:
+        return
+    yield time_table(races)
+    if not any(math.isnan(results["dlx"].peak_mb) for results in races.values()):
+        yield memory_table(races)
+    yield thread_table(races)
+    bars = [
+        chart.Bar(name, speedup(results, *peers(results)) or 0, WORKLOADS[name].target)
+        for name, results in races.items()
+    ]
+    bench.chart.parent.mkdir(parents=True, exist_ok=True)
+    bench.chart.write_text(chart.svg("Speed of dlx over the fastest of ascent, crepe and datafrog", bars))
+    progress(f"drew {bench.chart}")
+
+
+def input_rows(facts: Path) -> int:
+    return sum(file.read_bytes().count(b"\n") for file in facts.glob("*.facts"))
+
+
+def ten_times_the_scale(bench: Bench) -> Iterator[Table]:
+    title = "Ten times the scale: growth of the cost of a row of input or output"
+    table = Table(title, ["Workload", "rows", "time", "peak memory", "time per row", "memory per row"])
+    for name in bench.chosen(name for name, workload in WORKLOADS.items() if workload.generated):
+        jobs = [dlx_job(bench, name, factor=factor) for factor in (1, 10)]
+        small, large = bench.measure(jobs)
+        few, many = (r.rows + input_rows(job.facts) for job, r in zip(jobs, (small, large)))
+        table.add(
+            name,
+            f"{many:,}",
+            duration(large.seconds),
+            f"{large.peak_mb:.0f} MiB",
+            at_most(large.seconds / small.seconds * few / many, 2),
+            at_most(large.peak_mb / small.peak_mb * few / many, 2),
+        )
+    yield table
