@@ -198,7 +198,7 @@ pub fn reach(mut edge: Vec<(u64, u64)>, source: Vec<(u64,)>) -> Measurement {
         shards
     });
     let nodes = shards.iter().flat_map(|shard| shard.interner.ids.iter().zip(&shard.seen));
-    Measurement::new(seconds, Digest::of(nodes.filter(|(_, &seen)| seen).map(|(&x, _)| (x,))))
+    Measurement::new(seconds, Digest::of(nodes.filter(|&(_, &seen)| seen).map(|(&x, _)| (x,))))
 }
 
 /// Builds one node's row at a time from its parents' rows, in topological order. A graph with

@@ -1,5 +1,7 @@
 //! `peers WORKLOAD ENGINE FACTS_DIR`: solves one workload with one engine and prints a JSON line.
 
+#![allow(clippy::just_underscores_and_digits, reason = "ascent makes such names of `_`")]
+
 mod graph;
 mod hand;
 mod polonius;
