@@ -7,6 +7,7 @@ mod diagnostic;
 mod program;
 mod rewrite;
 mod rule;
+pub mod semantics;
 
 pub use diagnostic::{Code, Culprit, Diagnostic, Extent};
 pub use program::{Column, Component, Header, Kind, Model, Program, RelId, Relation, WellFounded};

@@ -1,0 +1,92 @@
+//! Seeded random programs, as text, and inputs for them.
+//!
+//! Programs are valid by construction and never filtered by the checker, so one that the checker
+//! refuses is a bug in one of the two. Every program ends on every input.
+
+mod body;
+mod inputs;
+mod rule;
+mod rust;
+mod schema;
+mod shapes;
+mod types;
+
+use std::fmt;
+
+use dlx_lang::semantics::Random;
+
+pub use inputs::{Input, Size};
+pub use schema::{Family, Kind, Relation};
+pub use types::{Type, constants};
+
+use rule::Rule;
+use schema::Schema;
+
+/// A generated program. It displays as the text inside `dlx! { .. }`, with a struct named `Case`.
+#[derive(Clone, Debug)]
+pub struct Program {
+    schema: Schema,
+    rules: Vec<Rule>,
+}
+
+impl Program {
+    /// The valid program that `seed` names. Two in five start from a well-known shape.
+    pub fn valid(seed: u64) -> Self {
+        let random = &mut Random::new(seed);
+        let (round, turn) = ((seed / 5) as usize, (seed % 5) as usize);
+        if turn < 2 {
+            shapes::vary(round * 2 + turn, random)
+        } else {
+            Self::from_schema(Schema::random(*random.pick(&Family::VALID), random), random)
+        }
+    }
+
+    /// A program of one family.
+    pub fn of(family: Family, seed: u64) -> Self {
+        let random = &mut Random::new(seed);
+        Self::from_schema(Schema::random(family, random), random)
+    }
+
+    fn from_schema(schema: Schema, random: &mut Random) -> Self {
+        let mut rules = Vec::new();
+        for relation in schema.relations.iter().filter(|relation| relation.kind != Kind::Fixed) {
+            rules.extend(rule::rules_for(relation, &schema, random));
+        }
+        random.shuffle(&mut rules);
+        Self { schema, rules }
+    }
+
+    /// What the program is allowed to use.
+    pub fn family(&self) -> Family {
+        self.schema.family
+    }
+
+    /// The input relations, in the order of their declarations.
+    pub fn inputs(&self) -> impl Iterator<Item = &Relation> {
+        self.schema.relations.iter().filter(|relation| relation.input)
+    }
+
+    /// The output relations, in the order of their declarations.
+    pub fn outputs(&self) -> impl Iterator<Item = &Relation> {
+        self.schema.relations.iter().filter(|relation| relation.output)
+    }
+}
+
+impl fmt::Display for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(model) = self.schema.family.model() {
+            writeln!(f, "#![model({model})]")?;
+        }
+        writeln!(f, "pub struct Case;")?;
+        for relation in &self.schema.relations {
+            writeln!(f, "{relation}")?;
+        }
+        let (init, rest): (Vec<_>, Vec<_>) = self.rules.iter().partition(|rule| rule.init);
+        if !init.is_empty() {
+            writeln!(f, "init {{")?;
+            init.iter().try_for_each(|rule| writeln!(f, "    {rule}"))?;
+            writeln!(f, "}}")?;
+        }
+        rest.iter().try_for_each(|rule| writeln!(f, "{rule}"))
+    }
+}
