@@ -1,3 +1,4 @@
 //! The compiler behind `dlx_runtime::dlx!`.
 
 mod ir;
+mod lower;

@@ -1,0 +1,158 @@
+//! The core program while it is being made.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proc_macro2::Span;
+use syn::{Expr, Ident, Type};
+
+use super::{import, variables};
+use crate::ir::{
+    Action, Alternation, Atom, ConstId, Kind, Literal, Named, Program, RelId, Relation, Rule, Term,
+    Var,
+};
+
+/// Here a [`Var`] indexes one table for the whole program, so that parts of different rules can be
+/// combined. [`Builder::emit`] numbers them afresh for each rule.
+pub struct Builder {
+    program: Program,
+    variables: Vec<Variable>,
+    names: BTreeSet<String>,
+    positions: BTreeMap<Var, Var>,
+}
+
+#[derive(Clone)]
+struct Variable {
+    name: String,
+    /// Known if it stands in an atom. One with no type may not be storable, so is never a column.
+    ty: Option<Type>,
+}
+
+impl Builder {
+    /// Starts with the declared relations.
+    pub fn new(source: &dlx_lang::Program) -> Self {
+        let declared = |relation: &dlx_lang::Relation| Relation {
+            name: relation.name.clone(),
+            kind: import::kind(relation.kind),
+            columns: relation.columns.iter().map(|column| Some(column.ty.clone())).collect(),
+        };
+        Self {
+            program: Program {
+                interface: super::interface(source),
+                relations: source.relations.iter().map(declared).collect(),
+                rules: Vec::new(),
+                constants: Vec::new(),
+                alternations: Vec::new(),
+                sources: source.rules.iter().map(|rule| rule.text.clone()).collect(),
+            },
+            variables: Vec::new(),
+            names: source.relations.iter().map(|relation| relation.name.clone()).collect(),
+            positions: BTreeMap::new(),
+        }
+    }
+
+    pub fn finish(self) -> Program {
+        self.program
+    }
+
+    /// All that has been made so far.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    pub fn relation(&self, id: RelId) -> &Relation {
+        &self.program.relations[id.0]
+    }
+
+    pub fn variable(&mut self, name: &str, ty: Option<Type>) -> Var {
+        self.variables.push(Variable { name: name.into(), ty });
+        Var(self.variables.len() - 1)
+    }
+
+    /// A new variable with the name and type of another.
+    pub fn variable_like(&mut self, var: Var) -> Var {
+        self.variables.push(self.variables[var.0].clone());
+        Var(self.variables.len() - 1)
+    }
+
+    /// A new variable for a column of a relation.
+    pub fn variable_for(&mut self, relation: RelId, column: usize) -> Var {
+        let ty = self.relation(relation).columns[column].clone();
+        self.variable(&format!("c{column}"), ty)
+    }
+
+    /// The variable that numbers the items of the `for` that binds `item`.
+    pub fn position_of(&mut self, item: Var) -> Var {
+        if let Some(&position) = self.positions.get(&item) {
+            return position;
+        }
+        let position = self.variable("position", Some(syn::parse_quote!(usize)));
+        self.positions.insert(item, position);
+        position
+    }
+
+    pub fn type_of(&self, var: Var) -> Option<&Type> {
+        self.variables[var.0].ty.as_ref()
+    }
+
+    /// Gives a variable a type, unless it has one.
+    pub fn learn_type(&mut self, var: Var, ty: Option<Type>) {
+        let known = &mut self.variables[var.0].ty;
+        *known = known.take().or(ty);
+    }
+
+    pub fn constant(&mut self, expr: Expr) -> ConstId {
+        self.program.constants.push(expr);
+        ConstId(self.program.constants.len() - 1)
+    }
+
+    /// A new relation with a column for each variable, as an atom of those variables.
+    pub fn helper(&mut self, name: &str, kind: Kind, columns: &[Var]) -> Atom {
+        let types = columns.iter().map(|&var| self.type_of(var).cloned()).collect();
+        let numbered = (2..).map(|number| format!("{name}_{number}"));
+        let mut names = std::iter::once(name.to_owned()).chain(numbered);
+        let name = names.find(|name| self.names.insert(name.clone())).unwrap_or_default();
+        self.program.relations.push(Relation { name, kind, columns: types });
+        let relation = RelId(self.program.relations.len() - 1);
+        atom(relation, columns.iter().copied().map(Term::Var).collect())
+    }
+
+    /// A new relation with the columns of `model`, as an atom of new variables.
+    pub fn twin(&mut self, prefix: &str, kind: Kind, model: RelId) -> Atom {
+        let arity = self.relation(model).columns.len();
+        let columns: Vec<_> = (0..arity).map(|column| self.variable_for(model, column)).collect();
+        self.helper(&format!("{prefix}_{}", self.relation(model).name), kind, &columns)
+    }
+
+    /// Adds a rule.
+    pub fn emit(&mut self, action: Action, head: &Atom, body: Vec<Literal>, source: usize) {
+        let mut rule = Rule { action, head: head.clone(), body, variables: Vec::new(), source };
+        let used = variables::compact(&mut rule);
+        rule.variables = used.iter().map(|var| self.variables[var.0].name.clone()).collect();
+        self.program.rules.push(rule);
+    }
+
+    pub fn add_alternation(&mut self, alternation: Alternation) {
+        self.program.alternations.push(alternation);
+    }
+
+    /// Where to list the undefined rows of a well-founded relation, if it is an output.
+    pub fn undefined_of(&mut self, relation: RelId) -> Option<&mut Vec<RelId>> {
+        let mut ports = self.program.interface.ports.iter_mut();
+        ports.find(|port| port.relation == relation)?.undefined.as_mut()
+    }
+}
+
+/// An atom that the user did not write.
+pub fn atom(relation: RelId, terms: Vec<Term>) -> Atom {
+    Atom { relation, spans: vec![Span::call_site(); terms.len()], terms }
+}
+
+/// The same terms in another relation.
+pub fn moved(atom: &Atom, relation: RelId) -> Atom {
+    Atom { relation, ..atom.clone() }
+}
+
+/// A name for a variable in Rust code of our own, which the user's code cannot see.
+pub fn hidden(var: Var) -> Named {
+    Named { var, ident: Ident::new(&format!("lowered_{}", var.0), Span::mixed_site()) }
+}

@@ -1,0 +1,215 @@
+//! Well-founded relations as a semi-monotone program, where the checks found that there is one.
+//!
+//! Every rule has a support: a fixed atom with all its variables, whose matches are the rule's
+//! instances. For `win(x) :- moves(x, y), !win(y)` this makes the paper's program:
+//!
+//! ```text
+//! init { good_moves(x, y) :- moves(x, y); may_win(x) :- moves(x, _); }
+//! win(x) :- moves(x, y), !may_win(y);              a row is true once a body is
+//! !good_moves(x, y) :- moves(x, y), win(y);        an instance goes once a literal is false
+//! !may_win(x) :- moves(x, _), !good_moves(x, _);   a row is false once all its instances have gone
+//! ```
+//!
+//! That is Fitting's semantics, which is the well-founded one when no recursion is through plain
+//! atoms alone.
+
+use std::collections::BTreeMap;
+
+use dlx_lang as lang;
+
+use super::builder::{Builder, atom, moved};
+use super::conjunction::Conjunction;
+use super::flatten::{self, Flattener, TooLarge};
+use super::goal::{self, Draft, Goal, absent};
+use super::possible::{Part, Possible, distinct_variables};
+use super::refute::refute;
+use super::variables;
+use crate::ir::{Action, Atom, Kind, Literal, Pattern, RelId, Term, Var};
+
+/// The instances of a rule.
+struct Instances {
+    support: Atom,
+    /// The relation of those that may still hold, unless the support is the whole body.
+    good: Option<RelId>,
+}
+
+pub fn lower(
+    builder: &mut Builder,
+    program: &lang::Program,
+    drafts: &[Draft],
+) -> Result<(), TooLarge> {
+    let relations = program.relations.iter().enumerate();
+    let relations = relations.filter(|(_, relation)| relation.kind == lang::Kind::WellFounded);
+    let mut possible = Possible::new(relations.map(|(index, _)| RelId(index)));
+    let mut own = Vec::new();
+    for draft in drafts {
+        if draft.heads.iter().all(|(_, head)| possible.is_well_founded(head.relation)) {
+            draft.heads.iter().for_each(|(_, head)| possible.add_head(builder, draft.source, head));
+            own.push(draft);
+        }
+    }
+    for draft in drafts {
+        let body = possible.resolve(builder, &draft.body, draft.source);
+        flatten::rule(builder, &Draft { body, ..draft.clone() })?;
+    }
+
+    let mut deriver = Deriver { builder, possible: &possible, first_estimates: BTreeMap::new() };
+    let mut instances = BTreeMap::new();
+    for draft in own {
+        instances.insert(draft.source, deriver.instances(program, draft)?);
+    }
+    deriver.define_first_estimates(drafts)?;
+    for part in possible.parts() {
+        define_part(builder, part, &instances);
+    }
+    Ok(())
+}
+
+struct Deriver<'a> {
+    builder: &'a mut Builder,
+    possible: &'a Possible,
+    /// For some well-founded relations, a growing one of what holds if every negation of a
+    /// well-founded atom does. Rust code behind a plain atom runs only for those rows.
+    first_estimates: BTreeMap<RelId, RelId>,
+}
+
+impl Deriver<'_> {
+    fn instances(&mut self, program: &lang::Program, draft: &Draft) -> Result<Instances, TooLarge> {
+        let mut rest = draft.body.clone();
+        let support = take_support(&mut rest, &program.rules[draft.source], program);
+        if rest.is_empty() {
+            return Ok(Instances { support, good: None });
+        }
+        let refuted = [refute(&rest, &mut |before| self.optimistic(before))];
+        let refuted = self.possible.resolve(self.builder, &refuted, draft.source);
+        let guard = Pattern { atom: support, locals: Vec::new() };
+        let good = Flattener::new(self.builder, draft.source, &refuted).strike_off(
+            "good",
+            Conjunction::default(),
+            &guard,
+            &refuted,
+        )?;
+        Ok(Instances { support: guard.atom, good: Some(good.atom.relation) })
+    }
+
+    /// The goals as the first over-estimate reads them.
+    fn optimistic(&mut self, goals: &[Goal]) -> Vec<Goal> {
+        goal::rewrite(goals, &mut |literal| match literal {
+            Literal::Atom(atom) if self.possible.is_well_founded(atom.relation) => {
+                let estimate = self.first_estimates.entry(atom.relation).or_insert_with(|| {
+                    self.builder.twin("conceivable", Kind::Growing, atom.relation).relation
+                });
+                Some(vec![Goal::atom(moved(atom, *estimate))])
+            }
+            Literal::Absent(pattern) if self.possible.is_well_founded(pattern.atom.relation) => {
+                Some(Vec::new())
+            }
+            _ => None,
+        })
+    }
+
+    /// Adds the rules of the first estimates that are read, and of those that they read.
+    fn define_first_estimates(&mut self, drafts: &[Draft]) -> Result<(), TooLarge> {
+        let mut done = Vec::new();
+        while let Some((&relation, &estimate)) =
+            self.first_estimates.iter().find(|(relation, _)| !done.contains(*relation))
+        {
+            done.push(relation);
+            for (source, head) in
+                self.possible.parts_of(relation).iter().flat_map(|part| &part.heads)
+            {
+                let heads = vec![(Action::Insert, moved(head, estimate))];
+                let body = self.optimistic(&drafts[*source].body);
+                flatten::rule(self.builder, &Draft { heads, body, source: *source })?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Takes the support out of a body that still has one goal for each literal of the rule.
+fn take_support(body: &mut Vec<Goal>, rule: &lang::Rule, program: &lang::Program) -> Atom {
+    let support = rule.support(&program.relations).map(std::ptr::from_ref);
+    let index =
+        rule.body.iter().position(|literal| literal.atom().map(std::ptr::from_ref) == support);
+    if let Some(Goal::Core(literal)) = index.map(|index| body.remove(index))
+        && let Literal::Atom(atom) = &*literal
+    {
+        return atom.clone();
+    }
+    unreachable!("a derived rule has a support")
+}
+
+/// Adds the rules that fill a part and delete its false rows, and those for its undefined rows.
+fn define_part(builder: &mut Builder, part: &Part, instances: &BTreeMap<usize, Instances>) {
+    let source = part.heads[0].0;
+    let columns = distinct_variables(&part.head);
+    // The rules' supports in the variables of the part, and the goals that no instance is left.
+    let mut supports = Vec::new();
+    let mut none_left = Vec::new();
+    for (rule, head) in &part.heads {
+        let Instances { support, good } = &instances[rule];
+        let mut rename = || rename(builder, support, &distinct_variables(head), &columns);
+        let (plain, mut left) = (rename().atom, rename());
+        left.atom.relation = good.unwrap_or(support.relation);
+        builder.emit(Action::Init, &part.rows, vec![Literal::Atom(plain.clone())], *rule);
+        supports.push(Support { atom: plain, rule: *rule, can_fail: good.is_some() });
+        none_left.push(Literal::Absent(left));
+    }
+
+    let doubtful = doubtful(builder, part, &supports);
+    if let Some(doubtful) = &doubtful {
+        none_left.insert(0, Literal::Atom(doubtful.clone()));
+        builder.emit(Action::Delete, &part.rows, none_left, source);
+    }
+    if let Some(doubtful) = doubtful.filter(|_| builder.undefined_of(part.head.relation).is_some())
+    {
+        let undefined = builder.twin("undefined", Kind::Shrinking, part.head.relation).relation;
+        builder.undefined_of(part.head.relation).into_iter().for_each(|list| list.push(undefined));
+        let row = moved(&part.head, undefined);
+        for Support { atom, rule, .. } in supports.iter().filter(|support| support.can_fail) {
+            builder.emit(Action::Init, &row, vec![Literal::Atom(atom.clone())], *rule);
+        }
+        let is_false = vec![Literal::Atom(doubtful), absent(part.rows.clone())];
+        for decided in [vec![Literal::Atom(part.head.clone())], is_false] {
+            builder.emit(Action::Delete, &row, decided, source);
+        }
+    }
+}
+
+/// The support of a rule, in the variables of a part.
+struct Support {
+    atom: Atom,
+    rule: usize,
+    can_fail: bool,
+}
+
+/// An atom for the rows of a part that have an instance which can fail, if there are any.
+fn doubtful(builder: &mut Builder, part: &Part, supports: &[Support]) -> Option<Atom> {
+    let supports: Vec<_> = supports.iter().filter(|support| support.can_fail).collect();
+    if supports.len() < 2 {
+        return supports.first().map(|support| support.atom.clone());
+    }
+    let name = format!("doubtful_{}", builder.relation(part.head.relation).name);
+    let doubtful = builder.helper(&name, Kind::Growing, &distinct_variables(&part.head));
+    for support in supports {
+        let body = vec![Literal::Atom(support.atom.clone())];
+        builder.emit(Action::Insert, &doubtful, body, support.rule);
+    }
+    Some(doubtful)
+}
+
+/// The atom with the variables `to` in place of `from`, and new locals in place of its others.
+fn rename(builder: &mut Builder, original: &Atom, from: &[Var], to: &[Var]) -> Pattern {
+    let mut renaming: BTreeMap<Var, Var> = from.iter().copied().zip(to.iter().copied()).collect();
+    let mut locals = Vec::new();
+    for var in variables::of_atom(original) {
+        renaming.entry(var).or_insert_with(|| {
+            locals.push(builder.variable_like(var));
+            locals[locals.len() - 1]
+        });
+    }
+    let term =
+        |&term: &Term| if let Term::Var(var) = term { Term::Var(renaming[&var]) } else { term };
+    Pattern { atom: atom(original.relation, original.terms.iter().map(term).collect()), locals }
+}

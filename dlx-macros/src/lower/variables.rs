@@ -1,0 +1,106 @@
+//! Finding and renumbering the variables of core literals.
+
+use std::collections::BTreeMap;
+
+use crate::ir::{Atom, Function, Literal, Pattern, Rule, Term, Var};
+
+/// From left to right, with repeats.
+pub fn of_atom(atom: &Atom) -> impl Iterator<Item = Var> + '_ {
+    atom.terms.iter().filter_map(|term| match term {
+        Term::Var(var) => Some(*var),
+        Term::Const(_) | Term::Wildcard => None,
+    })
+}
+
+/// The variables that stand in a literal, with repeats.
+pub fn mentioned(literal: &Literal) -> Vec<Var> {
+    match literal {
+        Literal::Atom(atom) | Literal::Absent(Pattern { atom, .. }) => of_atom(atom).collect(),
+        Literal::Aggregate(aggregate) => of_atom(&aggregate.pattern.atom)
+            .chain([aggregate.result])
+            .chain(argument(&mut { aggregate.function }).copied())
+            .collect(),
+        Literal::Rust(rust) => rust.reads.iter().chain(&rust.binds).map(|name| name.var).collect(),
+    }
+}
+
+/// The variables that a literal gives a value, if they have none yet.
+pub fn bound_by(literal: &Literal) -> Vec<Var> {
+    match literal {
+        Literal::Atom(atom) => of_atom(atom).collect(),
+        Literal::Absent(_) => Vec::new(),
+        Literal::Aggregate(aggregate) => vec![aggregate.result],
+        Literal::Rust(rust) => rust.binds.iter().map(|name| name.var).collect(),
+    }
+}
+
+fn argument(function: &mut Function) -> Option<&mut Var> {
+    match function {
+        Function::Count | Function::CountSoFar => None,
+        Function::Sum(var) | Function::Min(var) | Function::Max(var) => Some(var),
+    }
+}
+
+/// Turns each term whose variable stands nowhere else into a wildcard, and numbers the remaining
+/// variables from zero. Returns the old number of each.
+pub fn compact(rule: &mut Rule) -> Vec<Var> {
+    let mut numbering = Numbering::default();
+    for var in of_atom(&rule.head).chain(rule.body.iter().flat_map(mentioned)) {
+        *numbering.uses.entry(var).or_default() += 1;
+    }
+    numbering.atom(&mut rule.head);
+    rule.body.iter_mut().for_each(|literal| numbering.literal(literal));
+    numbering.old
+}
+
+#[derive(Default)]
+struct Numbering {
+    uses: BTreeMap<Var, usize>,
+    new: BTreeMap<Var, Var>,
+    old: Vec<Var>,
+}
+
+impl Numbering {
+    fn is_shared(&self, var: Var) -> bool {
+        self.uses.get(&var).is_some_and(|&uses| uses > 1)
+    }
+
+    fn var(&mut self, var: &mut Var) {
+        *var = *self.new.entry(*var).or_insert_with(|| {
+            self.old.push(*var);
+            Var(self.old.len() - 1)
+        });
+    }
+
+    fn atom(&mut self, atom: &mut Atom) {
+        for term in &mut atom.terms {
+            match term {
+                Term::Var(var) if self.is_shared(*var) => self.var(var),
+                Term::Var(_) => *term = Term::Wildcard,
+                Term::Const(_) | Term::Wildcard => {}
+            }
+        }
+    }
+
+    fn pattern(&mut self, pattern: &mut Pattern) {
+        self.atom(&mut pattern.atom);
+        pattern.locals.retain(|&var| self.is_shared(var));
+        pattern.locals.iter_mut().for_each(|var| self.var(var));
+    }
+
+    fn literal(&mut self, literal: &mut Literal) {
+        match literal {
+            Literal::Atom(atom) => self.atom(atom),
+            Literal::Absent(pattern) => self.pattern(pattern),
+            Literal::Aggregate(aggregate) => {
+                self.pattern(&mut aggregate.pattern);
+                self.var(&mut aggregate.result);
+                argument(&mut aggregate.function).into_iter().for_each(|var| self.var(var));
+            }
+            Literal::Rust(rust) => {
+                let names = rust.reads.iter_mut().chain(&mut rust.binds);
+                names.for_each(|name| self.var(&mut name.var));
+            }
+        }
+    }
+}
