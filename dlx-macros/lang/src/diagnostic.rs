@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
 
 use crate::{Atom, Rewrite};
@@ -88,6 +88,11 @@ impl Extent {
         Self { first, last: spans.last().unwrap_or(first) }
     }
 
+    pub(crate) fn between(tokens: &[TokenTree]) -> Self {
+        let span = |token: Option<&TokenTree>| token.map_or_else(Span::call_site, TokenTree::span);
+        Self { first: span(tokens.first()), last: span(tokens.last()) }
+    }
+
     /// All of it where spans can be joined, and otherwise its first token.
     pub fn span(self) -> Span {
         self.first.join(self.last).unwrap_or(self.first)
@@ -150,6 +155,26 @@ impl Diagnostic {
         }
     }
 
+    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.helps.push(help.into());
+        self
+    }
+
+    /// Adds a help, and the rewrite that it describes.
+    pub(crate) fn fix(mut self, help: impl Into<String>, rewrite: Rewrite) -> Self {
+        self.rewrites.push(rewrite);
+        self.help(help)
+    }
+
+    pub(crate) fn blaming(self, culprit: Culprit) -> Self {
+        Self { culprit: Some(culprit), ..self }
+    }
+
     /// A `compile_error!` item that underlines the extent.
     ///
     /// The macro's path is bare because it carries the user's span, and so the user's edition, in
@@ -180,5 +205,30 @@ impl fmt::Display for Diagnostic {
 impl fmt::Debug for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+/// Collects faults, so that one build shows them all. Explaining a fault can take time in
+/// proportion to the program, so there is a limit.
+#[derive(Default)]
+pub(crate) struct Report {
+    pub faults: Vec<Diagnostic>,
+}
+
+impl Report {
+    const LIMIT: usize = 100;
+
+    pub fn add(&mut self, fault: Diagnostic) {
+        if self.faults.len() < Self::LIMIT {
+            self.faults.push(fault);
+        } else if !self.is_full() {
+            let message = format!("only the first {} errors are shown", Self::LIMIT);
+            self.faults.push(Diagnostic::new(Code::TooLarge, fault.extent, message));
+        }
+    }
+
+    /// Whether further faults are dropped.
+    pub fn is_full(&self) -> bool {
+        self.faults.len() > Self::LIMIT
     }
 }

@@ -3,11 +3,16 @@
 //! [`analyse`] turns the tokens of a `dlx!` into a resolved [`Program`] and a list of
 //! [`Diagnostic`]s. This crate serves the macro and its tests; users depend on `dlx-runtime`.
 
+mod check;
 mod diagnostic;
+mod parse;
 mod program;
+mod resolve;
 mod rewrite;
 mod rule;
 pub mod semantics;
+mod syntax;
+mod text;
 
 pub use diagnostic::{Code, Culprit, Diagnostic, Extent};
 pub use program::{Column, Component, Header, Kind, Model, Program, RelId, Relation, WellFounded};
@@ -35,6 +40,19 @@ pub struct Analysis {
 
 /// Parses, resolves and checks the contents of a `dlx!`. It never panics.
 pub fn analyse(tokens: TokenStream) -> Analysis {
-    let fault = Diagnostic::new(Code::Syntax, Extent::of(&tokens), "the parser is not built yet");
-    Analysis { program: None, complete: false, diagnostics: vec![fault] }
+    let mut report = diagnostic::Report::default();
+    let source = parse::source(tokens, &mut report);
+    let resolved = resolve::resolve(&source, &mut report);
+    let declared = source.model.unwrap_or(Model::ElementDetermined);
+    let check::Findings { model, well_founded, components } =
+        check::check(&resolved, declared, &mut report);
+
+    let resolve::Resolved { relations, rules, .. } = resolved;
+    let kept = (relations.len(), rules.len()) == (source.declarations.len(), source.rules.len());
+    let program = source.header.map(|header| {
+        let header = Header { declared, ..header };
+        Program { header, relations, rules, model, well_founded, components }
+    });
+    let complete = kept && !source.partial && program.is_some();
+    Analysis { program, complete, diagnostics: report.faults }
 }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use syn::ext::IdentExt;
 use syn::{Attribute, Generics, Ident, Type, Visibility};
 
 use crate::Rule;
@@ -118,7 +117,8 @@ impl Relation {
             let first = letters.next().into_iter().flat_map(char::to_uppercase);
             first.chain(letters).collect::<String>()
         };
-        self.field.unraw().to_string().split('_').map(capitalise).collect()
+        let variant: String = self.name.split('_').map(capitalise).collect();
+        if variant == "Self" { variant + "_" } else { variant }
     }
 }
 
@@ -158,8 +158,9 @@ pub enum WellFounded {
     ///
     /// Their rules read only well-founded and fixed relations, and have no guarded `forall` and no
     /// `agg`. Each has a [`Rule::support`], and a variable in each head. Their well-founded atoms
-    /// have no wildcard or quantified variable, and a negated fixed atom that has one also has a
-    /// bound variable or a constant. No cycle is made of plain atoms alone.
+    /// have no wildcard or quantified variable, and a fixed atom that has one also has a bound
+    /// variable or a constant. No cycle is made of plain atoms alone. Where another rule negates
+    /// one, it gives a value for a column in which each head of that relation has a variable.
     Derived,
     /// As the doubled program, in `coordinated`. Their rules read other kinds at the end, and
     /// other kinds read them at the end.

@@ -117,6 +117,13 @@ impl Atom {
             Term::Const(_) | Term::Wildcard(_) => None,
         })
     }
+
+    pub(crate) fn constants(&self) -> impl Iterator<Item = &Constant> {
+        self.terms.iter().filter_map(|term| match term {
+            Term::Const(constant) => Some(&**constant),
+            Term::Var(_) | Term::Wildcard(_) => None,
+        })
+    }
 }
 
 /// An argument of an atom.
@@ -201,6 +208,23 @@ pub struct Pattern {
     pub atom: Atom,
     /// Variables of the atom that stand nowhere else, but in the body that it guards.
     pub locals: Vec<Var>,
+}
+
+impl Pattern {
+    /// The variables that are bound before it, with repeats.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = Var> + '_ {
+        self.atom.variables().filter(|var| !self.locals.contains(var))
+    }
+
+    /// Whether it has a wildcard or a local.
+    pub(crate) fn is_quantified(&self) -> bool {
+        self.keys().count() + self.atom.constants().count() < self.atom.terms.len()
+    }
+
+    /// Whether it has wildcards or locals, and nothing else.
+    pub(crate) fn is_keyless(&self) -> bool {
+        self.is_quantified() && self.keys().count() + self.atom.constants().count() == 0
+    }
 }
 
 /// For every match of `guard`, `body` has a solution. It binds nothing.

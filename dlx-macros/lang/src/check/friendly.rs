@@ -1,0 +1,177 @@
+//! Friendliness: a node knows that a row is absent only if it holds one of the row's values, so
+//! the negated atoms of a rule must have a value in common.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::graph::{Use, is_against};
+use super::{Context, chain, is_well_founded, ways_out};
+use crate::diagnostic::Report;
+use crate::rewrite::Edit;
+use crate::{Code, Culprit, Diagnostic, Kind, Literal, Pattern, Rewrite, Var, text};
+
+/// A negated atom, or an atom that counts as one: a guard, or that of an `agg`.
+#[derive(Clone, Copy)]
+struct Negation<'a> {
+    usage: Use,
+    pattern: &'a Pattern,
+}
+
+impl<'a> Negation<'a> {
+    fn of(literal: &'a Literal) -> Option<Self> {
+        let (usage, pattern) = match literal {
+            Literal::Absent(pattern) => (Use::Negated, pattern),
+            Literal::Forall(forall) => (Use::Guard, &forall.guard),
+            Literal::Aggregate(aggregate) => (Use::Aggregated, &aggregate.pattern),
+            Literal::Atom(_) | Literal::Any(_) | Literal::Rust(_) => return None,
+        };
+        Some(Self { usage, pattern })
+    }
+
+    fn keys(self) -> Keys<'a> {
+        let constants = self.pattern.atom.constants().map(|constant| Key::Constant(&constant.text));
+        self.pattern.keys().map(Key::Variable).chain(constants).collect()
+    }
+
+    /// Whether it asks about a whole relation. A negated atom with no column is one fact.
+    fn is_global(self) -> bool {
+        self.keys().is_empty() && (self.usage != Use::Negated || self.pattern.is_quantified())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Key<'a> {
+    Variable(Var),
+    Constant(&'a str),
+}
+
+type Keys<'a> = BTreeSet<Key<'a>>;
+
+/// For the ways through the alternatives so far: what their negations share, and one such way.
+/// Ways that share the same keys fare the same from here on, so only one is kept. `None` is the
+/// way with no negation.
+type Ways<'a> = BTreeMap<Option<Keys<'a>>, Vec<Negation<'a>>>;
+
+/// Returns whether some rule is unfriendly, and is not cut by `#[split]`.
+pub(super) fn check(context: &Context<'_>, report: &mut Report) -> bool {
+    let mut needs_barrier = false;
+    for (index, rule) in context.rules.iter().enumerate() {
+        if rule.is_init() || is_well_founded(rule, &context.kinds) {
+            continue;
+        }
+        let mut global = Vec::new();
+        Literal::walk(&rule.body, &mut |literal| {
+            global.extend(Negation::of(literal).filter(|n| n.is_global()))
+        });
+        let apart =
+            if global.is_empty() && !rule.split { follow(&rule.body, start()).err() } else { None };
+        needs_barrier |= !global.is_empty() || apart.is_some();
+        if context.coordinated() || report.is_full() {
+            continue;
+        }
+        // These are at fault already, and the barrier that mends them mends this too.
+        global.retain(|negation| {
+            let relation = negation.pattern.atom.relation;
+            let doubled = context.kind(relation) == Kind::WellFounded
+                && context.graph.reads_of(relation).next().is_some();
+            !doubled && !is_against(negation.usage, context.kind(relation))
+        });
+        for negation in global {
+            report.add(whole_relation(context, index, negation));
+        }
+        if let Some(negations) = apart {
+            report.add(nothing_shared(context, index, &negations));
+        }
+    }
+    needs_barrier
+}
+
+fn start<'a>() -> Ways<'a> {
+    Ways::from([(None, Vec::new())])
+}
+
+/// Follows every way through a body, and stops at negations that share nothing.
+fn follow<'a>(body: &'a [Literal], mut ways: Ways<'a>) -> Result<Ways<'a>, Vec<Negation<'a>>> {
+    for literal in body {
+        if let Literal::Forall(forall) = literal {
+            // What follows `=>` is decided for each match of the guard, as a rule of its own.
+            follow(&forall.body, start())?;
+        }
+        if let Literal::Any(any) = literal {
+            let before = std::mem::take(&mut ways);
+            for side in &any.sides {
+                ways.extend(follow(side, before.clone())?);
+            }
+            keep_hardest(&mut ways);
+        } else if let Some(negation) = Negation::of(literal) {
+            let keys = negation.keys();
+            for (shared, mut way) in std::mem::take(&mut ways) {
+                way.push(negation);
+                let shared = shared.map_or_else(|| keys.clone(), |shared| &shared & &keys);
+                if shared.is_empty() && way.len() > 1 {
+                    return Err(way);
+                }
+                ways.insert(Some(shared), way);
+            }
+        }
+    }
+    Ok(ways)
+}
+
+/// Drops each way that shares all that another does and more: it fails only if that one fails.
+fn keep_hardest(ways: &mut Ways<'_>) {
+    let mut kept: Vec<Keys<'_>> = Vec::new();
+    let mut by_size: Vec<_> = ways.keys().flatten().cloned().collect();
+    by_size.sort_by_key(BTreeSet::len);
+    for keys in by_size {
+        if kept.iter().any(|smaller| smaller.is_subset(&keys)) {
+            ways.remove(&Some(keys));
+        } else {
+            kept.push(keys);
+        }
+    }
+}
+
+fn blame(rule: usize, negations: &[Negation<'_>]) -> Culprit {
+    let atoms = negations.iter().map(|negation| negation.pattern.atom.clone()).collect();
+    Culprit { rule, atoms, in_head: false }
+}
+
+fn whole_relation(context: &Context<'_>, rule: usize, negation: Negation<'_>) -> Diagnostic {
+    let atom = &negation.pattern.atom;
+    let name = context.name(atom.relation);
+    let written = context.printer(rule).as_used(negation.usage, atom);
+    let question = if negation.usage == Use::Negated {
+        format!("whether `{name}` is empty")
+    } else {
+        format!("about all of `{name}`")
+    };
+    let message = format!("`{written}` asks {question}, which cannot be shown coordination-free");
+    let fault = Diagnostic::new(Code::Unfriendly, atom.extent, message)
+        .note("it has no bound variable or constant, so its rows may be on any node, and no cut of the rule helps")
+        .help("give it a variable that the rest of the body binds, or a constant");
+    ways_out::coordinate(fault, "let the nodes wait for one another")
+        .blaming(blame(rule, &[negation]))
+}
+
+fn nothing_shared(context: &Context<'_>, rule: usize, negations: &[Negation<'_>]) -> Diagnostic {
+    let print = context.printer(rule);
+    let atoms = text::list(negations.iter().map(|n| print.as_used(n.usage, &n.pattern.atom)));
+    let at = negations.last().map_or(context.rules[rule].extent, |last| last.pattern.atom.extent);
+    let mut fault = Diagnostic::new(Code::Unfriendly, at, format!("{atoms} share no variable or constant"))
+        .note("a node knows that a row is absent only if it holds one of the row's values, and no node need hold a value of each");
+    if negations.iter().any(|negation| negation.usage != Use::Negated) {
+        fault = fault.note("the atom of an `agg` and the guard of a `forall` count as negated");
+    }
+    let origin = context.origins[rule];
+    fault = fault.fix(
+        "put `#[split]` on the rule, and the compiler cuts it into friendly ones",
+        Rewrite(vec![Edit::Split { rule: origin }]),
+    );
+    if let Some(items) = chain::cut(context, rule) {
+        fault = fault.fix(
+            format!("or write the chain yourself:\n{items}"),
+            Rewrite(vec![Edit::Replace { rule: origin, items }]),
+        );
+    }
+    fault.blaming(blame(rule, negations))
+}

@@ -1,0 +1,87 @@
+//! The three models with no coordination, each of which allows more of the language.
+
+use super::Context;
+use super::graph::{Use, is_against};
+use crate::diagnostic::Report;
+use crate::rewrite::Edit;
+use crate::text::count;
+use crate::{Action, Code, Diagnostic, Extent, Kind, Literal, Model, Rewrite};
+
+/// A part of a program that some model does not allow.
+struct Need {
+    model: Model,
+    at: Extent,
+    what: &'static str,
+}
+
+/// Returns the first model that allows all the forms that the program uses. However many go past
+/// the declared model, that is one fault.
+pub(super) fn check(context: &Context<'_>, report: &mut Report) -> Model {
+    let needs = needs(context);
+    let model = needs.iter().map(|need| need.model).max().unwrap_or(Model::Monotone);
+    let declared = context.declared;
+    if let Some(first) = needs.iter().find(|need| need.model == model && model > declared) {
+        let message = format!(
+            "{} needs the model `{model}`, but the program declares `{declared}`",
+            first.what
+        );
+        let mut fault = Diagnostic::new(Code::ModelExceeded, first.at, message).note(match declared {
+            Model::Monotone => "a `monotone` node knows nothing of where rows are, so it never knows that one is absent",
+            _ => "a `policy_aware` node knows which single facts are its own, but never that it has all the rows of a value",
+        });
+        let others = needs.iter().filter(|need| need.model > declared).count() - 1;
+        if others > 0 {
+            fault = fault.note(format!(
+                "the program goes past `{declared}` in {} too",
+                count(others, "other place")
+            ));
+        }
+        report.add(
+            fault.fix(format!("write `#![model({model})]`"), Rewrite(vec![Edit::Model(model)])),
+        );
+    }
+    model
+}
+
+fn needs(context: &Context<'_>) -> Vec<Need> {
+    use Model::{ElementDetermined, PolicyAware};
+    let mut needs = Vec::new();
+    let mut need = |model, at, what| needs.push(Need { model, at, what });
+    for relation in context.relations.iter().filter(|relation| relation.kind == Kind::WellFounded) {
+        need(ElementDetermined, relation.field.span().into(), "a well-founded relation");
+    }
+    for rule in context.rules {
+        for head in
+            rule.heads.iter().filter(|head| context.kind(head.atom.relation) == Kind::Shrinking)
+        {
+            match head.action {
+                Action::Init => need(ElementDetermined, head.atom.extent, "`init`"),
+                Action::Delete => need(PolicyAware, head.atom.extent, "deletion"),
+                Action::Insert => {}
+            }
+        }
+        Literal::walk(&rule.body, &mut |literal| {
+            let (model, usage, pattern, what) = match literal {
+                Literal::Absent(pattern) if pattern.is_quantified() => (
+                    ElementDetermined,
+                    Use::Negated,
+                    pattern,
+                    "a `forall`, or `_` in a negated atom,",
+                ),
+                Literal::Absent(pattern) => (PolicyAware, Use::Negated, pattern, "negation"),
+                Literal::Forall(forall) => {
+                    (ElementDetermined, Use::Guard, &forall.guard, "`forall`")
+                }
+                Literal::Aggregate(agg) => {
+                    (ElementDetermined, Use::Aggregated, &agg.pattern, "`agg`")
+                }
+                Literal::Atom(_) | Literal::Any(_) | Literal::Rust(_) => return,
+            };
+            // What no model without coordination allows has an error of its own.
+            if !is_against(usage, context.kind(pattern.atom.relation)) && !pattern.is_keyless() {
+                need(model, pattern.atom.extent, what);
+            }
+        });
+    }
+    needs
+}

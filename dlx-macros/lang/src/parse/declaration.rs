@@ -1,0 +1,126 @@
+//! `[input] [output] [growing | shrinking | well_founded] name(columns);`
+
+use proc_macro2::Delimiter;
+use syn::{Attribute, Ident};
+
+use super::Parser;
+use super::cursor::{Cursor, Parsed};
+use crate::syntax::{Declaration, declaration_words};
+use crate::{Code, Column, Diagnostic, Extent, Kind, text};
+
+const WORDS: [&str; 5] = ["input", "output", "growing", "shrinking", "well_founded"];
+
+/// Whether a declaration comes next: two words in a row, as no rule starts but with `not`.
+pub(super) fn starts(cursor: &Cursor<'_>) -> bool {
+    let souffle = cursor.peek(".") && cursor.ahead(1).peek_word("decl");
+    souffle
+        || (cursor.peek_any_word() && cursor.ahead(1).peek_any_word() && !cursor.peek_word("not"))
+}
+
+impl Parser<'_> {
+    pub(super) fn declaration(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        attrs: Vec<Attribute>,
+    ) -> Parsed<()> {
+        let attrs = self.only_docs(attrs, "a declaration");
+        cursor.eat(".");
+        let mut words: Vec<_> = std::iter::from_fn(|| cursor.word()).collect();
+        let (Some(name), Some(group)) = (words.pop(), cursor.group(Delimiter::Parenthesis)) else {
+            let help =
+                "a declaration reads `input edge(u32, u32);`, or `output done();` with no column";
+            return Err(cursor.expected("column types in round brackets").help(help).into());
+        };
+        let columns = Cursor::inside(group, columns)?;
+        let mut declaration =
+            Declaration { attrs, input: false, output: false, kind: Kind::Growing, name, columns };
+        match apply_words(&words, &mut declaration) {
+            Ok(()) => self.source.declarations.push(declaration),
+            Err(fault) => {
+                self.report.add(*fault);
+                // The stub keeps its field, but no rule is judged by a guess at its kind.
+                self.source.unreadable.push(crate::syntax::plain(&declaration.name));
+                self.source.partial = true;
+                self.source.declarations.push(declaration);
+            }
+        }
+        self.end(cursor, "a declaration")
+    }
+}
+
+/// Sets what the words say, or seem to say if they are at fault.
+fn apply_words(words: &[Ident], declaration: &mut Declaration) -> Parsed<()> {
+    let written: Vec<_> = words.iter().map(Ident::to_string).collect();
+    let meant: Vec<_> = written.iter().map(|word| text::nearest(word, WORDS)).collect();
+    let has = |word| meant.contains(&Some(word));
+    let kinds = [
+        ("growing", Kind::Growing),
+        ("shrinking", Kind::Shrinking),
+        ("well_founded", Kind::WellFounded),
+    ];
+    let kinds: Vec<_> = kinds.into_iter().filter(|(word, _)| has(word)).collect();
+    (declaration.input, declaration.output) = (has("input"), has("output"));
+    let unsaid = if declaration.input { Kind::Fixed } else { Kind::Growing };
+    declaration.kind = kinds.first().map_or(unsaid, |&(_, kind)| kind);
+    let founded_input = declaration.input && declaration.kind == Kind::WellFounded;
+    if founded_input {
+        declaration.kind = Kind::Growing;
+    }
+
+    let fault =
+        |at: Extent, message: String| Diagnostic::new(Code::InvalidDeclaration, at, message);
+    if let Some(i) = (0..words.len()).find(|&i| meant[i] != Some(written[i].as_str())) {
+        let help = match meant[i] {
+            Some(word) => format!("write `{word}`"),
+            None => "write `input` for rows that you pass in, `output` for rows that you read \
+                     back, or `growing` for neither"
+                .to_owned(),
+        };
+        let message = format!("`{}` is not a word that declares a relation", words[i]);
+        return Err(fault(words[i].span().into(), message).help(help).into());
+    }
+    let all = Extent::of(&quote::quote!(#(#words)*));
+    if kinds.len() > 1 {
+        let message = format!(
+            "a relation cannot be both {}",
+            text::list(kinds[..2].iter().map(|kind| kind.0))
+        );
+        return Err(fault(all, message).help("keep one: a relation moves one way").into());
+    }
+    if founded_input {
+        let help = "declare a separate `input`, and copy its rows with a rule";
+        return Err(fault(all, "a `well_founded` relation cannot be an `input`".into())
+            .help(help)
+            .into());
+    }
+    if !meant.is_sorted_by(|a, b| rank(*a) < rank(*b)) {
+        let right = declaration_words(declaration.input, declaration.output, declaration.kind);
+        let message = "the words of a declaration come once each: `input`, `output`, then the kind";
+        return Err(fault(all, message.into()).help(format!("write `{right}`")).into());
+    }
+    Ok(())
+}
+
+fn rank(word: Option<&str>) -> Option<usize> {
+    WORDS.iter().position(|known| Some(*known) == word)
+}
+
+fn columns(cursor: &mut Cursor<'_>) -> Parsed<Vec<Column>> {
+    let mut columns = Vec::new();
+    while !cursor.is_empty() {
+        let after = cursor.ahead(1);
+        let colons = after.peek("::") && !after.peek(":::");
+        let name = if after.peek(":") && !colons { cursor.word() } else { None };
+        if name.is_some() {
+            cursor.eat(":");
+        }
+        if cursor.is_empty() || cursor.peek(",") {
+            return Err(cursor.expected("a type").into());
+        }
+        columns.push(Column { name, ty: cursor.rust(|input| input.parse())? });
+        if cursor.eat(",").is_none() && !cursor.is_empty() {
+            return Err(cursor.expected("`,` or `)`").into());
+        }
+    }
+    Ok(columns)
+}

@@ -1,0 +1,189 @@
+//! Rules, bodies and atoms.
+
+use proc_macro2::Delimiter;
+use syn::{Attribute, Meta};
+
+use super::cursor::{Cursor, Parsed};
+use super::{Parser, limits};
+use crate::syntax::{Atom, Literal, Rule};
+
+/// `:-`, and then the arrows of other Datalogs.
+const ARROWS: [&str; 3] = [":-", "<--", "<-"];
+
+/// What a body stands in, which decides what ends it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Within {
+    Rule,
+    Brackets,
+}
+
+impl Parser<'_> {
+    pub(super) fn rule(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        mut attrs: Vec<Attribute>,
+        init: bool,
+    ) -> Parsed<()> {
+        let written = attrs.len();
+        attrs.retain(|attr| !matches!(&attr.meta, Meta::Path(path) if path.is_ident("split")));
+        let split = attrs.len() < written;
+        self.only_docs(attrs, "a rule");
+
+        let first = cursor.span();
+        let mut heads = vec![self.atom(cursor, "a declaration or a rule")?];
+        while cursor.eat(",").is_some() {
+            heads.push(self.atom(cursor, "a head")?);
+        }
+        let has_body = self.arrow(cursor)?;
+        let body = if has_body { self.body(cursor, Within::Rule)? } else { Vec::new() };
+        let rule = Rule { init, split, heads, body, extent: cursor.since(first) };
+        if rule.heads.iter().map(parts_of_atom).sum::<usize>() + parts(&rule.body) > limits::PARTS {
+            let message = format!(
+                "a rule has at most {} heads, conditions and expression terms",
+                limits::PARTS
+            );
+            return Err(limits::too_large(first, message, "cut it into several rules").into());
+        }
+        if has_body {
+            check_end_of_body(cursor)?;
+        }
+        self.end(cursor, if has_body { "a rule" } else { "a fact" })?;
+        self.source.rules.push(rule);
+        Ok(())
+    }
+
+    /// Reads `:-`, if the rule has a body.
+    fn arrow(&mut self, cursor: &mut Cursor<'_>) -> Parsed<bool> {
+        for arrow in ARROWS {
+            if let Some(at) = cursor.eat(arrow) {
+                if arrow != ":-" {
+                    self.slip(at, format!("a rule's arrow is `:-`, not `{arrow}`"), "write `:-`");
+                }
+                return Ok(true);
+            }
+        }
+        if cursor.is_empty()
+            || cursor.peek_any_word()
+            || [";", ".", "#"].iter().any(|mark| cursor.peek(mark))
+        {
+            return Ok(false);
+        }
+        Err(cursor.expected("`:-` or `;`").help("a rule reads `head(x) :- body(x);`").into())
+    }
+
+    /// Reads conditions for as long as commas join them.
+    pub(super) fn body(&mut self, cursor: &mut Cursor<'_>, within: Within) -> Parsed<Vec<Literal>> {
+        let mut body = Vec::new();
+        loop {
+            let literal = self.literal(cursor, within)?;
+            let quantifier = matches!(literal, Literal::Quantifier(_));
+            body.push(literal);
+            if body.len() > limits::PARTS {
+                let message = format!("a body has at most {} conditions", limits::PARTS);
+                return Err(limits::too_large(
+                    cursor.previous(),
+                    message,
+                    "cut it into several rules",
+                )
+                .into());
+            }
+            if !quantifier && (cursor.eat(",").is_none() || cursor.is_empty() || cursor.peek(";")) {
+                return Ok(body);
+            }
+        }
+    }
+
+    /// Reads `name(terms)` or `!name(terms)`.
+    pub(super) fn atom(&mut self, cursor: &mut Cursor<'_>, expected: &str) -> Parsed<Atom> {
+        let first = cursor.span();
+        let mut negated = cursor.eat("!").is_some();
+        let other =
+            if cursor.peek_word("not") && cursor.ahead(1).peek_any_word() { "not" } else { "~" };
+        if !negated && ((other == "not" && cursor.eat_word("not")) || cursor.eat("~").is_some()) {
+            self.slip(first, format!("negation is `!`, not `{other}`"), "write `!`");
+            negated = true;
+        }
+        let Some(name) = cursor.word() else {
+            return Err(if negated {
+                cursor
+                    .expected("a relation after `!`")
+                    .help("`!` negates one atom; negate Rust code as `if !..`")
+            } else {
+                cursor.expected(expected)
+            }
+            .into());
+        };
+        let terms = if let Some(group) = cursor.group(Delimiter::Parenthesis) {
+            Cursor::inside(group, terms)?
+        } else if cursor.is_empty()
+            || [",", ";", ":-", "|"].iter().any(|mark| cursor.peek(mark))
+            || is_full_stop(cursor)
+        {
+            self.slip(
+                name.span(),
+                "an atom has brackets, even with no column",
+                format!("write `{name}()`"),
+            );
+            Vec::new()
+        } else {
+            return Err(cursor.expected(&format!("`(` after `{name}`")).into());
+        };
+        Ok(Atom { negated, name, terms, extent: cursor.since(first) })
+    }
+}
+
+/// Whether a `.` comes next that ends the tokens, or that has another rule after it.
+pub(super) fn is_full_stop(cursor: &Cursor<'_>) -> bool {
+    cursor.peek(".") && (cursor.ahead(1).is_empty() || has_arrow(cursor))
+}
+
+fn has_arrow(cursor: &Cursor<'_>) -> bool {
+    (0..cursor.rest().len()).any(|i| ARROWS.iter().any(|arrow| cursor.ahead(i).peek(arrow)))
+}
+
+/// Tells a missing `,` from a missing `;`, and explains the marks that other languages have here.
+fn check_end_of_body(cursor: &Cursor<'_>) -> Parsed<()> {
+    let next_item = has_arrow(cursor) && !ARROWS.iter().any(|arrow| cursor.peek(arrow));
+    let declaration = ["input", "output", "growing", "shrinking", "well_founded", "init"]
+        .iter()
+        .any(|word| cursor.peek_word(word));
+    if cursor.is_empty() || cursor.peek(";") || cursor.peek(".") || next_item || declaration {
+        return Ok(());
+    }
+    let fault = cursor.expected("`,` or `;`");
+    Err(if cursor.peek("|") {
+        fault.help("alternatives stand in brackets: `(a(x) | b(x))`")
+    } else if cursor.peek("&") {
+        fault.help("join conditions with `,`")
+    } else {
+        fault
+    }
+    .into())
+}
+
+pub(super) fn terms(cursor: &mut Cursor<'_>) -> Parsed<Vec<syn::Expr>> {
+    if cursor.peek("?") {
+        let help = "bind the column to a variable, and match that with `if let`";
+        return Err(cursor.expected("a term").help(help).into());
+    }
+    let terms = cursor.rust(|input| {
+        input.parse_terminated(<syn::Expr as syn::parse::Parse>::parse, syn::Token![,])
+    })?;
+    Ok(terms.into_iter().collect())
+}
+
+fn parts(body: &[Literal]) -> usize {
+    let of_literal = |literal: &Literal| match literal {
+        Literal::Atom(atom) => parts_of_atom(atom),
+        Literal::Aggregate(aggregate) => parts_of_atom(&aggregate.atom),
+        Literal::Forall { guard, body, .. } => parts_of_atom(guard) + parts(body),
+        Literal::Any(sides) => sides.iter().map(|side| parts(side)).sum(),
+        Literal::Quantifier(_) | Literal::Rust(_) => 1,
+    };
+    body.iter().map(of_literal).sum()
+}
+
+fn parts_of_atom(atom: &Atom) -> usize {
+    use syn::Expr::{Infer, Lit, Path};
+    1 + atom.terms.iter().filter(|term| !matches!(term, Infer(_) | Lit(_) | Path(_))).count()
+}

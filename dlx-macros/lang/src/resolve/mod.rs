@@ -1,0 +1,33 @@
+//! From names to indexes. A rule with a fault here is left out of the program.
+
+mod function;
+mod mentions;
+mod order;
+mod relations;
+mod roles;
+mod rule;
+mod scope;
+
+use crate::diagnostic::Report;
+use crate::syntax::Source;
+use crate::{Relation, Rule};
+
+/// The declarations and rules that have a meaning.
+pub(crate) struct Resolved {
+    pub relations: Vec<Relation>,
+    pub rules: Vec<Rule>,
+    /// For each rule, its index among those that were parsed.
+    pub origins: Vec<usize>,
+}
+
+pub(crate) fn resolve(source: &Source, report: &mut Report) -> Resolved {
+    let mut table = relations::Table::new(source, report);
+    let (mut rules, mut origins) = (Vec::new(), Vec::new());
+    for (index, written) in source.rules.iter().enumerate() {
+        if let Some(rule) = rule::resolve(written, &mut table, report) {
+            rules.push(rule);
+            origins.push(index);
+        }
+    }
+    Resolved { relations: table.relations, rules, origins }
+}
