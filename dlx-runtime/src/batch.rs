@@ -1,0 +1,60 @@
+//! Running a program from its inputs to its outputs in one process.
+
+use std::num::NonZero;
+
+use crate::engine::{Database, Host, Instance, Plan, Watch, load, solve};
+use crate::program::Compiled;
+use crate::store::Rows;
+use crate::trees::{Finished, OutputTree};
+use crate::{Control, Parallel, Program, Stopped};
+
+/// A worker's number must fit a byte.
+const MOST_THREADS: usize = 256;
+
+/// `run_with`.
+pub fn run<P: Program>(program: P, control: &Control) -> Result<P::Output, Stopped> {
+    finish(instance(program), 1, Some(control))
+}
+
+/// `run_parallel_with`.
+pub fn run_parallel<P: Parallel>(program: P, threads: usize, control: &Control) -> Result<P::Output, Stopped> {
+    finish(instance(program).into_shared(), threads, Some(control))
+}
+
+/// `run`.
+pub fn run_freely<P: Program>(program: P) -> P::Output {
+    finish(instance(program), 1, None).expect("only a control stops a run")
+}
+
+/// `run_parallel`.
+pub fn run_parallel_freely<P: Parallel>(program: P, threads: usize) -> P::Output {
+    finish(instance(program).into_shared(), threads, None).expect("only a control stops a run")
+}
+
+fn instance<P: Program>(program: P) -> Instance<P> {
+    Instance::new(program, P::Code::fire_batch)
+}
+
+fn finish<P: Program>(mut host: Instance<P>, threads: usize, control: Option<&Control>) -> Result<P::Output, Stopped> {
+    let rows = solve_all(&mut host, P::Code::BATCH, threads, &Watch::new(control, P::INFO.rules))?;
+    let dictionaries = P::Code::output_dictionaries(host.dictionaries());
+    Ok(P::Code::from_outputs(OutputTree::new(dictionaries, &mut Finished(rows.into_iter()))))
+}
+
+fn solve_all(host: &mut dyn Host, plan: &'static Plan, threads: usize, watch: &Watch) -> Result<Vec<Rows>, Stopped> {
+    let threads = match threads {
+        0 => std::thread::available_parallelism().map_or(1, NonZero::get),
+        threads => threads,
+    };
+    let threads = threads.min(MOST_THREADS);
+    watch.verdict()?;
+    let inputs = load(host, plan, threads, watch);
+    let mut database = Database::new(plan, host, inputs, threads, watch);
+    let mut number = 0;
+    while let Some(stage) = plan.stages.get(number) {
+        solve(stage, &mut database, host, watch)?;
+        let grown = stage.repeat.as_ref().is_some_and(|repeat| database.has_grown(repeat));
+        number = database.advance(number, grown, host, watch);
+    }
+    Ok(database.into_outputs())
+}

@@ -1,0 +1,52 @@
+//! A stage whose rules pass one column through unchanged.
+//!
+//! Rows that differ in that column never meet, so its ids are independent problems. They are solved
+//! in blocks small enough for the cache, and threads take blocks with no need to talk.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::host::share;
+use super::watch::HaltOnPanic;
+use super::{Driver, Seed, Shard, Site};
+use crate::store::Part;
+
+/// A block is widened or narrowed until it has about this many entries.
+const ENTRIES: usize = 2048;
+
+/// The narrowest block: the ids of one word.
+const WORD: usize = 32;
+
+pub(super) fn solve(site: &Site) -> Vec<Vec<Vec<Part>>> {
+    let Site { stage, database, watch, .. } = *site;
+    let scanned = stage.seeds.iter().map(|&routine| match database.plan.routines[routine].driver {
+        Driver::Keys(index) => database.indexes[index].span(),
+        _ => unreachable!("each seed of a block scans the column that passes through"),
+    });
+    let span = scanned.max().unwrap_or(0);
+    let threads = (span / watch.threshold(8 * WORD)).clamp(1, database.threads);
+    let widest = (span / (8 * threads)).next_multiple_of(WORD).max(WORD);
+    let next = AtomicUsize::new(0);
+    share(site.host, 0..threads, |host, _| {
+        let _guard = HaltOnPanic(watch);
+        let site = &Site { stage, database, host, scope: None, watch };
+        let (mut shard, mut width) = (Shard::new(site), WORD);
+        loop {
+            let start = next.fetch_add(width, Relaxed);
+            if start >= span || watch.is_halted() {
+                return shard.into_parts(site, |_, word| word.bits);
+            }
+            let keys = start as u32..span.min(start + width) as u32;
+            for &routine in stage.seeds {
+                shard.seed(site, Seed { routine, keys: keys.clone() }, &mut ());
+            }
+            while !shard.is_settled() && !watch.is_halted() {
+                shard.step(site, &mut ());
+            }
+            width = match shard.finish_block() {
+                entries if entries < ENTRIES * 2 / 3 => (2 * width).min(widest),
+                entries if entries > ENTRIES * 2 => (width / 2).next_multiple_of(WORD),
+                _ => width,
+            };
+        }
+    })
+}

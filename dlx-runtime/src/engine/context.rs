@@ -1,0 +1,84 @@
+//! What a routine reads.
+
+use std::ops::Range;
+
+use super::Watch;
+use crate::store::{BitSet, Index, Lists, Sets, Stock, Store, Table, Tally};
+
+/// What a node is responsible for.
+pub(crate) trait Scope {
+    /// Whether a rule whose home is this value runs here.
+    fn is_home(&self, domain: usize, id: u32) -> bool;
+    /// Whether this node would have this row of an input, if the row were there at all.
+    fn owns(&self, input: usize, ids: &[u32]) -> bool;
+}
+
+/// The state of the engine, as one call of a routine sees it.
+pub struct Context<'a> {
+    pub(super) indexes: &'a [Index],
+    pub(super) tables: &'a [Table],
+    pub(super) constants: &'a [u32],
+    pub(super) scope: Option<&'a dyn Scope>,
+    pub(super) watch: &'a Watch<'a>,
+    pub(super) news: &'a [u32],
+    pub(super) keys: Range<u32>,
+}
+
+macro_rules! tables {
+    ($($method:ident -> $store:ty: $pattern:pat => $value:expr;)*) => {$(
+        /// A table, which the plan says is of this kind.
+        #[inline(always)]
+        pub fn $method(&self, table: usize) -> &'a $store {
+            match &self.tables[table].store {
+                $pattern => $value,
+                _ => unreachable!("the plan and the code disagree on a table"),
+            }
+        }
+    )*};
+}
+
+impl<'a> Context<'a> {
+    /// The rows or entries that set the routine off.
+    #[inline(always)]
+    pub fn news<const STRIDE: usize>(&self) -> &'a [[u32; STRIDE]] {
+        self.news.as_chunks().0
+    }
+
+    /// The keys that this call of a seed is to cover.
+    #[inline(always)]
+    pub fn keys(&self) -> Range<u32> {
+        self.keys.clone()
+    }
+
+    /// An index of a finished relation.
+    #[inline(always)]
+    pub fn index(&self, index: usize) -> &'a Index {
+        &self.indexes[index]
+    }
+
+    /// The id of a constant.
+    #[inline(always)]
+    pub fn constant(&self, constant: usize) -> u32 {
+        self.constants[constant]
+    }
+
+    /// Whether a rule whose home is this value runs here.
+    #[inline]
+    pub fn is_home(&self, domain: usize, id: u32) -> bool {
+        self.scope.is_none_or(|scope| scope.is_home(domain, id))
+    }
+
+    /// Whether this node can tell if this row of an input is absent.
+    #[inline]
+    pub fn owns(&self, input: usize, ids: &[u32]) -> bool {
+        self.scope.is_none_or(|scope| scope.owns(input, ids))
+    }
+
+    tables! {
+        unary -> BitSet: Store::Unary(members) => members;
+        sets -> Sets: Store::Sets(sets) => sets;
+        lists -> Lists: Store::Lists(lists) => lists;
+        stock -> Stock: Store::Stock(stock, _) => stock;
+        tally -> Tally: Store::Tally(tally, _) => tally;
+    }
+}

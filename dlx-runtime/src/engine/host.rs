@@ -1,0 +1,111 @@
+//! The typed side of a run, behind a trait object, so that the engine is compiled once.
+
+use std::ops::Range;
+
+use super::{Context, Out};
+use crate::program::{Compiled, Fire};
+use crate::spread::spread;
+use crate::trees::{Codes, DomainTree, InputTree};
+use crate::values::Numbering;
+use crate::{Parallel, Program};
+
+/// A program's inputs, dictionaries and routines.
+pub(crate) trait Host {
+    /// The same host, if threads may share it.
+    fn shared(&self) -> Option<&(dyn Host + Sync)>;
+
+    fn domains(&self) -> usize;
+    fn input(&self, input: usize) -> &dyn Codes;
+    /// Makes the dictionaries. The methods below need them.
+    fn number(&mut self, numberings: Vec<Numbering>);
+
+    fn encode(&self, input: usize, rows: Range<usize>, out: &mut [u32]);
+    fn encode_in_place(&mut self, input: usize) -> Option<Vec<u32>>;
+    fn truncate(&mut self, input: usize, len: usize);
+    fn constants(&self) -> Vec<u32>;
+    fn span(&self, domain: usize) -> usize;
+    fn fire(&self, routine: usize, cx: &Context, out: &mut Out);
+}
+
+/// Runs the jobs at once if threads may share `host`, and otherwise in turn.
+pub(super) fn share<J: Send, R: Send>(
+    host: &dyn Host,
+    jobs: impl IntoIterator<Item = J>,
+    work: impl Fn(&dyn Host, J) -> R + Sync,
+) -> Vec<R> {
+    match host.shared() {
+        Some(host) => spread(jobs, |job| work(host, job)),
+        None => jobs.into_iter().map(|job| work(host, job)).collect(),
+    }
+}
+
+/// The [`Host`] of the program `P`.
+pub(crate) struct Instance<P: Program> {
+    inputs: P::Inputs,
+    domains: Option<P::Domains>,
+    fire: Fire<P::Domains>,
+    /// Holds the proof that `Self: Sync`, where there is one.
+    share: fn(&Self) -> Option<&(dyn Host + Sync)>,
+}
+
+impl<P: Program> Instance<P> {
+    pub(crate) fn new(program: P, fire: Fire<P::Domains>) -> Self {
+        Self { inputs: program.into_inputs(), domains: None, fire, share: |_| None }
+    }
+
+    pub(crate) fn into_shared(self) -> Self
+    where
+        P: Parallel,
+    {
+        Self { share: |instance| Some(instance), ..self }
+    }
+
+    #[inline]
+    pub(crate) fn dictionaries(&self) -> &P::Domains {
+        self.domains.as_ref().expect("the inputs have been loaded")
+    }
+}
+
+impl<P: Program> Host for Instance<P> {
+    fn shared(&self) -> Option<&(dyn Host + Sync)> {
+        (self.share)(self)
+    }
+
+    fn domains(&self) -> usize {
+        P::Domains::LEAVES
+    }
+
+    fn input(&self, input: usize) -> &dyn Codes {
+        self.inputs.codes(input)
+    }
+
+    fn number(&mut self, numberings: Vec<Numbering>) {
+        let mut numberings = numberings.into_iter();
+        self.domains = Some(P::Code::domains(&mut || numberings.next().unwrap_or_default()));
+    }
+
+    fn encode(&self, input: usize, rows: Range<usize>, out: &mut [u32]) {
+        self.inputs.encode(input, &P::Code::input_dictionaries(self.dictionaries()), rows, out);
+    }
+
+    fn encode_in_place(&mut self, input: usize) -> Option<Vec<u32>> {
+        let dictionaries = P::Code::input_dictionaries(self.dictionaries());
+        self.inputs.encode_in_place(input, &dictionaries)
+    }
+
+    fn truncate(&mut self, input: usize, len: usize) {
+        self.inputs.truncate(input, len);
+    }
+
+    fn constants(&self) -> Vec<u32> {
+        P::Code::constants(self.dictionaries())
+    }
+
+    fn span(&self, domain: usize) -> usize {
+        self.dictionaries().span(domain)
+    }
+
+    fn fire(&self, routine: usize, cx: &Context, out: &mut Out) {
+        (self.fire)(self.dictionaries(), routine, cx, out);
+    }
+}

@@ -1,0 +1,140 @@
+//! What a routine writes.
+
+use super::Context;
+use crate::store::{Meet, Word, sort_rows};
+
+/// How many ids one call may write before its repeats are removed.
+const ROOMY: usize = 1 << 22;
+
+/// The rows that one call of a routine derives, in the form that its target table takes.
+///
+/// Collecting them first lets a routine read the table that it writes to, keeps the generated code
+/// small, and gives threads and nodes one place to route rows.
+#[derive(Default)]
+pub struct Out {
+    pub(super) ids: Vec<u32>,
+    form: Form,
+    /// The length at which to look at the ids again.
+    mark: usize,
+    ticks: u16,
+    meets: Vec<Meet>,
+}
+
+/// What is being written.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Form {
+    pub(super) stride: usize,
+    pub(super) packed: bool,
+    pub(super) repeats: Repeats,
+}
+
+/// What it means when a routine writes a row twice.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Repeats {
+    #[default]
+    Nothing,
+    Impossible,
+    /// Each counts down a tally.
+    Counted,
+}
+
+impl Out {
+    /// Writes a plain row.
+    #[inline(always)]
+    pub fn row<const WIDTH: usize>(&mut self, row: [u32; WIDTH]) {
+        self.ids.extend_from_slice(&row);
+    }
+
+    /// Writes a plain row of one column for each id.
+    #[inline(always)]
+    pub fn ids(&mut self, ids: &[u32]) {
+        self.ids.extend_from_slice(ids);
+    }
+
+    /// Writes the rows of `key` and each id of `word`, which may be empty.
+    #[inline(always)]
+    pub fn word<const KEY: usize>(&mut self, key: [u32; KEY], word: Word) {
+        let len = self.ids.len();
+        self.ids.extend(key.into_iter().chain([word.index, word.bits]));
+        self.ids.truncate(len + (KEY + 2) * usize::from(word.bits != 0));
+    }
+
+    /// Writes the rows of `key` and each id of `words`.
+    #[inline(always)]
+    pub fn words<const KEY: usize>(&mut self, key: [u32; KEY], words: impl ExactSizeIterator<Item = Word>) {
+        let start = self.ids.len();
+        self.ids.resize(start + words.len() * (KEY + 2), 0);
+        let (free, mut len) = (&mut self.ids[start..], 0);
+        for word in words {
+            let entry = &mut free[len..len + KEY + 2];
+            entry[..KEY].copy_from_slice(&key);
+            entry[KEY..].copy_from_slice(&[word.index, word.bits]);
+            len += (KEY + 2) * usize::from(word.bits != 0);
+        }
+        self.ids.truncate(start + len);
+    }
+
+    /// Lends scratch space for an intersection.
+    pub fn borrow_meet(&mut self) -> Meet {
+        self.meets.pop().unwrap_or_default()
+    }
+
+    /// Takes it back.
+    pub fn return_meet(&mut self, meet: Meet) {
+        self.meets.push(meet);
+    }
+
+    /// Marks a turn of a loop that could go on for long. Tells whether the routine must return.
+    #[inline(always)]
+    pub fn tick(&mut self, cx: &Context) -> bool {
+        self.ticks = self.ticks.wrapping_add(16);
+        (self.ticks == 0 || self.ids.len() > self.mark) && self.pause(cx)
+    }
+
+    #[inline]
+    pub(super) fn begin(&mut self, form: Form, roomy: bool) {
+        self.ids.clear();
+        self.form = form;
+        self.mark = if roomy { ROOMY } else { 0 };
+    }
+
+    /// How many rows the ids stand for.
+    pub(super) fn rows(&self) -> usize {
+        let Form { stride, packed, .. } = self.form;
+        let entries = self.ids.chunks_exact(stride);
+        if packed { entries.map(|entry| entry[stride - 1].count_ones() as usize).sum() } else { entries.len() }
+    }
+
+    #[cold]
+    fn pause(&mut self, cx: &Context) -> bool {
+        let mut distinct = 0;
+        if self.ids.len() > self.mark {
+            if self.form.repeats == Repeats::Nothing {
+                self.drop_repeats();
+            }
+            if self.form.repeats != Repeats::Counted {
+                distinct = self.rows();
+            }
+            self.mark = self.mark.max(2 * self.ids.len());
+        }
+        cx.watch.check(distinct);
+        cx.watch.is_halted()
+    }
+
+    fn drop_repeats(&mut self) {
+        let (ids, stride) = (&mut self.ids, self.form.stride);
+        let mut len = sort_rows(ids, stride) * stride;
+        if self.form.packed {
+            let end = std::mem::replace(&mut len, stride);
+            for at in (stride..end).step_by(stride) {
+                if ids[at..at + stride - 1] == ids[len - stride..len - 1] {
+                    ids[len - 1] |= ids[at + stride - 1];
+                } else {
+                    ids.copy_within(at..at + stride, len);
+                    len += stride;
+                }
+            }
+        }
+        ids.truncate(len);
+    }
+}

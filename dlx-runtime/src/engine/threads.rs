@@ -1,0 +1,225 @@
+//! One stage on several threads, with no barrier between rounds.
+//!
+//! Each worker has a shard and owns some ranges of ids. It mails the rows that it derives to the
+//! owners of their first ids, and goes on. The fixed relations and the dictionaries are shared.
+
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::thread;
+
+use super::watch::HaltOnPanic;
+use super::{Host, Post, Route, Seed, Shard, Site, StagePlan};
+use crate::spread::spread;
+use crate::store::{Part, Table, Word, with_width};
+
+/// A parcel is sent once it has this many ids, or sooner if its worker is idle.
+const PARCEL: usize = 2048;
+
+/// A worker derives nothing while another has this many ids unread.
+const MOST_UNREAD: usize = 1 << 20;
+
+/// How often an idle worker looks for mail before it sleeps.
+const PATIENCE: usize = 2000;
+
+/// Goes on from `shard` with the rest of the `seeds`, and returns each worker's parts.
+pub(super) fn solve(site: &Site, host: &(dyn Host + Sync), mut shard: Shard, seeds: &[Seed]) -> Vec<Vec<Vec<Part>>> {
+    let Site { stage, database, watch, .. } = *site;
+    shard.report(watch);
+    let owners = Owners::new(site);
+    let (mailboxes, inboxes): (Vec<_>, Vec<_>) = (0..owners.workers).map(|_| Mailbox::new()).unzip();
+    let busy = AtomicUsize::new(owners.workers);
+    let team = Team { stage, owners, mailboxes, busy, seeds, next_seed: AtomicUsize::new(0) };
+    let copies = std::iter::repeat_n(shard.tables, team.owners.workers);
+    spread(inboxes.into_iter().zip(copies).enumerate(), |(me, (inbox, tables))| {
+        let (_dismiss, _halt) = (Dismiss(&team), HaltOnPanic(watch));
+        let site = Site { stage, database, host, scope: None, watch };
+        let mut shard = Shard::of(team.share_of(tables, me));
+        let parcels = vec![Vec::new(); team.owners.workers];
+        Worker { team: &team, me, inbox, parcels }.run(&site, &mut shard);
+        shard.into_parts(&site, |table, word| team.owned(table, word, me))
+    })
+}
+
+/// Who owns which ids. Ownership goes by ranges, because neighbouring ids are often related.
+struct Owners {
+    workers: usize,
+    /// For each table, how many low bits of an id do not matter.
+    shifts: Vec<u32>,
+    of_range: [u8; 256],
+}
+
+impl Owners {
+    fn new(site: &Site) -> Self {
+        let workers = site.database.threads;
+        let shifts = site.stage.tables.iter().map(|table| {
+            let domains = site.database.plan.relations[table.relation].domains;
+            let span = table.columns.first().map_or(0, |&first| site.host.span(domains[first]));
+            (span / (32 * workers).min(256)).checked_ilog2().unwrap_or(0)
+        });
+        Self { workers, shifts: shifts.collect(), of_range: std::array::from_fn(|i| (i % workers) as u8) }
+    }
+
+    #[inline(always)]
+    fn owner(&self, shift: u32, id: u32) -> usize {
+        usize::from(self.of_range[usize::from((id >> shift) as u8)])
+    }
+}
+
+/// Runs of rows, each after its table's number and its length. `None` ends the stage.
+type Mail = Option<Vec<u32>>;
+
+struct Mailbox {
+    sender: Sender<Mail>,
+    unread: AtomicUsize,
+    idle: AtomicBool,
+}
+
+impl Mailbox {
+    fn new() -> (Self, Receiver<Mail>) {
+        let (sender, receiver) = channel();
+        (Self { sender, unread: AtomicUsize::new(0), idle: AtomicBool::new(false) }, receiver)
+    }
+}
+
+struct Team<'a> {
+    stage: &'static StagePlan,
+    owners: Owners,
+    mailboxes: Vec<Mailbox>,
+    /// Workers that are not idle, and parcels not yet read. At 0 the stage has ended.
+    busy: AtomicUsize,
+    seeds: &'a [Seed],
+    next_seed: AtomicUsize,
+}
+
+impl Team<'_> {
+    /// Makes a copy of the tables one worker's. Rows of others may stay: they are true, and were
+    /// or will be taken elsewhere.
+    fn share_of(&self, mut tables: Vec<Table>, me: usize) -> Vec<Table> {
+        for (number, table) in tables.iter_mut().enumerate() {
+            if self.stage.tables[number].route == Route::First {
+                table.retain_pending(|id| self.owners.owner(self.owners.shifts[number], id) == me);
+            }
+        }
+        tables
+    }
+
+    /// The ids of `word` that a worker owns.
+    fn owned(&self, table: usize, word: Word, me: usize) -> u32 {
+        let shift = self.owners.shifts[table];
+        let is_mine = |id: u32| self.owners.owner(shift, id) == me;
+        match shift {
+            5.. => word.bits * u32::from(is_mine(word.index * 32)),
+            _ => word.filter(|&id| is_mine(id)).fold(0, |bits, id| bits | Word::of(id).bits),
+        }
+    }
+}
+
+/// When one worker leaves, because the stage has ended, been stopped or panicked, all do.
+struct Dismiss<'a>(&'a Team<'a>);
+
+impl Drop for Dismiss<'_> {
+    fn drop(&mut self) {
+        self.0.mailboxes.iter().for_each(|mailbox| _ = mailbox.sender.send(None));
+    }
+}
+
+struct Worker<'a> {
+    team: &'a Team<'a>,
+    me: usize,
+    inbox: Receiver<Mail>,
+    /// What is still to be sent to each worker.
+    parcels: Vec<Vec<u32>>,
+}
+
+impl Worker<'_> {
+    fn run(&mut self, site: &Site, shard: &mut Shard) -> Option<()> {
+        let team = self.team;
+        let (mut seeding, mut seeds_left) = (true, true);
+        while !site.watch.is_halted() {
+            while let Ok(mail) = self.inbox.try_recv() {
+                self.read(site, shard, &mail?);
+                team.busy.fetch_sub(1, SeqCst);
+            }
+            if team.mailboxes.iter().any(|mailbox| mailbox.unread.load(Relaxed) > MOST_UNREAD) {
+                thread::yield_now();
+                continue;
+            }
+            seeding = seeds_left && (shard.is_settled() || seeding && shard.wants_seed(site));
+            if seeding {
+                let seed = team.seeds.get(team.next_seed.fetch_add(1, Relaxed));
+                seeds_left = seed.map(|seed| shard.seed(site, seed.clone(), self)).is_some();
+            } else if !shard.is_settled() {
+                shard.step(site, self);
+            } else {
+                self.send(0);
+                // The parcel's place in `busy` becomes this worker's.
+                self.read(site, shard, &self.wait()?);
+            }
+            self.send(site.watch.threshold(PARCEL));
+        }
+        None
+    }
+
+    fn wait(&self) -> Mail {
+        (self.team.busy.fetch_sub(1, SeqCst) > 1).then_some(())?;
+        let idle = &self.team.mailboxes[self.me].idle;
+        idle.store(true, Relaxed);
+        let soon = (0..PATIENCE).find_map(|_| self.inbox.try_recv().inspect_err(|_| thread::yield_now()).ok());
+        let mail = soon.or_else(|| self.inbox.recv().ok());
+        idle.store(false, Relaxed);
+        mail?
+    }
+
+    fn read(&self, site: &Site, shard: &mut Shard, parcel: &[u32]) {
+        let mut rest = parcel;
+        while let [table, len, after @ ..] = rest {
+            let ids;
+            (ids, rest) = after.split_at(*len as usize);
+            shard.absorb(site, *table as usize, ids);
+        }
+        self.team.mailboxes[self.me].unread.fetch_sub(parcel.len(), Relaxed);
+    }
+
+    /// Sends the parcels that have at least `least` ids, or that an idle worker is waiting for.
+    fn send(&mut self, least: usize) {
+        for (parcel, mailbox) in self.parcels.iter_mut().zip(&self.team.mailboxes) {
+            if !parcel.is_empty() && (parcel.len() >= least || mailbox.idle.load(Relaxed)) {
+                self.team.busy.fetch_add(1, SeqCst);
+                mailbox.unread.fetch_add(parcel.len(), Relaxed);
+                // A worker that has left needs no mail.
+                _ = mailbox.sender.send(Some(std::mem::take(parcel)));
+            }
+        }
+    }
+}
+
+impl Post for Worker<'_> {
+    fn route(&mut self, table: usize, stride: usize, ids: &mut Vec<u32>) {
+        let route = self.team.stage.tables[table].route;
+        if route == Route::Here {
+            return;
+        }
+        let (owners, shift) = (&self.team.owners, self.team.owners.shifts[table]);
+        let open = |parcel: &mut Vec<u32>| {
+            parcel.extend([table as u32, 0]);
+            parcel.len()
+        };
+        let starts: Vec<usize> = self.parcels.iter_mut().map(open).collect();
+        if route == Route::First {
+            with_width!(stride in [1, 3, 4] => for row in ids.chunks_exact(stride) {
+                self.parcels[owners.owner(shift, row[0])].extend_from_slice(row);
+            });
+        } else {
+            self.parcels.iter_mut().for_each(|parcel| parcel.extend_from_slice(ids));
+        }
+        ids.clear();
+        ids.extend(self.parcels[self.me].drain(starts[self.me]..));
+        for (parcel, start) in self.parcels.iter_mut().zip(starts) {
+            match parcel.len() - start {
+                0 => parcel.truncate(start - 2),
+                len => parcel[start - 1] = u32::try_from(len).expect("one call derives under 16 GiB"),
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Dividing an input among nodes, and putting their outputs together.
+
+use std::fmt;
+
+use super::{Homes, Node};
+use crate::engine::{Instance, Watch, load};
+use crate::placement::Basis;
+use crate::program::Compiled;
+use crate::store::Rows;
+use crate::trees::{InputTree, OutputTree};
+use crate::{Placed, Placement, Program};
+
+/// Why a node refuses a shard.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ShardError {
+    /// The placement has no node with this number.
+    #[non_exhaustive]
+    NoSuchNode {
+        /// The number asked for.
+        node: usize,
+        /// How many nodes there are.
+        nodes: usize,
+    },
+    /// The shard has a row that the placement puts on other nodes. They may not have it, and would
+    /// then conclude that it is absent.
+    #[non_exhaustive]
+    Misplaced {
+        /// The node that was given the row.
+        node: usize,
+        /// The input that has it.
+        relation: &'static str,
+        /// Its index in that input's `Vec`.
+        row: usize,
+    },
+}
+
+impl fmt::Display for ShardError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::NoSuchNode { node, nodes } => {
+                write!(f, "there is no node {node}: the placement's nodes are 0 to {}", nodes - 1)
+            }
+            Self::Misplaced { node, relation, row } => {
+                write!(f, "row {row} of `{relation}` does not live on node {node} under this placement")
+            }
+        }
+    }
+}
+
+impl std::error::Error for ShardError {}
+
+/// Checks that a node may hold these inputs.
+pub(super) fn check<P: Program>(homes: &Homes<P>, inputs: &[Rows]) -> Result<(), ShardError> {
+    let (node, nodes) = (homes.me, homes.nodes());
+    if node >= nodes {
+        return Err(ShardError::NoSuchNode { node, nodes });
+    }
+    if homes.basis == Basis::Anywhere || (nodes == 1 && homes.basis == Basis::Hash) {
+        return Ok(());
+    }
+    for (input, rows) in inputs.iter().enumerate() {
+        let (mut row, mut misplaced) = (0, None);
+        rows.for_each(|ids| {
+            if !homes.is_among(|out| homes.holders(input, ids, out)) {
+                misplaced.get_or_insert(row);
+            }
+            row += 1;
+        });
+        if let Some(row) = misplaced {
+            return Err(ShardError::Misplaced { node, relation: P::INFO.inputs[input].name, row });
+        }
+    }
+    Ok(())
+}
+
+/// Each node's share of the input.
+pub fn shards<P: Placed<K>, K>(program: P, placement: &Placement<K>) -> Vec<P> {
+    let mut host = Instance::new(program, P::Code::fire_node);
+    let inputs = load(&mut host, P::Code::NODE, 1, &Watch::new(None, &[]));
+    let (locator, dictionaries) = (P::locator(placement), P::Code::input_dictionaries(host.dictionaries()));
+    let homes = Homes::new(&*locator, host.dictionaries(), 0);
+    let mut shards: Vec<_> = (0..homes.nodes()).map(|_| P::default().into_inputs()).collect();
+    let (mut turns, mut nodes) = ((0..shards.len()).cycle(), Vec::new());
+    for (input, rows) in inputs.into_iter().enumerate() {
+        rows.for_each(|ids| {
+            match homes.basis {
+                Basis::Anywhere => nodes.extend(turns.next()),
+                _ => homes.holders(input, ids, &mut nodes),
+            }
+            nodes.sort_unstable();
+            nodes.dedup();
+            nodes.drain(..).for_each(|node| shards[node].push(input, &dictionaries, ids));
+        });
+    }
+    shards.into_iter().map(P::from_inputs).collect()
+}
+
+/// All the nodes of a network.
+pub fn into_nodes<P: Placed<K>, K>(program: P, placement: &Placement<K>) -> impl Iterator<Item = Node<P>> {
+    let node = |(index, shard)| Node::new(shard, placement, index).expect("dlx: the placement is not pure");
+    shards(program, placement).into_iter().enumerate().map(node)
+}
+
+/// The union of the nodes' outputs.
+pub fn merge<P: Program>(outputs: impl IntoIterator<Item = P::Output>) -> P::Output {
+    let mut merged = P::Outputs::default();
+    outputs.into_iter().for_each(|output| merged.merge(P::Code::into_outputs(output)));
+    P::Code::from_outputs(merged)
+}

@@ -1,0 +1,170 @@
+//! Which nodes hold which facts.
+
+mod hash;
+mod kinds;
+
+use std::sync::Arc;
+
+pub(crate) use hash::stable_hash;
+pub(crate) use kinds::{Basis, Locator};
+pub use kinds::needs;
+use kinds::{Kind, Located, Tells};
+
+use crate::program::Compiled;
+use crate::{Columns, Program};
+
+/// How facts are spread over nodes, which are numbered from 0.
+///
+/// `K` says how much that tells a node. Giving a program a placement that tells less than its
+/// [`Model`](crate::Model) needs is a compile error.
+///
+/// | Placement | A node knows | Runs |
+/// |---|---|---|
+/// | [`anywhere`](Self::anywhere) | nothing | monotone programs |
+/// | [`by_fact`](Self::by_fact) | which facts are its own | also policy-aware ones |
+/// | [`by_value`](Self::by_value), [`hashed`](Self::hashed) | which values are its own | also element-determined ones |
+///
+/// A placement's function must be pure, and the same on every node. If it names no node, or one
+/// that does not exist, the caller of whatever asked it gets a panic that says so.
+pub struct Placement<K = Hashed> {
+    nodes: usize,
+    kind: Arc<K>,
+}
+
+/// The kind of [`Placement::hashed`].
+#[non_exhaustive]
+pub struct Hashed;
+
+/// The kind of [`Placement::anywhere`].
+#[non_exhaustive]
+pub struct Anywhere;
+
+/// The kind of [`Placement::by_value`].
+pub struct ByValue<L>(L);
+
+/// The kind of [`Placement::by_fact`].
+pub struct ByFact<F>(F);
+
+/// Gives the nodes of values of type `T`, for [`Placement::by_value_with`].
+#[diagnostic::on_unimplemented(
+    message = "this placement does not say where values of type `{T}` live",
+    note = "for a program with several column types, implement `Locate` for each on one type, and use `Placement::by_value_with`"
+)]
+pub trait Locate<T> {
+    /// One or more nodes.
+    fn locate(&self, value: &T) -> impl IntoIterator<Item = usize>;
+}
+
+impl<T, I: IntoIterator<Item = usize>, F: Fn(&T) -> I> Locate<T> for F {
+    fn locate(&self, value: &T) -> impl IntoIterator<Item = usize> {
+        self(value)
+    }
+}
+
+impl<K> Placement<K> {
+    fn new(nodes: usize, kind: K) -> Self {
+        assert!(nodes > 0, "dlx: a placement needs at least one node");
+        Self { nodes, kind: Arc::new(kind) }
+    }
+
+    /// The number of nodes.
+    pub fn nodes(&self) -> usize {
+        self.nodes
+    }
+
+    /// Appends the nodes that a user's function has named.
+    fn checked(&self, named: impl IntoIterator<Item = usize>, out: &mut Vec<usize>) {
+        let (before, nodes) = (out.len(), self.nodes);
+        for node in named {
+            assert!(node < nodes, "dlx: the placement named node {node}, but its nodes are 0 to {}", nodes - 1);
+            out.push(node);
+        }
+        assert!(out.len() > before, "dlx: the placement named no node; it must name at least one");
+    }
+
+    fn of_hash(&self, hash: u64) -> usize {
+        ((u128::from(hash) * self.nodes as u128) >> 64) as usize
+    }
+}
+
+impl<K> Clone for Placement<K> {
+    fn clone(&self) -> Self {
+        Self { nodes: self.nodes, kind: Arc::clone(&self.kind) }
+    }
+}
+
+impl<K> std::fmt::Debug for Placement<K> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Placement").field("nodes", &self.nodes).finish_non_exhaustive()
+    }
+}
+
+impl Placement<Hashed> {
+    /// Each value lives on one node, chosen by a hash, and a fact lives with each of its values.
+    ///
+    /// The hash is the same on every machine and in every release, as long as the value's `Hash`
+    /// writes the same. Slices of integers wider than a byte are written in the machine's byte order.
+    ///
+    /// # Panics
+    /// If `nodes` is 0, as do the other constructors.
+    pub fn hashed(nodes: usize) -> Self {
+        Self::new(nodes, Hashed)
+    }
+
+    /// Whether `row` of an input lives on `node`.
+    #[cfg_attr(not(feature = "cluster"), allow(dead_code))]
+    pub(crate) fn holds<C: Columns>(&self, node: usize, row: &C::Row) -> bool {
+        C::ARITY == 0 || C::any_hash(row, |hash| self.of_hash(hash) == node)
+    }
+}
+
+impl Placement<Anywhere> {
+    /// A fact may be on any nodes. `into_nodes` deals the rows out in turn.
+    pub fn anywhere(nodes: usize) -> Self {
+        Self::new(nodes, Anywhere)
+    }
+}
+
+impl<L> Placement<ByValue<L>> {
+    /// Each value lives on the nodes that `locate` gives, and a fact lives with each of its values.
+    /// A fact of no columns lives on every node.
+    pub fn by_value<T, I: IntoIterator<Item = usize>>(nodes: usize, locate: L) -> Self
+    where
+        L: Fn(&T) -> I,
+    {
+        Self::by_value_with(nodes, locate)
+    }
+
+    /// As [`by_value`](Self::by_value), for a program with several column types. `locator`
+    /// implements [`Locate`] for each.
+    pub fn by_value_with(nodes: usize, locator: L) -> Self {
+        Self::new(nodes, ByValue(locator))
+    }
+}
+
+impl<F> Placement<ByFact<F>> {
+    /// Each fact of an input lives on the nodes that `locate` gives for its `<Name>Fact`. It is
+    /// asked about absent facts too.
+    pub fn by_fact<Fact, I: IntoIterator<Item = usize>>(nodes: usize, locate: F) -> Self
+    where
+        F: Fn(&Fact) -> I,
+    {
+        Self::new(nodes, ByFact(locate))
+    }
+}
+
+/// A program that can run under a [`Placement<K>`].
+pub trait Placed<K>: Program {
+    #[doc(hidden)]
+    fn locator(placement: &Placement<K>) -> Box<dyn Locator<Self>>;
+}
+
+impl<P: Program, K> Placed<K> for P
+where
+    K: Tells<<P::Code as Compiled>::Needs> + Kind<P::Fact> + Send + Sync + 'static,
+    P::Domains: Located<K>,
+{
+    fn locator(placement: &Placement<K>) -> Box<dyn Locator<P>> {
+        Box::new(placement.clone())
+    }
+}

@@ -1,0 +1,20 @@
+//! Asking for a cache line ahead of its use. This is the crate's only `unsafe`.
+
+/// How many items ahead a loop asks for the lines that it will need.
+pub(crate) const AHEAD: usize = 16;
+
+/// Asks for the cache line of `items[index]`. The index may be out of bounds.
+///
+/// `docs/performance.md` has what this gains.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    #[expect(unsafe_code)]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch neither faults nor changes memory,
+    // whatever the address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
+    }
+}

@@ -1,0 +1,217 @@
+//! What the drivers know of a program.
+
+use std::fmt;
+use std::hash::Hash;
+
+use crate::engine::{Context, Out, Plan};
+use crate::trees::{DomainTree, InputTree, OutputTree};
+use crate::values::Numbering;
+
+/// What a node must know for a program to run with no barrier. Each allows more than the last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Model {
+    /// Nothing. The program has no negation, deletion or `forall`.
+    Monotone,
+    /// Which facts are its own. The program has no `forall`, `agg` or `init`.
+    PolicyAware,
+    /// Which values are its own. The program is friendly and semi-monotone.
+    ElementDetermined,
+    /// The active domain, or that a stage has ended.
+    Coordinated,
+}
+
+impl fmt::Display for Model {
+    /// The name that `#![model(...)]` takes.
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Monotone => "monotone",
+            Self::PolicyAware => "policy_aware",
+            Self::ElementDetermined => "element_determined",
+            Self::Coordinated => "coordinated",
+        })
+    }
+}
+
+/// The struct of a `dlx!` program. Only the macro implements it.
+pub trait Program: Default + Clone {
+    /// The result: `<Name>Output`.
+    type Output: Clone;
+    /// A row of any input or output: `<Name>Fact`.
+    type Fact: Clone + Ord + Hash;
+
+    #[doc(hidden)]
+    type Value: Clone;
+    #[doc(hidden)]
+    type Inputs: InputTree;
+    #[doc(hidden)]
+    type Outputs: OutputTree;
+    #[doc(hidden)]
+    type Domains: DomainTree<Value = Self::Value>;
+    #[doc(hidden)]
+    type Code: Compiled<
+            Program = Self,
+            Output = Self::Output,
+            Fact = Self::Fact,
+            Inputs = Self::Inputs,
+            Outputs = Self::Outputs,
+            Domains = Self::Domains,
+        >;
+
+    #[doc(hidden)]
+    const INFO: &'static Info = Self::Code::INFO;
+
+    #[doc(hidden)]
+    fn from_inputs(inputs: Self::Inputs) -> Self {
+        Self::Code::from_inputs(inputs)
+    }
+
+    #[doc(hidden)]
+    fn into_inputs(self) -> Self::Inputs {
+        Self::Code::into_inputs(self)
+    }
+
+    #[doc(hidden)]
+    fn outputs(output: &Self::Output) -> Self::Outputs {
+        Self::Code::into_outputs(output.clone())
+    }
+}
+
+/// A program that threads can share: all its columns are `Send + Sync`.
+pub trait Parallel: Program<Inputs: Sync, Domains: Sync> {}
+
+impl<P: Program<Inputs: Sync, Domains: Sync>> Parallel for P {}
+
+/// A program that does not declare `coordinated`, and so can run as nodes.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` declares `#![model(coordinated)]`, so it has no coordination-free nodes"
+)]
+pub trait CoordinationFree: Program {}
+
+/// Names the private type that holds a program's code.
+///
+/// A public trait's implementation for a public struct may not name a private type, and a column's
+/// type often is one. So [`Compiled`] is implemented on a private type, and the implementation of
+/// this trait reaches it through a type parameter that [`Itself`] pins down.
+pub trait HasCode: Default + Clone {
+    /// The private type.
+    type Code: Compiled<Program = Self>;
+}
+
+/// The identity function on types.
+pub trait Itself {
+    /// `Self`.
+    type Type;
+}
+
+impl<T> Itself for T {
+    type Type = T;
+}
+
+#[diagnostic::do_not_recommend]
+impl<P: HasCode> Program for P {
+    type Output = <P::Code as Compiled>::Output;
+    type Fact = <P::Code as Compiled>::Fact;
+    type Value = <Self::Domains as DomainTree>::Value;
+    type Inputs = <P::Code as Compiled>::Inputs;
+    type Outputs = <P::Code as Compiled>::Outputs;
+    type Domains = <P::Code as Compiled>::Domains;
+    type Code = P::Code;
+}
+
+/// Runs one of a plan's routines.
+pub type Fire<D> = fn(&D, usize, &Context, &mut Out);
+
+/// All that the macro generates for the runtime.
+pub trait Compiled {
+    /// The user's struct.
+    type Program;
+    /// `<Name>Output`.
+    type Output: Clone;
+    /// `<Name>Fact`.
+    type Fact: Clone + Ord + Hash;
+    /// The inputs, in the order of their declarations.
+    type Inputs: InputTree;
+    /// The outputs. A well-founded one is two leaves: the true rows, then the undefined.
+    type Outputs: OutputTree;
+    /// The dictionaries.
+    type Domains: DomainTree;
+    /// One of the types in [`crate::placement::needs`].
+    type Needs;
+
+    /// Names, for files and reports.
+    const INFO: &'static Info;
+    /// The plan for `run` and `run_parallel`.
+    const BATCH: &'static Plan;
+    /// The plan for nodes.
+    const NODE: &'static Plan;
+
+    /// Makes the struct.
+    fn from_inputs(inputs: Self::Inputs) -> Self::Program;
+    /// Takes the struct apart.
+    fn into_inputs(program: Self::Program) -> Self::Inputs;
+    /// Makes the output.
+    fn from_outputs(outputs: Self::Outputs) -> Self::Output;
+    /// Takes the output apart.
+    fn into_outputs(output: Self::Output) -> Self::Outputs;
+
+    /// Makes the dictionaries, with one numbering for each in order.
+    fn domains(numbering: &mut dyn FnMut() -> Numbering) -> Self::Domains;
+    /// The dictionaries of each input's columns.
+    fn input_dictionaries(domains: &Self::Domains) -> <Self::Inputs as InputTree>::Dictionaries;
+    /// The dictionaries of each output's columns.
+    fn output_dictionaries(domains: &Self::Domains) -> <Self::Outputs as OutputTree>::Dictionaries;
+    /// Interns the constants of the rules.
+    fn constants(domains: &Self::Domains) -> Vec<u32>;
+    /// The fact with these ids in the `port`th relation that is an input or an output.
+    fn fact(domains: &Self::Domains, port: usize, ids: &[u32]) -> Self::Fact;
+
+    /// Runs a routine of [`Self::BATCH`].
+    fn fire_batch(domains: &Self::Domains, routine: usize, cx: &Context, out: &mut Out);
+    /// Runs a routine of [`Self::NODE`].
+    fn fire_node(domains: &Self::Domains, routine: usize, cx: &Context, out: &mut Out);
+}
+
+/// A program's names and text.
+pub struct Info {
+    /// The struct's name.
+    pub name: &'static str,
+    /// Its doc comment.
+    pub docs: &'static str,
+    /// `PLAN`.
+    pub plan: &'static str,
+    /// `MODEL`.
+    pub model: Model,
+    /// `BARRIERS`.
+    pub barriers: Option<usize>,
+    /// A hash of the program's tokens and plan.
+    pub fingerprint: u64,
+    /// One for each leaf of [`Compiled::Inputs`].
+    pub inputs: &'static [RelationInfo],
+    /// One for each leaf of [`Compiled::Outputs`].
+    pub outputs: &'static [RelationInfo],
+    /// The user's rules.
+    pub rules: &'static [&'static str],
+}
+
+/// An input or an output.
+pub struct RelationInfo {
+    /// With no `r#`. The undefined rows of `win` are `win.undefined`.
+    pub name: &'static str,
+    /// Its doc comment.
+    pub docs: &'static str,
+    /// Whether rows leave it.
+    pub shrinking: bool,
+    /// Its number for [`Compiled::fact`]. Undefined rows are not facts.
+    pub port: Option<usize>,
+    /// Its columns.
+    pub columns: &'static [ColumnInfo],
+}
+
+/// A column as it was declared.
+pub struct ColumnInfo {
+    /// Its name, if it has one.
+    pub name: Option<&'static str>,
+    /// Its type.
+    pub ty: &'static str,
+}

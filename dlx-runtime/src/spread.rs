@@ -1,0 +1,46 @@
+//! Running a few jobs at once, on scoped threads.
+
+use std::ops::Range;
+use std::{panic, thread};
+
+/// Runs each job on a thread of its own, the first on the caller's, and returns the results in
+/// order. If a job panics, the others finish and then the same panic goes on in the caller.
+pub(crate) fn spread<J: Send, R: Send>(
+    jobs: impl IntoIterator<Item = J>,
+    work: impl Fn(J) -> R + Sync,
+) -> Vec<R> {
+    let mut jobs = jobs.into_iter().peekable();
+    let Some(first) = jobs.next() else { return Vec::new() };
+    if jobs.peek().is_none() {
+        return vec![work(first)];
+    }
+    let work = &work;
+    thread::scope(|scope| {
+        let others: Vec<_> = jobs.map(|job| scope.spawn(move || work(job))).collect();
+        let mut results = vec![work(first)];
+        for other in others {
+            results.push(other.join().unwrap_or_else(|payload| panic::resume_unwind(payload)));
+        }
+        results
+    })
+}
+
+/// Cuts `range` into `parts` pieces of nearly equal length.
+pub(crate) fn cut(range: Range<usize>, parts: usize) -> impl Iterator<Item = Range<usize>> {
+    let (start, len) = (range.start, range.len());
+    let bound = move |part: usize| start + len / parts * part + part.min(len % parts);
+    (0..parts).map(move |part| bound(part)..bound(part + 1))
+}
+
+/// Cuts `range` into pieces of length `step`, and a shorter last one.
+pub(crate) fn steps(range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> {
+    let end = range.end;
+    range.step_by(step).map(move |start| start..end.min(start + step))
+}
+
+/// Takes the first `len` items off `slice`.
+pub(crate) fn split_front<'a, T>(slice: &mut &'a mut [T], len: usize) -> &'a mut [T] {
+    let (front, back) = std::mem::take(slice).split_at_mut(len);
+    *slice = back;
+    front
+}

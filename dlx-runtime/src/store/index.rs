@@ -1,0 +1,183 @@
+//! A finished relation, grouped by its first column.
+
+use std::ops::Range;
+
+use super::BitSet;
+use crate::prefetch::prefetch;
+
+/// Some columns of a finished relation, in compressed sparse row form.
+///
+/// An index of one column, or of none, is just its `members`. Searches within a group need an
+/// index that was built sorted.
+#[derive(Clone, Default)]
+pub struct Index {
+    pub(super) members: BitSet,
+    /// The keys in order, if they are too few to address the groups directly.
+    pub(super) keys: Option<Vec<u32>>,
+    /// The first row of each group, and then the number of rows.
+    pub(super) starts: Vec<u32>,
+    /// The rows less their keys, `tail` ids each.
+    pub(super) tails: Vec<u32>,
+    pub(super) tail: usize,
+}
+
+impl Index {
+    /// The ids of an index of one column.
+    #[inline(always)]
+    pub fn members(&self) -> &BitSet {
+        &self.members
+    }
+
+    /// The keys within `range` that have rows.
+    #[inline]
+    pub fn keys(&self, range: Range<u32>) -> impl Iterator<Item = u32> {
+        let place = |key: u32| match &self.keys {
+            Some(keys) => keys.partition_point(|&other| other < key),
+            None => self.groups().min(key as usize),
+        };
+        (place(range.start)..place(range.end))
+            .filter(|&group| self.starts[group] != self.starts[group + 1])
+            .map(|group| self.key(group))
+    }
+
+    /// The second column of the rows with this key, in an index of two columns.
+    #[inline(always)]
+    pub fn ids(&self, key: u32) -> &[u32] {
+        &self.tails[self.rows_of(key)]
+    }
+
+    /// The rest of the rows with this key.
+    #[inline(always)]
+    pub fn group<const TAIL: usize>(&self, key: u32) -> &[[u32; TAIL]] {
+        &self.tails.as_chunks().0[self.rows_of(key)]
+    }
+
+    /// The rows of a group that go on with `prefix`, less their key.
+    #[inline]
+    pub fn matching<const TAIL: usize, const N: usize>(
+        &self,
+        key: u32,
+        prefix: [u32; N],
+    ) -> &[[u32; TAIL]] {
+        let group = self.group::<TAIL>(key);
+        let group = &group[group.partition_point(|row| precedes(&row[..N], &prefix))..];
+        // Matches are usually few, so their end is sought from the front.
+        let mut reach = 1;
+        while group.get(reach).is_some_and(|row| row[..N] == prefix) {
+            reach *= 2;
+        }
+        let near = &group[..reach.min(group.len())];
+        &near[..near.partition_point(|row| row[..N] == prefix)]
+    }
+
+    /// The number of the row that is `key` and then `tail`, if there is one.
+    #[inline]
+    pub fn position<const TAIL: usize>(&self, key: u32, tail: [u32; TAIL]) -> Option<u32> {
+        let rows = self.rows_of(key);
+        let group = &self.tails.as_chunks::<TAIL>().0[rows.clone()];
+        let at = group.partition_point(|row| precedes(row, &tail));
+        (group.get(at) == Some(&tail)).then_some((rows.start + at) as u32)
+    }
+
+    /// [`Self::position`] for a row of any width. In an index of one column it is the id itself.
+    #[inline]
+    pub(crate) fn position_of(&self, row: &[u32]) -> Option<u32> {
+        match *row {
+            [id] => self.members.contains(id).then_some(id),
+            [key, a] => self.position(key, [a]),
+            [key, a, b] => self.position(key, [a, b]),
+            _ => {
+                let Range { mut start, mut end } = self.rows_of(row[0]);
+                while start < end {
+                    let middle = start.midpoint(end);
+                    match self.tails[middle * self.tail..][..self.tail].cmp(&row[1..]) {
+                        std::cmp::Ordering::Less => start = middle + 1,
+                        std::cmp::Ordering::Greater => end = middle,
+                        std::cmp::Ordering::Equal => return Some(middle as u32),
+                    }
+                }
+                None
+            }
+        }
+    }
+
+    /// Calls `visit` with the position and ids of each row.
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(u32, &[u32])) {
+        if self.tail == 0 {
+            return self.members.ids(0..u32::MAX).for_each(|id| visit(id, &[id]));
+        }
+        let mut row = vec![0; self.tail + 1];
+        for group in 0..self.groups() {
+            row[0] = self.key(group);
+            for position in self.starts[group]..self.starts[group + 1] {
+                row[1..].copy_from_slice(&self.tails[position as usize * self.tail..][..self.tail]);
+                visit(position, &row);
+            }
+        }
+    }
+
+    /// The number of rows.
+    pub(crate) fn len(&self) -> usize {
+        self.starts.last().map_or_else(|| self.members.len(), |&rows| rows as usize)
+    }
+
+    /// A number above every key.
+    pub(crate) fn span(&self) -> usize {
+        match &self.keys {
+            Some(keys) => keys.last().map_or(0, |&key| key as usize + 1),
+            None => self.members.span().max(self.groups()),
+        }
+    }
+
+    /// Asks for the groups of these keys, in two rounds because the second needs the first.
+    #[inline]
+    pub(crate) fn prefetch(&self, keys: impl Iterator<Item = u32> + Clone) {
+        // A small index stays in the cache by itself.
+        if self.keys.is_some() || self.starts.len() + self.tails.len() < 1 << 17 {
+            return;
+        }
+        keys.clone().for_each(|key| prefetch(&self.starts, key as usize));
+        for start in keys.filter_map(|key| self.starts.get(key as usize)) {
+            prefetch(&self.tails, *start as usize * self.tail);
+        }
+    }
+
+    pub(super) fn groups(&self) -> usize {
+        self.starts.len().saturating_sub(1)
+    }
+
+    #[inline(always)]
+    pub(super) fn key(&self, group: usize) -> u32 {
+        self.keys.as_ref().map_or(group as u32, |keys| keys[group])
+    }
+
+    #[inline(always)]
+    fn rows_of(&self, key: u32) -> Range<usize> {
+        let group = match &self.keys {
+            None => key as usize,
+            Some(keys) => sparse_group(keys, key),
+        };
+        match self.starts.get(group..group + 2) {
+            Some(&[start, end]) => start as usize..end as usize,
+            _ => 0..0,
+        }
+    }
+}
+
+/// The group of `key`, or one past the last.
+#[inline(never)]
+fn sparse_group(keys: &[u32], key: u32) -> usize {
+    keys.binary_search(&key).unwrap_or(keys.len())
+}
+
+/// `a < b`, with no branch for the common widths.
+#[inline(always)]
+fn precedes(a: &[u32], b: &[u32]) -> bool {
+    match (a, b) {
+        ([a], [b]) => a < b,
+        (&[a0, a1], &[b0, b1]) => {
+            u64::from(a0) << 32 | u64::from(a1) < u64::from(b0) << 32 | u64::from(b1)
+        }
+        _ => a < b,
+    }
+}

@@ -1,0 +1,50 @@
+//! Storage for rows of ids.
+//!
+//! A finished relation is [`Rows`], and rules read it through an [`Index`]. A relation that is
+//! still moving lives in one or more [`Table`]s.
+//!
+//! Rows travel as flat `u32` slices, in one of two forms. A *plain* row is its ids; a row of no
+//! columns is the single id 0. A *packed* entry is a key followed by a [`Word`], and stands for one
+//! row for each id in the word.
+
+mod bit_set;
+mod block;
+mod index;
+mod index_build;
+mod lists;
+mod meet;
+mod rows;
+mod schedule;
+mod sets;
+mod stock;
+mod table;
+mod word;
+mod word_maps;
+
+pub use bit_set::BitSet;
+pub use index::Index;
+pub(crate) use index_build::{Shape, sort_rows};
+pub use lists::Lists;
+pub use meet::Meet;
+pub(crate) use rows::{Chunks, Part, Rows};
+pub(crate) use schedule::Schedule;
+pub use sets::Sets;
+pub use stock::{Stock, Tally};
+pub(crate) use table::{Store, Table};
+pub use word::Word;
+pub(crate) use word::unpack;
+pub(crate) use block::Block;
+
+/// Evaluates `$body` with `$width` known to the optimiser, if it is one of the common ones.
+macro_rules! with_width {
+    ($width:ident in [$($common:literal),*] => $body:expr) => {
+        match $width {
+            $($common => {
+                let $width: usize = $common;
+                $body
+            })*
+            _ => $body,
+        }
+    };
+}
+pub(crate) use with_width;

@@ -1,0 +1,140 @@
+//! The rows of a finished relation, left in whatever form made them.
+
+use super::{Sets, unpack, with_width};
+
+/// About how many rows [`Chunks`] gives at a time.
+const CHUNK: usize = 1024;
+
+/// Some of a relation's rows.
+#[derive(Clone)]
+pub(crate) enum Part {
+    Plain(Vec<u32>),
+    Packed(Vec<u32>),
+    Sets(Box<Sets>),
+}
+
+/// A finished relation. Only an input's rows can repeat.
+#[derive(Clone, Default)]
+pub(crate) struct Rows {
+    width: usize,
+    len: usize,
+    /// The relation's column at each place of a stored row; empty if they are in order.
+    columns: &'static [usize],
+    parts: Vec<Part>,
+}
+
+impl Rows {
+    /// Plain rows, with their columns in order.
+    pub(crate) fn plain(width: usize, ids: Vec<u32>) -> Self {
+        Self::new(width, &[], vec![Part::Plain(ids)])
+    }
+
+    pub(crate) fn new(width: usize, columns: &'static [usize], parts: Vec<Part>) -> Self {
+        let len = |part: &Part| match part {
+            Part::Plain(ids) => ids.len() / width,
+            Part::Packed(entries) => {
+                entries.chunks_exact(width + 1).map(|entry| entry[width].count_ones() as usize).sum()
+            }
+            Part::Sets(sets) => sets.len(),
+        };
+        let columns = if columns.is_sorted() { &[] } else { columns };
+        Self { width, len: parts.iter().map(len).sum(), columns, parts }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(crate) fn width(&self) -> usize {
+        self.width
+    }
+
+    /// Where in a stored row the relation's `column` is.
+    pub(crate) fn place(&self, column: usize) -> usize {
+        self.columns.iter().position(|&stored| stored == column).unwrap_or(column)
+    }
+
+    pub(crate) fn chunks(&self) -> Chunks<'_> {
+        Chunks { parts: &self.parts, ..Chunks::plain(&[], self.width) }
+    }
+
+    /// Calls `visit` with each row, its columns in the relation's order.
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(&[u32])) {
+        let places: Vec<usize> = (0..self.width).map(|column| self.place(column)).collect();
+        let mut row = vec![0; self.width];
+        let mut chunks = self.chunks();
+        while let Some(chunk) = chunks.next() {
+            for stored in chunk.chunks_exact(self.width) {
+                row.iter_mut().zip(&places).for_each(|(id, &place)| *id = stored[place]);
+                visit(&row);
+            }
+        }
+    }
+}
+
+/// Reads [`Rows`] as plain rows in their stored order, a cache-sized chunk at a time.
+#[derive(Clone)]
+pub(crate) struct Chunks<'a> {
+    width: usize,
+    /// Plain rows that come before the parts.
+    ready: &'a [u32],
+    parts: &'a [Part],
+    /// How far the first part has been read.
+    at: usize,
+    packed: Vec<u32>,
+    plain: Vec<u32>,
+}
+
+impl<'a> Chunks<'a> {
+    pub(super) fn plain(ids: &'a [u32], width: usize) -> Self {
+        Self { width, ready: ids, parts: &[], at: 0, packed: Vec::new(), plain: Vec::new() }
+    }
+
+    pub(crate) fn next(&mut self) -> Option<&[u32]> {
+        let width = self.width;
+        loop {
+            if !self.ready.is_empty() {
+                return self.ready.split_off(..self.ready.len().min(CHUNK * width));
+            }
+            let (part, rest) = self.parts.split_first()?;
+            let entries = match part {
+                Part::Plain(ids) => {
+                    self.ready = ids;
+                    &[]
+                }
+                Part::Packed(entries) => advance(entries, &mut self.at, CHUNK / 4 * (width + 1)),
+                Part::Sets(sets) => {
+                    self.packed.clear();
+                    sets.read(&mut self.at, CHUNK, &mut self.packed);
+                    &self.packed
+                }
+            };
+            if entries.is_empty() {
+                (self.parts, self.at) = (rest, 0);
+                continue;
+            }
+            self.plain.clear();
+            unpack(entries, width, &mut self.plain);
+            return Some(&self.plain);
+        }
+    }
+
+    /// Replaces `out` with the next chunk, with the ids at `places` of each row.
+    pub(crate) fn next_at(&mut self, places: &[usize], out: &mut Vec<u32>) -> bool {
+        let (width, kept) = (self.width, places.len());
+        let Some(chunk) = self.next() else { return false };
+        out.resize(chunk.len() / width * kept, 0);
+        with_width!(kept in [1, 2, 3] => {
+            let places = &places[..kept];
+            for (row, stored) in out.chunks_exact_mut(kept).zip(chunk.chunks_exact(width)) {
+                row.iter_mut().zip(places).for_each(|(id, &place)| *id = stored[place]);
+            }
+        });
+        true
+    }
+}
+
+fn advance<'a>(ids: &'a [u32], at: &mut usize, step: usize) -> &'a [u32] {
+    let start = std::mem::replace(at, ids.len().min(*at + step));
+    &ids[start..*at]
+}

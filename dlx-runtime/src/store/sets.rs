@@ -1,0 +1,230 @@
+//! A growing relation of two or more columns, as a set of last ids for each key.
+
+use super::schedule::Schedule;
+use super::word_maps::{Arena, WordMap};
+use super::{Word, with_width};
+
+/// How many neighbouring roots are allocated together.
+const PAGE: usize = 32;
+
+/// A node of the trie. An inner one maps ids to nodes; a leaf maps word indexes to bits.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    map: WordMap,
+    /// A leaf's first [`Link`] of pending words, or 0.
+    pending: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Link {
+    word: Word,
+    next: u32,
+}
+
+/// A trie on the key's columns with a sparse bitmap at each leaf. It takes and gives packed entries.
+///
+/// Pending words wait with their key, so that all that a key gains before its turn goes on together.
+#[derive(Clone)]
+pub struct Sets {
+    key: usize,
+    len: usize,
+    /// The first node of each page of roots, or 0.
+    pages: Vec<u32>,
+    /// Node 0 stays empty, and stands for every key that has no rows.
+    nodes: Vec<Node>,
+    arena: Arena,
+    /// The keys with pending words; `None` if no rule waits for news.
+    schedule: Option<Schedule>,
+    links: Vec<Link>,
+    free_link: u32,
+}
+
+impl Sets {
+    pub(crate) fn new(key: usize, schedule: Option<Schedule>) -> Self {
+        let (pages, arena, links) = Default::default();
+        Self { key, len: 0, pages, nodes: vec![Node::default()], arena, schedule, links, free_link: 0 }
+    }
+
+    /// The last ids of the rows with this key. Some words may be empty, but not all.
+    #[inline(always)]
+    pub fn get<const KEY: usize>(&self, key: [u32; KEY]) -> &[Word] {
+        self.arena.slots(&self.nodes[self.find(&key)].map)
+    }
+
+    /// Whether the row of `key` and then `last` is there.
+    #[inline]
+    pub fn contains<const KEY: usize>(&self, key: [u32; KEY], last: u32) -> bool {
+        let word = Word::of(last);
+        self.arena.get(&self.nodes[self.find(&key)].map, word.index) & word.bits != 0
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The number of keys with pending words.
+    pub(super) fn waiting(&self) -> usize {
+        self.schedule.as_ref().map_or(0, Schedule::len)
+    }
+
+    pub(super) fn absorb(&mut self, entries: &[u32]) {
+        let key = self.key;
+        with_width!(key in [1, 2] => {
+            let (mut last_key, mut leaf): (&[u32], _) = (&[], 0);
+            for entry in entries.chunks_exact(key + 2) {
+                if key == 1 || last_key != &entry[..key] {
+                    last_key = &entry[..key];
+                    leaf = self.find_or_add(last_key);
+                }
+                let index = entry[key];
+                let bits = self.arena.add(&mut self.nodes[leaf].map, Word { index, bits: entry[key + 1] });
+                if bits != 0 {
+                    self.len += bits.count_ones() as usize;
+                    self.note(last_key, leaf, Word { index, bits });
+                }
+            }
+        });
+    }
+
+    /// Moves the pending words of the next keys to `news`, until it has about `most` ids.
+    pub(super) fn take(&mut self, most: usize, news: &mut Vec<u32>) {
+        let Some(mut schedule) = self.schedule.take() else { return };
+        let (key, level) = (self.key, schedule.level());
+        // Where in `news` a word with each hash of its index was last put.
+        let mut recent = [0usize; 32];
+        with_width!(key in [1, 2] => while news.len() < most {
+            let Some(ids) = schedule.pop(level) else { break };
+            let (ids, first) = (&ids[..key], news.len());
+            let leaf = self.find(ids);
+            let mut at = std::mem::take(&mut self.nodes[leaf].pending);
+            while at != 0 {
+                let link = &mut self.links[at as usize];
+                let (word, next) = (link.word, std::mem::replace(&mut link.next, self.free_link));
+                (self.free_link, at) = (at, next);
+                let seen = &mut recent[word.index as usize % 32];
+                if *seen > first && news[*seen] == word.index {
+                    news[*seen + 1] |= word.bits;
+                } else {
+                    *seen = news.len() + key;
+                    news.extend_from_slice(ids);
+                    news.extend_from_slice(&[word.index, word.bits]);
+                }
+            }
+        });
+        self.schedule = Some(schedule);
+    }
+
+    /// Keeps the rows, pending or not, whose first id `keep` accepts.
+    pub(super) fn retain(&mut self, keep: impl Fn(u32) -> bool) {
+        let mut entries = Vec::new();
+        for root in (0..(self.pages.len() * PAGE) as u32).filter(|&root| !keep(root)) {
+            let node = self.root(root);
+            entries.clear();
+            self.descend(node, &mut vec![root], &mut entries);
+            let words = entries.chunks_exact(self.key + 2);
+            self.len -= words.map(|entry| entry[self.key + 1].count_ones() as usize).sum::<usize>();
+            self.nodes[node] = Node::default();
+        }
+    }
+
+    /// Appends the entries of the roots from `*root` on, until `out` has about `most` ids.
+    pub(super) fn read(&self, root: &mut usize, most: usize, out: &mut Vec<u32>) {
+        let mut path = Vec::new();
+        while out.len() < most && *root < self.pages.len() * PAGE {
+            if self.pages[*root / PAGE] == 0 {
+                *root += PAGE;
+                continue;
+            }
+            path.push(*root as u32);
+            self.descend(self.root(*root as u32), &mut path, out);
+            path.clear();
+            *root += 1;
+        }
+    }
+
+    fn descend(&self, node: usize, path: &mut Vec<u32>, out: &mut Vec<u32>) {
+        let (slots, key) = (self.arena.slots(&self.nodes[node].map), self.key);
+        if path.len() < key {
+            for child in slots.iter().filter(|slot| slot.bits != 0) {
+                path.push(child.index);
+                self.descend(child.bits as usize, path, out);
+                path.pop();
+            }
+            return;
+        }
+        let mut len = out.len();
+        out.resize(len + slots.len() * (key + 2), 0);
+        with_width!(key in [1, 2] => for word in slots {
+            let entry = &mut out[len..len + key + 2];
+            entry[..key].copy_from_slice(&path[..key]);
+            entry[key..].copy_from_slice(&[word.index, word.bits]);
+            len += (key + 2) * usize::from(word.bits != 0);
+        });
+        out.truncate(len);
+    }
+
+    #[inline(always)]
+    fn note(&mut self, key: &[u32], leaf: usize, word: Word) {
+        let Some(schedule) = &mut self.schedule else { return };
+        let next = self.nodes[leaf].pending;
+        if next == 0 {
+            schedule.push(key);
+        }
+        let at = match self.free_link {
+            0 => {
+                self.links.resize(self.links.len().max(1) + 1, Link::default());
+                self.links.len() - 1
+            }
+            free => free as usize,
+        };
+        self.free_link = std::mem::replace(&mut self.links[at], Link { word, next }).next;
+        self.nodes[leaf].pending = at as u32;
+    }
+
+    #[inline(always)]
+    fn root(&self, id: u32) -> usize {
+        match self.pages.get(id as usize / PAGE) {
+            None | Some(0) => 0,
+            Some(&page) => page as usize + id as usize % PAGE,
+        }
+    }
+
+    #[inline(always)]
+    fn find(&self, key: &[u32]) -> usize {
+        let child = |node: usize, &id| self.arena.get(&self.nodes[node].map, id) as usize;
+        key[1..].iter().fold(self.root(key[0]), child)
+    }
+
+    #[inline(always)]
+    fn find_or_add(&mut self, key: &[u32]) -> usize {
+        let mut node = self.root(key[0]);
+        if node == 0 {
+            node = self.add_page(key[0]);
+        }
+        for &index in &key[1..] {
+            let mut bits = self.arena.get(&self.nodes[node].map, index);
+            if bits == 0 {
+                bits = self.add_nodes(1);
+                self.arena.add(&mut self.nodes[node].map, Word { index, bits });
+            }
+            node = bits as usize;
+        }
+        node
+    }
+
+    #[cold]
+    fn add_page(&mut self, id: u32) -> usize {
+        let page = id as usize / PAGE;
+        self.pages.resize(self.pages.len().max(page + 1), 0);
+        self.pages[page] = self.add_nodes(PAGE);
+        self.root(id)
+    }
+
+    #[inline]
+    fn add_nodes(&mut self, count: usize) -> u32 {
+        let first = self.nodes.len();
+        self.nodes.resize(first + count, Node::default());
+        assert!(u32::try_from(self.nodes.len()).is_ok(), "dlx: a relation has over 2^32 keys");
+        first as u32
+    }
+}

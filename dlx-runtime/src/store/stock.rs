@@ -1,0 +1,98 @@
+//! Shrinking relations: one bit a row, or one counter a key.
+//!
+//! Both tables describe the rows of a sorted [`Index`] by position, and their news is the rows
+//! that have gone.
+
+use super::index_build::count;
+use super::table::sift;
+use super::{BitSet, Chunks, Index};
+use crate::prefetch::prefetch;
+
+/// Which rows of a shrinking relation are left.
+#[derive(Clone)]
+pub struct Stock {
+    pub(super) left: BitSet,
+}
+
+impl Stock {
+    pub(crate) fn new(start: &Index) -> Self {
+        Self { left: if start.tail == 0 { start.members.clone() } else { BitSet::full(start.len()) } }
+    }
+
+    /// Whether the row at `position` has gone, or never was.
+    #[inline(always)]
+    pub fn lacks(&self, position: Option<u32>) -> bool {
+        !position.is_some_and(|position| self.left.contains(position))
+    }
+
+    pub(super) fn absorb(&mut self, start: &Index, rows: &[u32], pending: &mut Vec<u32>) {
+        if start.tail == 0 {
+            return sift(rows, pending, |id| self.left.remove(id));
+        }
+        sift_rows(start, rows, pending, |position| self.left.remove(position));
+    }
+}
+
+/// How many rows of a shrinking relation are left under each key: `forall`, as a countdown.
+///
+/// It must be given the key of each deleted row exactly as often as that row was counted.
+#[derive(Clone)]
+pub struct Tally {
+    counts: Vec<u32>,
+}
+
+impl Tally {
+    /// Counts `rows`, whose keys are at `places`. Keys of several columns are numbered by `keys`.
+    pub(crate) fn new(keys: &Index, rows: &Index, places: &[usize], threads: usize) -> Self {
+        let mut counts = vec![0; if keys.tail == 0 { keys.members.span() } else { keys.len() }];
+        match *places {
+            [] => counts[0] = rows.len() as u32,
+            [0] if rows.tail > 0 => {
+                for group in (0..rows.groups()).filter(|&g| rows.starts[g] < rows.starts[g + 1]) {
+                    counts[rows.key(group) as usize] = rows.starts[group + 1] - rows.starts[group];
+                }
+            }
+            [place] if place > 0 => count(Chunks::plain(&rows.tails, rows.tail), place - 1, &mut counts, threads),
+            _ => {
+                let mut key = vec![0; places.len()];
+                rows.for_each(|_, row| {
+                    key.iter_mut().zip(places).for_each(|(id, &place)| *id = row[place]);
+                    counts[keys.position_of(&key).expect("every row has its key") as usize] += 1;
+                });
+            }
+        }
+        Self { counts }
+    }
+
+    /// Whether no row is left under the key at `position`.
+    #[inline(always)]
+    pub fn lacks(&self, position: Option<u32>) -> bool {
+        position.and_then(|position| self.counts.get(position as usize)).is_none_or(|&n| n == 0)
+    }
+
+    pub(super) fn absorb(&mut self, keys: &Index, rows: &[u32], pending: &mut Vec<u32>) {
+        let counts = &mut self.counts[..];
+        if keys.tail == 0 {
+            rows.iter().take(256).for_each(|&id| prefetch(counts, id as usize));
+        }
+        let count_down = |position: u32| {
+            let left = &mut counts[position as usize];
+            *left -= 1;
+            *left == 0
+        };
+        if keys.tail == 0 { sift(rows, pending, count_down) } else { sift_rows(keys, rows, pending, count_down) }
+    }
+}
+
+/// Appends the rows of `index` whose positions `is_news` accepts.
+fn sift_rows(index: &Index, rows: &[u32], pending: &mut Vec<u32>, mut is_news: impl FnMut(u32) -> bool) {
+    let width = index.tail + 1;
+    for chunk in rows.chunks(128 * width) {
+        index.prefetch(chunk.iter().step_by(width).copied());
+        for row in chunk.chunks_exact(width) {
+            if index.position_of(row).is_some_and(&mut is_news) {
+                pending.extend_from_slice(row);
+            }
+        }
+    }
+}

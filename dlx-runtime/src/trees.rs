@@ -1,0 +1,342 @@
+//! A program's inputs, outputs and dictionaries as trees of types.
+//!
+//! A tree is `()`, a leaf, or a pair of trees. The macro keeps it balanced, so that a program of
+//! many relations stays within the compiler's recursion limit. Through these traits the runtime
+//! reaches any leaf by its number, and the macro need not generate that code.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::store::Rows;
+use crate::values::{Bounds, Column, Dictionary};
+use crate::{Columns, Relation};
+
+/// Evaluates `$body` on the side of a pair that has leaf `$leaf`, renumbered for that side.
+macro_rules! descend {
+    ($leaf:ident, $($pair:ident: $mode:tt),+ => $body:expr) => {
+        match $leaf.checked_sub(L::LEAVES) {
+            None => {
+                $(let $pair = descend!(@side $mode $pair.0);)+
+                $body
+            }
+            Some($leaf) => {
+                $(let $pair = descend!(@side $mode $pair.1);)+
+                $body
+            }
+        }
+    };
+    (@side ref $side:expr) => { &$side };
+    (@side mut $side:expr) => { &mut $side };
+}
+pub(crate) use descend;
+
+/// The rows of one input.
+pub struct Input<C: Columns>(pub Vec<C::Row>);
+
+/// What the loader can ask of an input before there are dictionaries.
+pub trait Codes {
+    /// The number of rows.
+    fn rows(&self) -> usize;
+    /// Widens each column's bounds to hold these rows.
+    fn bounds(&self, rows: Range<usize>, bounds: &mut [Bounds]);
+    /// Appends the codes of one column of these rows.
+    fn codes(&self, rows: Range<usize>, column: usize, out: &mut Vec<u64>);
+}
+
+impl<C: Columns> Codes for Input<C> {
+    fn rows(&self) -> usize {
+        self.0.len()
+    }
+
+    fn bounds(&self, rows: Range<usize>, bounds: &mut [Bounds]) {
+        C::bounds(&self.0[rows], bounds);
+    }
+
+    fn codes(&self, rows: Range<usize>, column: usize, out: &mut Vec<u64>) {
+        C::codes(&self.0[rows], column, out);
+    }
+}
+
+/// A tree of [`Input`]s.
+pub trait InputTree {
+    /// The number of inputs.
+    const LEAVES: usize;
+    /// A tree of the same shape, of each input's dictionaries.
+    type Dictionaries;
+
+    /// One input, untyped.
+    fn codes(&self, leaf: usize) -> &dyn Codes;
+    /// Interns some rows of an input.
+    fn encode(&self, leaf: usize, with: &Self::Dictionaries, rows: Range<usize>, out: &mut [u32]);
+    /// Takes all of an input's rows as ids, if that needs no lookup.
+    fn encode_in_place(&mut self, leaf: usize, with: &Self::Dictionaries) -> Option<Vec<u32>>;
+    /// Frees an input's rows from `len` on.
+    fn truncate(&mut self, leaf: usize, len: usize);
+    /// Adds a row to an input.
+    fn push(&mut self, leaf: usize, with: &Self::Dictionaries, ids: &[u32]);
+}
+
+impl InputTree for () {
+    const LEAVES: usize = 0;
+    type Dictionaries = ();
+
+    fn codes(&self, _: usize) -> &dyn Codes {
+        unreachable!("an empty tree has no leaf")
+    }
+
+    fn encode(&self, _: usize, (): &(), _: Range<usize>, _: &mut [u32]) {}
+
+    fn encode_in_place(&mut self, _: usize, (): &()) -> Option<Vec<u32>> {
+        None
+    }
+
+    fn truncate(&mut self, _: usize, _: usize) {}
+
+    fn push(&mut self, _: usize, (): &(), _: &[u32]) {}
+}
+
+impl<C: Columns> InputTree for Input<C> {
+    const LEAVES: usize = 1;
+    type Dictionaries = C::Dictionaries;
+
+    fn codes(&self, _: usize) -> &dyn Codes {
+        self
+    }
+
+    fn encode(&self, _: usize, with: &C::Dictionaries, rows: Range<usize>, out: &mut [u32]) {
+        const BATCH: usize = 1024;
+        for (rows, out) in self.0[rows].chunks(BATCH).zip(out.chunks_mut(BATCH * C::ARITY.max(1))) {
+            C::encode(rows, with, out);
+        }
+    }
+
+    fn encode_in_place(&mut self, _: usize, with: &C::Dictionaries) -> Option<Vec<u32>> {
+        C::encode_in_place(&mut self.0, with)
+    }
+
+    fn truncate(&mut self, _: usize, len: usize) {
+        self.0.truncate(len);
+        self.0.shrink_to_fit();
+    }
+
+    fn push(&mut self, _: usize, with: &C::Dictionaries, ids: &[u32]) {
+        self.0.push(C::decode(ids, with));
+    }
+}
+
+impl<L: InputTree, R: InputTree> InputTree for (L, R) {
+    const LEAVES: usize = L::LEAVES + R::LEAVES;
+    type Dictionaries = (L::Dictionaries, R::Dictionaries);
+
+    fn codes(&self, leaf: usize) -> &dyn Codes {
+        let tree = self;
+        descend!(leaf, tree: ref => tree.codes(leaf))
+    }
+
+    fn encode(&self, leaf: usize, with: &Self::Dictionaries, rows: Range<usize>, out: &mut [u32]) {
+        let tree = self;
+        descend!(leaf, tree: ref, with: ref => tree.encode(leaf, with, rows, out));
+    }
+
+    fn encode_in_place(&mut self, leaf: usize, with: &Self::Dictionaries) -> Option<Vec<u32>> {
+        let tree = self;
+        descend!(leaf, tree: mut, with: ref => tree.encode_in_place(leaf, with))
+    }
+
+    fn truncate(&mut self, leaf: usize, len: usize) {
+        let tree = self;
+        descend!(leaf, tree: mut => tree.truncate(leaf, len));
+    }
+
+    fn push(&mut self, leaf: usize, with: &Self::Dictionaries, ids: &[u32]) {
+        let tree = self;
+        descend!(leaf, tree: mut, with: ref => tree.push(leaf, with, ids));
+    }
+}
+
+/// The finished rows of a program's outputs, in order.
+pub struct Finished(pub(crate) std::vec::IntoIter<Rows>);
+
+/// A tree of [`Relation`]s.
+pub trait OutputTree: Default {
+    /// The number of relations.
+    const LEAVES: usize;
+    /// A tree of the same shape, of each relation's dictionaries.
+    type Dictionaries;
+
+    /// Takes the next relations of `finished`.
+    fn new(with: Self::Dictionaries, finished: &mut Finished) -> Self;
+    /// Makes a row present or absent, and tells whether that was a change.
+    fn set(&mut self, leaf: usize, with: &Self::Dictionaries, ids: &[u32], present: bool) -> bool;
+    /// Adds the rows of `other`.
+    fn merge(&mut self, other: Self);
+}
+
+impl OutputTree for () {
+    const LEAVES: usize = 0;
+    type Dictionaries = ();
+
+    fn new((): (), _: &mut Finished) {}
+
+    fn set(&mut self, _: usize, (): &(), _: &[u32], _: bool) -> bool {
+        false
+    }
+
+    fn merge(&mut self, (): ()) {}
+}
+
+impl<C: Columns> OutputTree for Relation<C> {
+    const LEAVES: usize = 1;
+    type Dictionaries = C::Dictionaries;
+
+    fn new(with: C::Dictionaries, finished: &mut Finished) -> Self {
+        Self::encoded(finished.0.next().expect("the plan has rows for each output"), with)
+    }
+
+    fn set(&mut self, _: usize, with: &C::Dictionaries, ids: &[u32], present: bool) -> bool {
+        let row = C::decode(ids, with);
+        if present { self.rows_mut().insert(row) } else { self.rows_mut().remove(&row) }
+    }
+
+    fn merge(&mut self, mut other: Self) {
+        if other.len() > self.len() {
+            std::mem::swap(self, &mut other);
+        }
+        if !other.is_empty() {
+            self.rows_mut().extend(other.iter());
+        }
+    }
+}
+
+impl<L: OutputTree, R: OutputTree> OutputTree for (L, R) {
+    const LEAVES: usize = L::LEAVES + R::LEAVES;
+    type Dictionaries = (L::Dictionaries, R::Dictionaries);
+
+    fn new(with: Self::Dictionaries, finished: &mut Finished) -> Self {
+        (L::new(with.0, finished), R::new(with.1, finished))
+    }
+
+    fn set(&mut self, leaf: usize, with: &Self::Dictionaries, ids: &[u32], present: bool) -> bool {
+        let tree = self;
+        descend!(leaf, tree: mut, with: ref => tree.set(leaf, with, ids, present))
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.0.merge(other.0);
+        self.1.merge(other.1);
+    }
+}
+
+/// The dictionary of a domain.
+pub type Domain<T> = Arc<Dictionary<T>>;
+
+/// The dictionary of a domain that only `count()` fills. No placement is asked about its values.
+pub struct Counts(pub Domain<usize>);
+
+/// A value of one side or the other of a pair.
+#[derive(Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Either<L, R> {
+    /// Of the left side.
+    Left(L),
+    /// Of the right side.
+    Right(R),
+}
+
+impl<L: std::fmt::Debug, R: std::fmt::Debug> std::fmt::Debug for Either<L, R> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Left(value) => value.fmt(f),
+            Self::Right(value) => value.fmt(f),
+        }
+    }
+}
+
+/// A tree of [`Domain`]s.
+pub trait DomainTree {
+    /// The number of domains.
+    const LEAVES: usize;
+    /// A value of any of them.
+    type Value: Clone;
+
+    /// One more than a domain's greatest id so far.
+    fn span(&self, leaf: usize) -> usize;
+    /// The value with an id.
+    fn value(&self, leaf: usize, id: u32) -> Self::Value;
+    /// The id of a value, or `None` if it is of another domain.
+    fn intern(&self, leaf: usize, value: &Self::Value) -> Option<u32>;
+}
+
+impl DomainTree for () {
+    const LEAVES: usize = 0;
+    type Value = ();
+
+    fn span(&self, _: usize) -> usize {
+        0
+    }
+
+    fn value(&self, _: usize, _: u32) {}
+
+    fn intern(&self, _: usize, (): &()) -> Option<u32> {
+        None
+    }
+}
+
+impl<T: Column> DomainTree for Domain<T> {
+    const LEAVES: usize = 1;
+    type Value = T;
+
+    fn span(&self, _: usize) -> usize {
+        Dictionary::span(self)
+    }
+
+    fn value(&self, _: usize, id: u32) -> T {
+        Dictionary::value(self, id)
+    }
+
+    fn intern(&self, _: usize, value: &T) -> Option<u32> {
+        Some(Dictionary::intern(self, value))
+    }
+}
+
+impl DomainTree for Counts {
+    const LEAVES: usize = 1;
+    type Value = usize;
+
+    fn span(&self, leaf: usize) -> usize {
+        DomainTree::span(&self.0, leaf)
+    }
+
+    fn value(&self, leaf: usize, id: u32) -> usize {
+        DomainTree::value(&self.0, leaf, id)
+    }
+
+    fn intern(&self, leaf: usize, value: &usize) -> Option<u32> {
+        DomainTree::intern(&self.0, leaf, value)
+    }
+}
+
+impl<L: DomainTree, R: DomainTree> DomainTree for (L, R) {
+    const LEAVES: usize = L::LEAVES + R::LEAVES;
+    type Value = Either<L::Value, R::Value>;
+
+    fn span(&self, leaf: usize) -> usize {
+        let tree = self;
+        descend!(leaf, tree: ref => tree.span(leaf))
+    }
+
+    fn value(&self, leaf: usize, id: u32) -> Self::Value {
+        match leaf.checked_sub(L::LEAVES) {
+            None => Either::Left(self.0.value(leaf, id)),
+            Some(leaf) => Either::Right(self.1.value(leaf, id)),
+        }
+    }
+
+    fn intern(&self, leaf: usize, value: &Self::Value) -> Option<u32> {
+        match (leaf.checked_sub(L::LEAVES), value) {
+            (None, Either::Left(value)) => self.0.intern(leaf, value),
+            (Some(leaf), Either::Right(value)) => self.1.intern(leaf, value),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! Telling the integer types, whose codes can be turned back into values, from all others.
+//!
+//! Generated code calls `(&Probe::<T>::NEW).decoder()`. Method resolution picks [`IntegerType`] when
+//! `T` is known to be an integer, through an alias too, and falls back to [`AnyType`].
+
+use std::marker::PhantomData;
+
+use super::code::SIGN;
+
+/// Stands for the type `T` in a method call.
+pub struct Probe<T>(PhantomData<T>);
+
+impl<T> Probe<T> {
+    /// The only value.
+    pub const NEW: Self = Self(PhantomData);
+}
+
+/// The first choice.
+pub trait IntegerType<T> {
+    /// The inverse of `code`.
+    fn decoder(&self) -> Option<fn(u64) -> T>;
+}
+
+/// The second choice.
+pub trait AnyType<T> {
+    /// Nothing: the dictionary has to keep the values.
+    fn decoder(&self) -> Option<fn(u64) -> T> {
+        None
+    }
+}
+
+impl<T> AnyType<T> for &Probe<T> {}
+
+macro_rules! integer_types {
+    ($flip:expr => $($int:ty)*) => {$(
+        impl IntegerType<$int> for Probe<$int> {
+            #[inline]
+            fn decoder(&self) -> Option<fn(u64) -> $int> {
+                Some(|code| (code ^ $flip) as $int)
+            }
+        }
+    )*};
+}
+
+integer_types!(0 => u8 u16 u32 u64 usize);
+integer_types!(SIGN => i8 i16 i32 i64 isize);
