@@ -7,7 +7,7 @@ use super::graph::{Use, is_against};
 use super::{Context, chain, is_well_founded, ways_out};
 use crate::diagnostic::Report;
 use crate::rewrite::Edit;
-use crate::{Code, Culprit, Diagnostic, Kind, Literal, Pattern, Rewrite, Var, text};
+use crate::{Code, Culprit, Diagnostic, Kind, Literal, Pattern, RelId, Rewrite, Rule, Var, text};
 
 /// A negated atom, or an atom that counts as one: a guard, or that of an `agg`.
 #[derive(Clone, Copy)]
@@ -27,21 +27,25 @@ impl<'a> Negation<'a> {
         Some(Self { usage, pattern })
     }
 
-    fn keys(self) -> Keys<'a> {
-        let constants = self.pattern.atom.constants().map(|constant| Key::Constant(&constant.text));
-        self.pattern.keys().map(Key::Variable).chain(constants).collect()
-    }
-
-    /// Whether it asks about a whole relation. A negated atom with no column is one fact.
-    fn is_global(self) -> bool {
-        self.keys().is_empty() && (self.usage != Use::Negated || self.pattern.is_quantified())
+    fn keys(self, rule: &'a Rule) -> Keys<'a> {
+        let atom = &self.pattern.atom;
+        let of_variable = |var: Var| {
+            rule.variables[var.0].stands_for.as_deref().map_or(Key::Variable(var), Key::Term)
+        };
+        let constants = atom.constants().map(|constant| Key::Term(&constant.text));
+        let itself = atom.terms.is_empty().then_some(Key::Fact(atom.relation));
+        self.pattern.keys().map(of_variable).chain(constants).chain(itself).collect()
     }
 }
 
+/// What negations may have in common.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Key<'a> {
     Variable(Var),
-    Constant(&'a str),
+    /// A constant or an expression, as written.
+    Term(&'a str),
+    /// A relation with no column, which is one fact.
+    Fact(RelId),
 }
 
 type Keys<'a> = BTreeSet<Key<'a>>;
@@ -60,10 +64,13 @@ pub(super) fn check(context: &Context<'_>, report: &mut Report) -> bool {
         }
         let mut global = Vec::new();
         Literal::walk(&rule.body, &mut |literal| {
-            global.extend(Negation::of(literal).filter(|n| n.is_global()))
+            global.extend(Negation::of(literal).filter(|n| n.pattern.is_keyless()))
         });
-        let apart =
-            if global.is_empty() && !rule.split { follow(&rule.body, start()).err() } else { None };
+        let apart = if global.is_empty() && !rule.split {
+            follow(rule, &rule.body, start()).err()
+        } else {
+            None
+        };
         needs_barrier |= !global.is_empty() || apart.is_some();
         if context.coordinated() || report.is_full() {
             continue;
@@ -90,20 +97,24 @@ fn start<'a>() -> Ways<'a> {
 }
 
 /// Follows every way through a body, and stops at negations that share nothing.
-fn follow<'a>(body: &'a [Literal], mut ways: Ways<'a>) -> Result<Ways<'a>, Vec<Negation<'a>>> {
+fn follow<'a>(
+    rule: &'a Rule,
+    body: &'a [Literal],
+    mut ways: Ways<'a>,
+) -> Result<Ways<'a>, Vec<Negation<'a>>> {
     for literal in body {
         if let Literal::Forall(forall) = literal {
             // What follows `=>` is decided for each match of the guard, as a rule of its own.
-            follow(&forall.body, start())?;
+            follow(rule, &forall.body, start())?;
         }
         if let Literal::Any(any) = literal {
             let before = std::mem::take(&mut ways);
             for side in &any.sides {
-                ways.extend(follow(side, before.clone())?);
+                ways.extend(follow(rule, side, before.clone())?);
             }
             keep_hardest(&mut ways);
         } else if let Some(negation) = Negation::of(literal) {
-            let keys = negation.keys();
+            let keys = negation.keys(rule);
             for (shared, mut way) in std::mem::take(&mut ways) {
                 way.push(negation);
                 let shared = shared.map_or_else(|| keys.clone(), |shared| &shared & &keys);

@@ -1,20 +1,32 @@
 //! `[input] [output] [growing | shrinking | well_founded] name(columns);`
 
-use proc_macro2::Delimiter;
+use proc_macro2::{Delimiter, TokenTree};
 use syn::{Attribute, Ident};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
-use crate::syntax::{Declaration, declaration_words};
+use crate::syntax::{Declaration, declaration_words, plain};
 use crate::{Code, Column, Diagnostic, Extent, Kind, text};
 
-const WORDS: [&str; 5] = ["input", "output", "growing", "shrinking", "well_founded"];
+pub(super) const WORDS: [&str; 5] = ["input", "output", "growing", "shrinking", "well_founded"];
 
 /// Whether a declaration comes next: two words in a row, as no rule starts but with `not`.
 pub(super) fn starts(cursor: &Cursor<'_>) -> bool {
     let souffle = cursor.peek(".") && cursor.ahead(1).peek_word("decl");
     souffle
         || (cursor.peek_any_word() && cursor.ahead(1).peek_any_word() && !cursor.peek_word("not"))
+}
+
+/// The relations that some unreadable tokens seem to declare.
+pub(super) fn names_in(tokens: &[TokenTree]) -> impl Iterator<Item = String> {
+    let declares = |word: &Ident| {
+        text::nearest(&word.to_string(), WORDS.into_iter().chain(["relation", "decl", "struct"]))
+            .is_some()
+    };
+    tokens.windows(2).filter_map(move |pair| match pair {
+        [TokenTree::Ident(word), TokenTree::Ident(name)] if declares(word) => Some(plain(name)),
+        _ => None,
+    })
 }
 
 impl Parser<'_> {
@@ -39,7 +51,7 @@ impl Parser<'_> {
             Err(fault) => {
                 self.report.add(*fault);
                 // The stub keeps its field, but no rule is judged by a guess at its kind.
-                self.source.unreadable.push(crate::syntax::plain(&declaration.name));
+                self.source.unreadable.push(plain(&declaration.name));
                 self.source.partial = true;
                 self.source.declarations.push(declaration);
             }

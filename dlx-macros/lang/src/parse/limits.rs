@@ -16,12 +16,15 @@ const TOKENS: usize = 10_000;
 const DEPTH: usize = 32;
 const OPERATORS: usize = 256;
 
-/// Keywords that nest what follows them. Each costs syn as much stack as several operators.
+/// Keywords that nest what follows them.
 const KEYWORDS: [&str; 15] = [
     "as", "become", "box", "break", "dyn", "fn", "for", "if", "impl", "let", "match", "move",
     "return", "while", "yield",
 ];
-const KEYWORD_COST: usize = 4;
+/// Marks that can nest a type.
+const TYPE_MARKS: &str = "<&*";
+/// How many operators each of those counts for, since syn spends more stack on them.
+const NESTING_COST: usize = 4;
 
 pub(crate) fn too_large(at: impl Into<Extent>, message: String, help: &str) -> Diagnostic {
     Diagnostic::new(Code::TooLarge, at, message).help(help)
@@ -55,7 +58,7 @@ impl Budget {
             let message = format!("a declaration or a rule has at most {TOKENS} tokens");
             return Err(too_large(self.start, message, HELP).into());
         }
-        let mut chain = Chain { outer, open: outer, kept: outer };
+        let mut chain = Chain { outer, open: outer, kept: outer, before_angles: Vec::new() };
         for (index, token) in tokens.iter().enumerate() {
             chain.step(tokens[..index].last(), token);
             if chain.open > OPERATORS {
@@ -82,6 +85,8 @@ struct Chain {
     open: usize,
     /// What a comma does not close: it may be one between generic arguments or closure parameters.
     kept: usize,
+    /// What `kept` was before each `<` that is still open.
+    before_angles: Vec<usize>,
 }
 
 impl Chain {
@@ -92,7 +97,12 @@ impl Chain {
             _ if is_mark(token, ",") => self.open = self.kept,
             _ if is_mark(token, ":#'") => {}
             TokenTree::Punct(_) => {
-                self.open += 1;
+                self.open += if is_mark(token, TYPE_MARKS) { NESTING_COST } else { 1 };
+                if is_mark(token, "<") {
+                    self.before_angles.push(self.kept);
+                } else if is_mark(token, ">") && !follows("-") {
+                    self.kept = self.before_angles.pop().unwrap_or(self.kept);
+                }
                 if is_mark(token, "<|") {
                     self.kept = self.open;
                 }
@@ -102,7 +112,7 @@ impl Chain {
                 if follows(",") && (word == "if" || word == "let") {
                     self.restart();
                 }
-                self.open += KEYWORD_COST * usize::from(KEYWORDS.contains(&word.as_str()));
+                self.open += NESTING_COST * usize::from(KEYWORDS.contains(&word.as_str()));
             }
             TokenTree::Group(_) => {
                 self.open += usize::from(matches!(previous, Some(TokenTree::Group(_))));
@@ -113,5 +123,6 @@ impl Chain {
 
     fn restart(&mut self) {
         (self.open, self.kept) = (self.outer, self.outer);
+        self.before_angles.clear();
     }
 }

@@ -15,7 +15,7 @@ use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
 use self::cursor::{Cursor, Parsed};
 use crate::diagnostic::Report;
-use crate::syntax::{self, Source};
+use crate::syntax::Source;
 use crate::{Code, Diagnostic, Extent, Rewrite};
 
 /// Reads as much of a program as can be read.
@@ -70,11 +70,7 @@ impl Parser<'_> {
     fn abandon(&mut self, fault: Diagnostic, tokens: &[TokenTree]) {
         self.report.add(fault);
         self.source.partial = true;
-        for window in tokens.windows(2) {
-            if let [TokenTree::Ident(_), TokenTree::Ident(name)] = window {
-                self.source.unreadable.push(syntax::plain(name));
-            }
-        }
+        self.source.unreadable.extend(declaration::names_in(tokens));
     }
 
     fn item(&mut self, cursor: &mut Cursor<'_>, init: bool) -> Parsed<()> {

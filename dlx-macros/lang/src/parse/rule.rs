@@ -4,6 +4,7 @@ use proc_macro2::Delimiter;
 use syn::{Attribute, Meta};
 
 use super::cursor::{Cursor, Parsed};
+use super::declaration::WORDS;
 use super::{Parser, limits};
 use crate::syntax::{Atom, Literal, Rule};
 
@@ -144,9 +145,7 @@ fn has_arrow(cursor: &Cursor<'_>) -> bool {
 /// Tells a missing `,` from a missing `;`, and explains the marks that other languages have here.
 fn check_end_of_body(cursor: &Cursor<'_>) -> Parsed<()> {
     let next_item = has_arrow(cursor) && !ARROWS.iter().any(|arrow| cursor.peek(arrow));
-    let declaration = ["input", "output", "growing", "shrinking", "well_founded", "init"]
-        .iter()
-        .any(|word| cursor.peek_word(word));
+    let declaration = WORDS.iter().chain(&["init"]).any(|word| cursor.peek_word(word));
     if cursor.is_empty() || cursor.peek(";") || cursor.peek(".") || next_item || declaration {
         return Ok(());
     }

@@ -2,6 +2,8 @@
 
 mod faults;
 mod meaning;
+mod rewrites;
+mod robustness;
 
 use dlx_lang::{Analysis, Diagnostic, Program};
 
