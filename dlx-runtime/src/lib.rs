@@ -35,6 +35,7 @@ mod placement;
 mod prefetch;
 mod program;
 mod relation;
+pub mod simulator;
 mod spread;
 mod store;
 mod trees;

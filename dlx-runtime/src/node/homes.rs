@@ -8,7 +8,7 @@ use crate::placement::{Basis, Locator};
 use crate::program::Compiled;
 
 /// Answers where values and facts live.
-pub(super) struct Homes<'a, P: Program> {
+pub(crate) struct Homes<'a, P: Program> {
     locator: &'a dyn Locator<P>,
     pub(super) domains: &'a P::Domains,
     pub(super) me: usize,
@@ -17,7 +17,7 @@ pub(super) struct Homes<'a, P: Program> {
 }
 
 impl<'a, P: Program> Homes<'a, P> {
-    pub(super) fn new(locator: &'a dyn Locator<P>, domains: &'a P::Domains, me: usize) -> Self {
+    pub(crate) fn new(locator: &'a dyn Locator<P>, domains: &'a P::Domains, me: usize) -> Self {
         Self { locator, domains, me, basis: locator.basis(), scratch: RefCell::default() }
     }
 
@@ -46,7 +46,7 @@ impl<'a, P: Program> Homes<'a, P> {
     }
 
     /// Appends the nodes that may hold a row of an input.
-    pub(super) fn holders(&self, input: usize, ids: &[u32], out: &mut Vec<usize>) {
+    pub(crate) fn holders(&self, input: usize, ids: &[u32], out: &mut Vec<usize>) {
         self.of_fact(input, ids, usize::MAX, out);
     }
 

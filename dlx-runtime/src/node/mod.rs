@@ -5,7 +5,7 @@ mod message;
 mod router;
 mod shards;
 
-use homes::Homes;
+pub(crate) use homes::Homes;
 pub use message::Message;
 use router::{Outgoing, Router};
 pub use shards::{ShardError, into_nodes, merge, shards};

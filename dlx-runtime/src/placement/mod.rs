@@ -153,18 +153,19 @@ impl<F> Placement<ByFact<F>> {
     }
 }
 
-/// A program that can run under a [`Placement<K>`].
-pub trait Placed<K>: Program {
+/// A program whose facts a [`Placement<K>`] can place, whether or not that tells its nodes enough.
+pub trait Locatable<K>: Program {
     #[doc(hidden)]
     fn locator(placement: &Placement<K>) -> Box<dyn Locator<Self>>;
 }
 
-impl<P: Program, K> Placed<K> for P
-where
-    K: Tells<<P::Code as Compiled>::Needs> + Kind<P::Fact> + Send + Sync + 'static,
-    P::Domains: Located<K>,
-{
+impl<P: Program<Domains: Located<K>>, K: Kind<P::Fact> + Send + Sync + 'static> Locatable<K> for P {
     fn locator(placement: &Placement<K>) -> Box<dyn Locator<P>> {
         Box::new(placement.clone())
     }
 }
+
+/// A program that can run under a [`Placement<K>`].
+pub trait Placed<K>: Locatable<K> {}
+
+impl<P: Locatable<K>, K: Tells<<P::Code as Compiled>::Needs>> Placed<K> for P {}
