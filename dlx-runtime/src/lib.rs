@@ -27,9 +27,13 @@
 //! | `cluster` | running on several machines |
 
 mod batch;
+#[cfg(feature = "cli")]
+mod cli;
 mod columns;
 mod control;
 mod engine;
+#[cfg(feature = "files")]
+mod files;
 mod node;
 mod placement;
 mod prefetch;
@@ -42,8 +46,12 @@ mod trees;
 mod typing;
 mod values;
 
+#[cfg(feature = "cli")]
+pub use cli::main;
 pub use columns::Columns;
 pub use control::{Control, RuleStats, Stopped};
+#[cfg(feature = "files")]
+pub use files::{FileError, FileReader, FileWriter};
 pub use node::{Message, ShardError, Step};
 pub use placement::{Anywhere, ByFact, ByValue, Hashed, Locate, Placed, Placement};
 pub use program::{CoordinationFree, Model, Parallel, Program};
@@ -104,6 +112,8 @@ pub mod __private {
         Context, Driver, IndexPlan, Out, Plan, RelationPlan, Repeat, Route, Routine, StagePlan,
         Strategy, TableKind, TablePlan,
     };
+    #[cfg(feature = "files")]
+    pub use crate::files::{Load, Save, load, save};
     pub use crate::node::{Node, into_nodes, merge, shards};
     pub use crate::placement::needs;
     pub use crate::program::{ColumnInfo, Compiled, HasCode, Info, Itself, RelationInfo};

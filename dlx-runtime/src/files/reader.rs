@@ -1,0 +1,212 @@
+//! Loading: a program from a directory, or one file.
+
+use std::path::{Path, PathBuf};
+use std::slice;
+
+use encoding_rs::Encoding;
+
+use super::error::{Fault, FileError};
+use super::row::{Column, ParseRow};
+use super::text::Text;
+use super::{find, records};
+use crate::__private::{Info, Input, RelationInfo};
+use crate::{Columns, Program};
+
+/// Reads fact files. `P::load(dir)` is short for `FileReader::new().load::<P>(dir)`.
+///
+/// A `.facts` file is in Soufflé's format: a row a line, with tabs between its fields. A `.csv` or
+/// `.tsv` file may also be as a spreadsheet saves it. Any of them may be gzipped.
+///
+/// ```
+/// # let dir = tempfile::tempdir()?;
+/// # let path = dir.path().join("roads.csv");
+/// std::fs::write(&path, "Km;Town\r\n12;Ulm\r\n")?;
+/// let roads = dlx_runtime::FileReader::new().rows::<(String, u32)>(&path, &["town", "km"])?;
+/// assert_eq!(roads, [("Ulm".to_owned(), 12)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct FileReader {
+    encoding: Option<String>,
+}
+
+impl FileReader {
+    /// A reader that takes a file's encoding from the file, or says that it cannot.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Names the encoding of files that have no byte-order mark, by a label of the WHATWG Encoding
+    /// Standard such as `windows-1251` or `shift_jis`. An unknown label is an error on reading.
+    #[must_use]
+    pub fn encoding(mut self, label: &str) -> Self {
+        self.encoding = Some(label.to_owned());
+        self
+    }
+
+    /// Reads each input of `P` from `<relation>.facts`, `.csv` or `.tsv` in `dir`.
+    ///
+    /// # Errors
+    ///
+    /// If a file is missing, unreadable or ambiguous, or has a row that does not fit its relation.
+    pub fn load<P: Program<Inputs: Load>>(&self, dir: impl AsRef<Path>) -> Result<P, FileError> {
+        self.load_where(dir.as_ref(), &Everything)
+    }
+
+    /// Loads only the rows that `keep` keeps. The others are checked, and never stored.
+    pub(crate) fn load_where<P: Program<Inputs: Load>>(
+        &self,
+        dir: &Path,
+        keep: &impl Keep,
+    ) -> Result<P, FileError> {
+        let paths = Self::paths(P::INFO, dir)?;
+        let mut files =
+            Files { reader: self, paths: paths.iter(), relations: P::INFO.inputs.iter() };
+        P::Inputs::load(&mut files, keep).map(P::from_inputs)
+    }
+
+    /// The file of each input. All are found before any is read, which may take long.
+    pub(crate) fn paths(info: &Info, dir: &Path) -> Result<Vec<PathBuf>, FileError> {
+        let is_output = |name| info.outputs.iter().any(|output| output.name == name);
+        info.inputs.iter().map(|input| find::file(dir, input.name, is_output(input.name))).collect()
+    }
+
+    /// The file in `dir` from which `load` would read a relation of this name.
+    ///
+    /// # Errors
+    ///
+    /// If there are several, or none. For none, [`FileError::io_kind`] is `NotFound`.
+    pub fn find(&self, dir: impl AsRef<Path>, relation: &str) -> Result<PathBuf, FileError> {
+        find::file(dir.as_ref(), relation, false)
+    }
+
+    /// Reads the rows of one file. `C` is the tuple of the column types, such as `(u32,)` or
+    /// `(String, i64)`, and `names` are what a header would call them. A file that is named neither
+    /// `.facts` nor `.csv` is read as a `.tsv` file is.
+    ///
+    /// # Errors
+    ///
+    /// If the file is unreadable or ambiguous, or has a row that does not fit.
+    pub fn rows<C: ParseRow>(
+        &self,
+        path: impl AsRef<Path>,
+        names: &[&str],
+    ) -> Result<Vec<C::Row>, FileError> {
+        let columns = Column::all::<C>(names.iter().copied().map(Some));
+        self.rows_where::<C>(path.as_ref(), &columns, &Everything)
+    }
+
+    /// Calls `visit` with each line of a text file, for formats of your own. The file is unzipped
+    /// and decoded as a fact file is, and a line comes without its line end.
+    ///
+    /// # Errors
+    ///
+    /// If the file is unreadable, or with the message that `visit` returns, at that line.
+    pub fn lines(
+        &self,
+        path: impl AsRef<Path>,
+        mut visit: impl FnMut(&str) -> Result<(), String>,
+    ) -> Result<(), FileError> {
+        let path = path.as_ref();
+        self.open(path)
+            .and_then(|text| records::each_line(text, &mut visit))
+            .map_err(|fault| fault.in_file(path))
+    }
+
+    fn rows_where<C: ParseRow>(
+        &self,
+        path: &Path,
+        columns: &[Column<'_>],
+        keep: &impl Keep,
+    ) -> Result<Vec<C::Row>, FileError> {
+        let mut rows = Vec::new();
+        self.read(path, columns, &mut |fields| {
+            let Some(row) = C::parse(fields) else { return false };
+            if keep.keeps::<C>(&row) {
+                rows.push(row);
+            }
+            true
+        })?;
+        Ok(rows)
+    }
+
+    fn read(
+        &self,
+        path: &Path,
+        columns: &[Column<'_>],
+        sink: records::Sink<'_>,
+    ) -> Result<(), FileError> {
+        let read = self
+            .open(path)
+            .and_then(|text| records::read(text, find::extension(path), columns, sink));
+        read.map_err(|fault| fault.in_file(path))
+    }
+
+    fn open(&self, path: &Path) -> Result<Text, Fault> {
+        let known = |label: &String| {
+            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+                Fault::new(format!(
+                    "`{label}` is no known encoding; try a name like `windows-1252` or `shift_jis`"
+                ))
+            })
+        };
+        Text::open(path, self.encoding.as_ref().map(known).transpose()?)
+    }
+}
+
+/// What the generated `load` calls.
+pub fn load<P: Program<Inputs: Load>>(dir: &Path) -> Result<P, FileError> {
+    FileReader::new().load(dir)
+}
+
+/// Chooses the rows to load.
+pub trait Keep {
+    /// Whether to store the row.
+    fn keeps<C: Columns>(&self, row: &C::Row) -> bool;
+}
+
+/// Keeps every row.
+pub(crate) struct Everything;
+
+impl Keep for Everything {
+    fn keeps<C: Columns>(&self, _: &C::Row) -> bool {
+        true
+    }
+}
+
+/// The files that are still to be read, in the order of the inputs.
+pub struct Files<'a> {
+    reader: &'a FileReader,
+    paths: slice::Iter<'a, PathBuf>,
+    relations: slice::Iter<'a, RelationInfo>,
+}
+
+/// A tree of inputs whose columns are all `FromStr`.
+#[diagnostic::on_unimplemented(
+    message = "the inputs cannot be loaded: each column needs `FromStr`"
+)]
+pub trait Load: Sized {
+    /// Reads the next files, one for each leaf.
+    fn load(files: &mut Files<'_>, keep: &impl Keep) -> Result<Self, FileError>;
+}
+
+impl Load for () {
+    fn load(_: &mut Files<'_>, _: &impl Keep) -> Result<Self, FileError> {
+        Ok(())
+    }
+}
+
+impl<C: ParseRow> Load for Input<C> {
+    fn load(files: &mut Files<'_>, keep: &impl Keep) -> Result<Self, FileError> {
+        let (path, relation) =
+            files.paths.next().zip(files.relations.next()).expect("a file for each input");
+        let columns = Column::all::<C>(relation.columns.iter().map(|column| column.name));
+        files.reader.rows_where::<C>(path, &columns, keep).map(Input)
+    }
+}
+
+impl<Left: Load, Right: Load> Load for (Left, Right) {
+    fn load(files: &mut Files<'_>, keep: &impl Keep) -> Result<Self, FileError> {
+        Ok((Left::load(files, keep)?, Right::load(files, keep)?))
+    }
+}
