@@ -1,1 +1,4 @@
-//! Compile tests of `dlx!`; the cases are in `tests/`.
+//! Programs that dlx must reject, with their messages, and some that it must accept.
+//!
+//! The cases are under `tests/`. After changing a message, run
+//! `TRYBUILD=overwrite cargo test -p dlx-ui-tests` and read the changes to the `.stderr` files.
