@@ -1,1 +1,5 @@
 //! What the example programs share.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/language.md")]
+mod language {}

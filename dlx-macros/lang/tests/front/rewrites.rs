@@ -124,3 +124,21 @@ fn slips_of_notation_are_read_as_what_was_meant() {
     let rules: Vec<_> = accept(&mended).rules.into_iter().map(|rule| rule.text).collect();
     assert_eq!(rules, ["r(x) :- a(x), !b(x);", "p(x, y) :- (e(x, y) | f(x, y));"]);
 }
+
+#[test]
+fn the_order_of_a_body_changes_neither_its_model_nor_its_answer() {
+    for seed in 0..60 {
+        let (random, fresh) = (&mut Random::new(seed), &mut 0);
+        let mut body: Vec<_> = (0..3).map(|_| condition(random, 0, fresh)).collect();
+        body.extend(["a(k)", "let x = k % 3", "(for y in 0..x | e(x, y))"].map(String::from));
+        let input = random_input(random);
+        let mut outcome = || {
+            random.shuffle(&mut body);
+            let rule = format!("#![model(coordinated)] r(x), p(x, y) :- {};", body.join(", "));
+            let found = accept(&program(&rule));
+            (found.model, answer(&found, &input))
+        };
+        let first = outcome();
+        (0..4).for_each(|_| assert_eq!(outcome(), first, "seed {seed}"));
+    }
+}
