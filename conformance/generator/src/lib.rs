@@ -13,11 +13,12 @@ mod types;
 
 use std::fmt;
 
-use dlx_lang::semantics::Random;
+use dlx_lang::Analysis;
+use dlx_lang::semantics::{Interpreter, Random, Value};
 
 pub use inputs::{Input, Size};
 pub use schema::{Family, Kind, Relation};
-pub use types::{Type, constants};
+pub use types::Type;
 
 use rule::Rule;
 use schema::Schema;
@@ -56,9 +57,27 @@ impl Program {
         Self { schema, rules }
     }
 
+    /// The program as the checker sees it.
+    pub fn analyse(&self) -> Analysis {
+        dlx_lang::analyse(self.to_string().parse().expect("generated text is made of tokens"))
+    }
+
+    /// The checked program. It panics if the checker finds a fault.
+    pub fn checked(&self) -> dlx_lang::Program {
+        let analysis = self.analyse();
+        assert!(analysis.diagnostics.is_empty(), "{self}\nis refused: {:#?}", analysis.diagnostics);
+        analysis.program.expect("a program with no fault is there")
+    }
+
     /// What the program is allowed to use.
     pub fn family(&self) -> Family {
         self.schema.family
+    }
+
+    /// Whether `init` puts rows in the relation with this name.
+    pub fn has_init(&self, relation: &str) -> bool {
+        let head = format!("{relation}(");
+        self.rules.iter().any(|rule| rule.init && rule.heads[0].starts_with(&head))
     }
 
     /// The input relations, in the order of their declarations.
@@ -70,6 +89,14 @@ impl Program {
     pub fn outputs(&self) -> impl Iterator<Item = &Relation> {
         self.schema.relations.iter().filter(|relation| relation.output)
     }
+}
+
+/// An interpreter that knows the constants of type `Id`. Two of them are equal.
+pub fn interpreter(program: &dlx_lang::Program) -> Interpreter<'_> {
+    Interpreter::new(program)
+        .constant("FIRST", Value::int(0))
+        .constant("SECOND", Value::int(1))
+        .constant("ALSO_SECOND", Value::int(1))
 }
 
 impl fmt::Display for Program {

@@ -72,8 +72,3 @@ impl Type {
         }
     }
 }
-
-/// The constants of type `Id` that programs name. Two of them are equal.
-pub fn constants() -> [(&'static str, u32); 3] {
-    [("FIRST", 0), ("SECOND", 1), ("ALSO_SECOND", 1)]
-}

@@ -54,5 +54,8 @@ pub fn analyse(tokens: TokenStream) -> Analysis {
         Program { header, relations, rules, model, well_founded, components }
     });
     let complete = kept && !source.partial && program.is_some();
+    if let Some(program) = program.as_ref().filter(|_| complete) {
+        semantics::attach(program, &mut report.faults);
+    }
     Analysis { program, complete, diagnostics: report.faults }
 }

@@ -10,10 +10,10 @@ use super::body::Valuation;
 use super::integer::{Integer, Width};
 use super::value::Sort;
 use super::{Failure, Interpreter, Result, Value};
-use crate::{Named, Var};
+use crate::{Named, Var, text};
 
 pub(super) fn not_evaluable(code: &impl ToTokens) -> Failure {
-    Failure::NotEvaluable(code.to_token_stream().to_string())
+    Failure::NotEvaluable(text::of(code))
 }
 
 fn variable(names: &[Named], ident: &Ident) -> Option<Var> {

@@ -6,6 +6,7 @@
 
 mod body;
 mod expression;
+mod facts;
 mod instance;
 mod integer;
 mod outcomes;
@@ -13,11 +14,13 @@ mod random;
 mod solve;
 mod trace;
 mod value;
+mod witness;
 
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+pub use facts::parse_facts;
 pub use instance::{Fact, Facts};
 pub use integer::Integer;
 pub use outcomes::Outcomes;
@@ -26,6 +29,8 @@ pub use random::Random;
 pub use solve::Solution;
 pub use trace::{Event, Semantics, Trace, Update};
 pub use value::Value;
+pub(crate) use witness::attach;
+pub use witness::{Race, Runs, races};
 
 use crate::{Program, RelId};
 use value::Sort;

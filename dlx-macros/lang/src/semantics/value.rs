@@ -52,8 +52,8 @@ impl fmt::Display for Value {
 }
 
 /// The items, with commas between them.
-pub(super) fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+pub(super) fn list(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
+    crate::text::join(items, ", ")
 }
 
 /// What can be told of a type from how it is written.

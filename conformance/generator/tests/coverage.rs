@@ -1,0 +1,86 @@
+//! The generator's programs are valid, varied and not vacuous.
+
+use dlx_generator::{Family, Kind, Program, Size, interpreter};
+use dlx_lang::semantics::Failure;
+use dlx_lang::{Model, WellFounded};
+
+#[test]
+fn the_checker_accepts_every_valid_program() {
+    for seed in 0..1500 {
+        Program::valid(seed).checked();
+    }
+    for seed in 0..200 {
+        Program::of(Family::Plain, seed).checked();
+    }
+}
+
+#[test]
+fn the_first_programs_use_the_whole_language() {
+    let programs: Vec<_> = (0..200).map(Program::valid).collect();
+    let text: String = programs.iter().map(ToString::to_string).collect();
+    for construct in [
+        "()",
+        "init {",
+        "#[split]",
+        "forall q",
+        " => ",
+        " | ",
+        "count()",
+        "sum(",
+        "= min(",
+        "= max(",
+        "if let",
+        "for v",
+        "let v",
+        "::MAX",
+        "input growing",
+        "input shrinking",
+        "String",
+        "Id",
+        "u8",
+        "i64",
+        "usize",
+    ] {
+        assert!(text.contains(construct), "no program has `{construct}`");
+    }
+    let checked: Vec<_> = programs.iter().map(Program::checked).collect();
+    for model in Model::ALL {
+        assert!(
+            checked.iter().filter(|program| program.model == model).count() >= 10,
+            "few are {model}"
+        );
+    }
+    for way in [WellFounded::Derived, WellFounded::Doubled] {
+        assert!(
+            checked.iter().filter(|program| program.well_founded == Some(way)).count() >= 8,
+            "few are {way:?}"
+        );
+    }
+    let rules = || checked.iter().flat_map(|program| &program.rules);
+    assert!(rules().any(|rule| rule.heads.len() > 1));
+    assert!(rules().any(|rule| rule.body.is_empty()));
+    assert!(checked.iter().flat_map(|program| &program.relations).any(|it| it.columns.len() == 5));
+}
+
+#[test]
+fn most_programs_derive_rows_and_some_leave_rows_undefined() {
+    let (mut deriving, mut undefined) = (0, 0);
+    for seed in 0..300 {
+        let program = Program::valid(seed);
+        let input = program.input(Size { values: 4, rows: 9 }, seed);
+        let solution = match interpreter(&program.checked()).step_limit(100_000).solve(&input.0) {
+            Ok(solution) => solution,
+            Err(Failure::StepLimit(_)) => continue,
+            Err(Failure::NotEvaluable(code)) if code == "sum" => continue,
+            Err(failure) => panic!("seed {seed}: {failure}\n{program}{input}"),
+        };
+        let derived = |name: &str| {
+            solution.facts.iter().any(|fact| fact.relation == name && !input.0.contains(fact))
+        };
+        deriving +=
+            usize::from(program.outputs().any(|it| it.kind != Kind::Fixed && derived(&it.name)));
+        undefined += usize::from(!solution.undefined.is_empty());
+    }
+    assert!(deriving >= 220, "only {deriving} programs derive a row");
+    assert!(undefined >= 10, "only {undefined} programs have an undefined row");
+}

@@ -1,0 +1,232 @@
+//! Small inputs that are likely to reach a fault, made by reading the rules backwards.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use syn::Lit;
+use syn::visit::Visit;
+
+use super::Search;
+use crate::semantics::body::{Change, Reader, Valuation};
+use crate::semantics::expression::literal;
+use crate::semantics::instance::{Ground, Instance};
+use crate::semantics::value::Sort;
+use crate::semantics::{Random, Result, Value};
+use crate::{Action, Atom, Culprit, Head, Literal, Term};
+
+pub(super) struct Inventor<'a> {
+    search: &'a Search<'a>,
+    culprit: &'a Culprit,
+    /// The literals in the rules' bodies, and the numbers next to them.
+    hints: Hints,
+}
+
+struct Hints(Vec<Value>);
+
+impl Visit<'_> for Hints {
+    fn visit_lit(&mut self, lit: &Lit) {
+        match literal(lit) {
+            Some(Value::Int(number)) => {
+                self.0.extend([-1, 0, 1].map(|by| Value::int(number.get() + by)))
+            }
+            other => self.0.extend(other),
+        }
+    }
+}
+
+impl<'a> Inventor<'a> {
+    pub fn new(search: &'a Search<'a>, culprit: &'a Culprit) -> Result<Self> {
+        let interpreter = &search.interpreter;
+        let mut hints = Hints(Vec::new());
+        for &rule in &interpreter.focus.rules {
+            interpreter.spend(interpreter.program.rules[rule].body.len())?;
+            Literal::walk(&interpreter.program.rules[rule].body, &mut |literal| {
+                if let Literal::Rust(rust) = literal {
+                    hints.visit_expr(&rust.expr);
+                }
+                for term in literal.atom().iter().flat_map(|atom| &atom.terms) {
+                    if let Term::Const(constant) = term {
+                        hints.visit_expr(&constant.expr);
+                    }
+                }
+            });
+        }
+        Ok(Self { search, culprit, hints })
+    }
+
+    /// The first attempts give each variable its own value, which makes the plainest witness.
+    pub fn input(&self, attempt: u64) -> Result<Instance> {
+        let mut draft = Draft {
+            inventor: self,
+            random: Random::new(attempt),
+            values: match attempt {
+                0..4 => Values::Distinct(0),
+                4..7 => Values::Among(1),
+                _ => Values::Among(2 + attempt as usize % 3),
+            },
+            hinted: attempt >= 10 && attempt.is_multiple_of(2),
+            goals: Vec::new(),
+            uses: BTreeMap::new(),
+            input: Instance::new(),
+        };
+        draft.reach_culprit()?;
+        let mut pursued = BTreeSet::new();
+        while let Some(goal) = draft.goals.pop() {
+            if pursued.insert(goal.clone()) {
+                draft.pursue(&goal)?;
+            }
+        }
+        Ok(draft.input)
+    }
+}
+
+/// How free variables get their values.
+enum Values {
+    /// Each gets the next, and this many are used.
+    Distinct(usize),
+    /// Each gets any of this many.
+    Among(usize),
+}
+
+/// An input in the making. It is only a guess: nothing checks that a goal is met.
+struct Draft<'a> {
+    inventor: &'a Inventor<'a>,
+    random: Random,
+    values: Values,
+    hinted: bool,
+    /// Rows that should come to be there, or come to be deleted.
+    goals: Vec<Change>,
+    /// How often each rule has been read backwards.
+    uses: BTreeMap<usize, usize>,
+    input: Instance,
+}
+
+impl Draft<'_> {
+    /// Makes the faulty rule fire, and other rules move its atom both ways.
+    fn reach_culprit(&mut self) -> Result<()> {
+        let Inventor { search, culprit, .. } = self.inventor;
+        let rules = &search.interpreter.program.rules;
+        let mut valuation = vec![None; rules[culprit.rule].variables.len()];
+        self.satisfy(&rules[culprit.rule].body, &mut valuation)?;
+        let ground = self.fill(&culprit.atoms[0], &mut valuation)?;
+        if culprit.in_head
+            && let Some(&reader) = self.random.choose(&search.readers[ground.relation.0])
+        {
+            self.satisfy(&rules[reader].body, &mut vec![None; rules[reader].variables.len()])?;
+        }
+        self.uses.insert(culprit.rule, 1);
+        self.goals.extend([false, true].map(|delete| Change { ground: ground.clone(), delete }));
+        Ok(())
+    }
+
+    /// Meets a goal by an input fact or by a rule. Taking the least used rule ends a recursion.
+    fn pursue(&mut self, goal: &Change) -> Result<()> {
+        let search = self.inventor.search;
+        let (program, relation) = (search.interpreter.program, goal.ground.relation);
+        search.interpreter.spend(2 + search.writers[relation.0].len())?;
+        let mut heads: Vec<(usize, &Head)> = Vec::new();
+        for &rule in &search.writers[relation.0] {
+            let fits = |head: &&Head| {
+                head.atom.relation == relation && (head.action == Action::Delete) == goal.delete
+            };
+            heads.extend(program.rules[rule].heads.iter().filter(fits).map(|head| (rule, head)));
+        }
+        let given = program.relation(relation).input && !goal.delete;
+        if given && (heads.is_empty() || self.random.chance(50)) {
+            self.input.insert(goal.ground.clone());
+            return Ok(());
+        }
+        self.random.shuffle(&mut heads);
+        let Some(&(rule, head)) = heads.iter().min_by_key(|(rule, _)| self.uses.get(rule)) else {
+            return Ok(());
+        };
+        *self.uses.entry(rule).or_default() += 1;
+        let mut valuation = vec![None; program.rules[rule].variables.len()];
+        for (term, value) in head.atom.terms.iter().zip(&goal.ground.row) {
+            if let Term::Var(named) = term {
+                valuation[named.var.0] = Some(value.clone());
+            }
+        }
+        self.satisfy(&program.rules[rule].body, &mut valuation)
+    }
+
+    fn satisfy(&mut self, body: &[Literal], valuation: &mut Valuation) -> Result<()> {
+        let interpreter = &self.inventor.search.interpreter;
+        for literal in body {
+            interpreter.spend(3)?;
+            match literal {
+                Literal::Atom(atom) => self.want(atom, valuation, false)?,
+                Literal::Absent(absent) if self.random.chance(50) => {
+                    self.want(&absent.atom, valuation, true)?
+                }
+                Literal::Aggregate(aggregate) => {
+                    self.want(&aggregate.pattern.atom, valuation, false)?
+                }
+                Literal::Forall(forall) if self.random.chance(70) => {
+                    self.want(&forall.guard.atom, valuation, false)?;
+                    self.satisfy(&forall.body, valuation)?;
+                }
+                Literal::Any(any) => {
+                    let side = self.random.pick(&any.sides);
+                    self.satisfy(side, valuation)?;
+                }
+                Literal::Rust(rust) => {
+                    let nothing = Instance::new();
+                    let found = Reader::new(interpreter, &nothing, &nothing).rust(rust, valuation);
+                    if let Some(found) = self.random.choose(&found.unwrap_or_default()) {
+                        valuation.clone_from(found);
+                    }
+                }
+                Literal::Absent(_) | Literal::Forall(_) => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn want(&mut self, atom: &Atom, valuation: &mut Valuation, delete: bool) -> Result<()> {
+        let ground = self.fill(atom, valuation)?;
+        self.goals.push(Change { ground, delete });
+        Ok(())
+    }
+
+    /// A row for the atom. Its free variables get values.
+    fn fill(&mut self, atom: &Atom, valuation: &mut Valuation) -> Result<Ground> {
+        let interpreter = &self.inventor.search.interpreter;
+        let nothing = Instance::new();
+        let known = Reader::new(interpreter, &nothing, &nothing).known(atom, valuation)?;
+        let mut row = Vec::new();
+        for ((term, known), sort) in
+            atom.terms.iter().zip(known).zip(&interpreter.sorts[atom.relation.0])
+        {
+            let value = known.unwrap_or_else(|| self.value(sort));
+            row.push(match term {
+                Term::Var(named) => valuation[named.var.0].get_or_insert(value).clone(),
+                Term::Const(_) | Term::Wildcard(_) => value,
+            });
+        }
+        interpreter.admit(atom.relation, row)
+    }
+
+    fn value(&mut self, sort: &Sort) -> Value {
+        let hint = self
+            .random
+            .choose(&self.inventor.hints.0)
+            .filter(|_| self.hinted && self.random.chance(50));
+        let hint = hint.filter(|hint| *sort != Sort::Opaque || matches!(hint, Value::Int(_)));
+        let index = match &mut self.values {
+            Values::Distinct(used) => std::mem::replace(used, (*used + 1) % 26),
+            Values::Among(count) => self.random.below(*count),
+        } as u8;
+        let letter = char::from(b'a' + index);
+        let plain = match sort {
+            Sort::Bool => Value::Bool(self.random.chance(50)),
+            Sort::Char => Value::Char(letter),
+            Sort::Text => Value::Text(letter.to_string().into()),
+            Sort::Int(_) | Sort::Opaque => Value::int(index + 1),
+            Sort::Option(sort) => {
+                Value::Option(self.random.chance(75).then(|| Box::new(self.value(sort))))
+            }
+            Sort::Tuple(sorts) => Value::Tuple(sorts.iter().map(|sort| self.value(sort)).collect()),
+        };
+        hint.and_then(|hint| sort.admit(hint)).or_else(|| sort.admit(&plain)).unwrap_or(plain)
+    }
+}
