@@ -39,6 +39,9 @@ impl Unmarked {
         }
         if str::from_utf8(line).is_err() {
             self.code_page = true;
+            // Other scripts' code pages hold some valid UTF-8 by chance, but hardly Latin letters.
+            let is_letter = |c: char| ('À'..='ÿ').contains(&c);
+            self.utf8 |= line.utf8_chunks().any(|chunk| chunk.valid().contains(is_letter));
             if let Some(rival) = rival(line).filter(|_| !self.utf8) {
                 return Err(ambiguous(line, rival));
             }
@@ -46,7 +49,8 @@ impl Unmarked {
         self.utf8 |= line.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
         if self.utf8 && self.code_page {
             return Err(format!(
-                "the file mixes UTF-8 with another encoding, at {}; save it all as UTF-8",
+                "the file mixes UTF-8 with another encoding, at {}; save it all as UTF-8, or name \
+                 its encoding if it has just one",
                 shown(content(&String::from_utf8_lossy(line)))
             ));
         }

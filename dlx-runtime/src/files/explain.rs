@@ -7,6 +7,8 @@ use super::layout::{Extension, SEPARATORS};
 use super::row::Column;
 use super::split::BadQuote;
 
+pub(super) const TOTALS: &str = "the last row looks like a row of totals; remove it, or put its first field in quotes to keep it";
+
 /// A line has `found` fields.
 pub(super) fn width(line: &str, separator: u8, found: usize, expected: usize) -> String {
     let plural = if expected == 1 { "" } else { "s" };

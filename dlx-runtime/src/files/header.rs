@@ -34,16 +34,25 @@ pub(super) fn find(
     Ok(None)
 }
 
-/// Refuses a first row that is more likely a header with a name missing or misspelt.
+/// Refuses a first row that is more likely a title, or a header with a name missing or misspelt.
 pub(super) fn check_absent(
     lines: &[&str],
     skip: usize,
     separator: u8,
     columns: &[Column<'_>],
 ) -> Result<(), Fault> {
-    let mut filled = (1..).zip(lines).skip(skip).filter(|(_, line)| !line.trim_ascii().is_empty());
-    let Some((number, line)) = filled.next() else { return Ok(()) };
+    let mut rows = (1..).zip(lines).skip(skip).filter(|(_, line)| !line.trim_ascii().is_empty());
+    let Some((number, line)) = rows.next() else { return Ok(()) };
     let Some(fields) = split::line(line, separator) else { return Ok(()) };
+    let next = lines.get(number as usize).and_then(|line| split::line(line, separator));
+    if fields.len() > 1 && filled(&fields) == 1 && next.is_some_and(|row| filled(&row) == 0) {
+        let message = format!(
+            "{} looks like a title, but no header follows; a header must name `{}`",
+            shown(line),
+            headings(columns).join("`, `")
+        );
+        return Err(Fault::at(number, message));
+    }
     let (found, missing): (Vec<String>, Vec<String>) =
         headings(columns).into_iter().partition(|name| place(&fields, name).is_some());
     // A name of a letter or two is as likely to be a value.
@@ -57,6 +66,10 @@ pub(super) fn check_absent(
         headings(columns).join("`, `")
     );
     Err(Fault::at(number, message))
+}
+
+fn filled(fields: &[Field<'_>]) -> usize {
+    fields.iter().filter(|field| !field.text.is_empty()).count()
 }
 
 pub(super) fn headings(columns: &[Column<'_>]) -> Vec<String> {
@@ -120,7 +133,7 @@ fn check_repeats(fields: &[Field<'_>], table: &Table) -> Result<(), Fault> {
 /// any title could be a row, a blank row between it and the header shows that it is none.
 fn check_title(above: &[&str], table: &Table, columns: &[Column<'_>]) -> Result<(), Fault> {
     let is_blank =
-        |line: &&str| split::line(line, table.separator).is_some_and(|row| split::width(&row) == 0);
+        |line: &&str| split::line(line, table.separator).is_some_and(|row| filled(&row) == 0);
     let is_row = |line: &&str| {
         let Some(fields) = split::line(line, table.separator) else { return false };
         split::width(&fields) == table.width

@@ -31,7 +31,7 @@ pub(super) fn read(
         Extension::Facts => Layout::Plain,
         _ => layout::detect(&Sample::new(&start, text.is_marked()), extension, columns)?,
     };
-    let mut rows = Rows { columns, sink, extension, line: 1, first: true };
+    let mut rows = Rows { columns, sink, extension, line: 1, first: true, totals: None };
     match layout {
         Layout::Plain => rows.plain(start, text),
         Layout::Table(table) => rows.table(&start, text, &table),
@@ -73,6 +73,8 @@ struct Rows<'a, 's> {
     line: u64,
     /// Whether no row has been read, so that a faulty line may be meant as a header.
     first: bool,
+    /// The line of the latest row, if it looks like the totals under a table.
+    totals: Option<u64>,
 }
 
 impl Rows<'_, '_> {
@@ -122,19 +124,15 @@ impl Rows<'_, '_> {
     }
 
     fn plain_line(&mut self, line: &str) -> Result<(), Fault> {
+        if line.trim_ascii().is_empty() {
+            return Ok(());
+        }
         let arity = self.columns.len();
         let mut fields = [""; MAX_ARITY];
         let mut count = 0;
         for text in line.split('\t') {
             fields[count.min(MAX_ARITY - 1)] = text;
             count += 1;
-        }
-        if line.trim_ascii().is_empty() {
-            // To Soufflé, tabs alone are a row of empty symbols. To a spreadsheet they are no row.
-            if self.extension == Extension::Facts && arity > 1 && count == arity {
-                (self.sink)(&fields[..arity]);
-            }
-            return Ok(());
         }
         if count != arity {
             return Err(self.fault(explain::width(line, b'\t', count, arity), true));
@@ -164,10 +162,15 @@ impl Rows<'_, '_> {
                 line += line_feeds(block.as_bytes());
             }
             match pending.len() {
-                0 => return Ok(()),
+                0 => {
+                    return self.totals.map_or(Ok(()), |line| Err(Fault::at(line, explain::TOTALS)));
+                }
                 length if length > open => {}
                 _ => {
-                    return Err(Fault::at(self.line, explain::quotes(BadQuote::Unclosed, &pending)));
+                    return Err(Fault::at(
+                        self.line,
+                        explain::quotes(BadQuote::Unclosed, &pending),
+                    ));
                 }
             }
         }
@@ -209,6 +212,9 @@ impl Rows<'_, '_> {
                 true,
             ));
         }
+        let sums = split::is_total(&fields[0])
+            && self.columns.iter().any(|column| column.kind.is_integer());
+        self.totals = (sums && table.has_header).then_some(self.line);
         let mut row = [""; MAX_ARITY];
         for (text, &place) in row.iter_mut().zip(&table.places) {
             *text = if table.has_header {
@@ -225,7 +231,7 @@ impl Rows<'_, '_> {
         pushed
     }
 
-    /// Hands on a row. `places` says where in the line each field stood, if not in order.
+    /// Hands on a row. For a row of a table, `places` says where in the line each field stood.
     #[inline]
     fn push(&mut self, fields: &[&str], places: Option<&[usize]>) -> Result<(), Fault> {
         if !(self.sink)(fields) {
@@ -239,7 +245,9 @@ impl Rows<'_, '_> {
     fn push_respelled(&mut self, fields: &[&str], places: Option<&[usize]>) -> Result<(), Fault> {
         let mut spellings = Vec::new();
         for (index, (text, column)) in fields.iter().zip(self.columns).enumerate() {
-            let Some(spelling) = column.kind.spelling(text) else {
+            let from_sheet =
+                places.filter(|_| column.kind.is_integer()).and_then(|_| split::whole_number(text));
+            let Some(spelling) = column.kind.spelling(from_sheet.as_deref().unwrap_or(text)) else {
                 let place = places.map_or(index, |places| places[index]);
                 let wordy = text.starts_with(char::is_alphabetic);
                 return Err(self.fault(explain::value(text, column, place), wordy));
