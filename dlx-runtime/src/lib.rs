@@ -29,6 +29,8 @@
 mod batch;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cluster")]
+mod cluster;
 mod columns;
 mod control;
 mod engine;
@@ -48,6 +50,8 @@ mod values;
 
 #[cfg(feature = "cli")]
 pub use cli::main;
+#[cfg(feature = "cluster")]
+pub use cluster::{Cluster, ClusterError, Share};
 pub use columns::Columns;
 pub use control::{Control, RuleStats, Stopped};
 #[cfg(feature = "files")]
@@ -101,13 +105,39 @@ macro_rules! __if_files {
     ($($item:tt)*) => {};
 }
 
+/// Expands to `Compiled::codec` if the feature `cluster` is on.
+#[doc(hidden)]
+#[macro_export]
+#[cfg(feature = "cluster")]
+macro_rules! __codec_method {
+    () => {
+        #[inline]
+        fn codec() -> ::core::option::Option<$crate::__private::CodecOf<Self::Domains>> {
+            #[allow(unused_imports)]
+            use $crate::__private::{WithSerde as _, WithoutSerde as _};
+            (&$crate::__private::probe::<Self::Domains>()).codec()
+        }
+    };
+}
+
+/// Expands to `Compiled::codec` if the feature `cluster` is on.
+#[doc(hidden)]
+#[macro_export]
+#[cfg(not(feature = "cluster"))]
+macro_rules! __codec_method {
+    () => {};
+}
+
 /// What generated code needs. None of it is stable.
 #[doc(hidden)]
 pub mod __private {
     pub use dlx_macros::compile;
 
+    pub use crate::__codec_method as codec_method;
     pub use crate::__if_files as if_files;
     pub use crate::batch::{run, run_freely, run_parallel, run_parallel_freely};
+    #[cfg(feature = "cluster")]
+    pub use crate::cluster::codec::{CodecOf, WithSerde, WithoutSerde, probe};
     pub use crate::engine::{
         Context, Driver, IndexPlan, Out, Plan, RelationPlan, Repeat, Route, Routine, StagePlan,
         Strategy, TableKind, TablePlan,

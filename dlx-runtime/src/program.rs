@@ -166,6 +166,12 @@ pub trait Compiled {
     /// The fact with these ids in the `port`th relation that is an input or an output.
     fn fact(domains: &Self::Domains, port: usize, ids: &[u32]) -> Self::Fact;
 
+    /// How messages are encoded, if every column has serde.
+    #[cfg(feature = "cluster")]
+    fn codec() -> Option<crate::cluster::codec::CodecOf<Self::Domains>> {
+        None
+    }
+
     /// Runs a routine of [`Self::BATCH`].
     fn fire_batch(domains: &Self::Domains, routine: usize, cx: &Context, out: &mut Out);
     /// Runs a routine of [`Self::NODE`].

@@ -16,12 +16,14 @@ use crate::{Control, FileError, FileReader, FileWriter};
 pub(crate) struct Job {
     pub control: Control,
     pub threads: usize,
+    #[cfg(feature = "cluster")]
+    pub cluster: Option<crate::Cluster>,
     info: &'static Info,
     reader: FileReader,
     fact_dir: PathBuf,
     writer: FileWriter,
     /// None for standard output.
-    output_dir: Option<PathBuf>,
+    pub output_dir: Option<PathBuf>,
     stats: bool,
     progress: Progress,
 }
@@ -40,6 +42,8 @@ impl Job {
             progress: Progress::start(&control, !matches.get_flag("quiet")),
             control,
             threads: matches.get_one("jobs").copied().unwrap_or(1),
+            #[cfg(feature = "cluster")]
+            cluster: crate::cluster::command::cluster(matches)?,
             info,
             reader: matches
                 .get_one::<String>("encoding")
@@ -99,6 +103,15 @@ impl Job {
         match &self.output_dir {
             Some(dir) => writer.stage(self.info.outputs, &outputs, dir).map(Staged::Files),
             None => Ok(Staged::Print { job: self, writer, outputs: Box::new(outputs) }),
+        }
+    }
+
+    /// Prints a line if statistics were asked for.
+    #[cfg(feature = "cluster")]
+    pub fn statistic(&self, line: &str) {
+        if self.stats {
+            self.progress.stop();
+            let _ = writeln!(io::stderr(), "{line}");
         }
     }
 

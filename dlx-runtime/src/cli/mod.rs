@@ -13,6 +13,8 @@ use std::process::ExitCode;
 use clap::ArgMatches;
 
 pub(crate) use job::Job;
+#[cfg(feature = "cluster")]
+pub(crate) use options::{option, seconds};
 
 use crate::files::{Everything, Load, Save};
 use crate::{FileError, Hashed, Parallel, Placed, Program, batch};
@@ -74,8 +76,10 @@ fn run<P: Command>(matches: &ArgMatches) -> Result<(), Failure> {
 }
 
 fn solve<P: Command>(job: &Job) -> Result<(), Failure> {
-    // CLUSTER: with `--cluster`, return here what the cluster's driver returns. It calls
-    // `job.load`, `job.stage` and `commit`, as below.
+    #[cfg(feature = "cluster")]
+    if let Some(cluster) = &job.cluster {
+        return crate::cluster::command::solve::<P>(cluster, job);
+    }
     let program = job.load::<P>(&Everything)?;
     let output = match job.threads {
         1 => batch::run(program, &job.control),

@@ -13,12 +13,14 @@ use crate::__private::Info;
 const MOST_THREADS: usize = 1024;
 
 pub(super) fn command(info: &Info) -> Command {
-    // CLUSTER: add the cluster's arguments here.
-    Command::new(info.name)
+    let command = Command::new(info.name)
         .about(help::about(info))
         .after_help(help::relations(info))
         .args(files())
-        .args(running())
+        .args(running());
+    #[cfg(feature = "cluster")]
+    let command = command.args(crate::cluster::command::arguments());
+    command
 }
 
 fn files() -> [Arg; 5] {
@@ -54,7 +56,7 @@ fn running() -> [Arg; 6] {
     ]
 }
 
-fn option(name: &'static str, value: &'static str) -> Arg {
+pub(crate) fn option(name: &'static str, value: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value)
 }
 

@@ -1,0 +1,102 @@
+//! `--cluster` on the command line.
+
+use std::env;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Arg, ArgMatches, value_parser};
+
+use super::config::{CONNECT_TIMEOUT, LEAST_PEER_TIMEOUT, PEER_TIMEOUT};
+use super::{Cluster, ClusterError};
+use crate::cli::{Command, Failure, Job, option, seconds};
+use crate::program::Compiled;
+
+const SECRET_VARIABLE: &str = "DLX_SECRET";
+const LONGEST_SECRET: u64 = 4096;
+
+pub(crate) fn arguments() -> [Arg; 5] {
+    let detail = |name, value| option(name, value).requires("cluster");
+    let (connect, peer) = (CONNECT_TIMEOUT.as_secs(), PEER_TIMEOUT.as_secs());
+    [
+        option("cluster", "HOST:PORT,...")
+            .value_delimiter(',')
+            .requires("node")
+            .help("Run as one of the processes at these addresses. Traffic is not encrypted"),
+        detail("node", "I")
+            .value_parser(value_parser!(usize))
+            .help("This process's place in the list, from 0"),
+        detail("secret-file", "FILE").value_parser(value_parser!(PathBuf)).help(format!(
+            "Read the shared secret from FILE instead of ${SECRET_VARIABLE}. One is needed off loopback"
+        )),
+        detail("connect-timeout", "SECONDS")
+            .value_parser(seconds)
+            .help(format!("Fail if the other processes are not up by then [default: {connect}]")),
+        detail("peer-timeout", "SECONDS")
+            .value_parser(peer_timeout)
+            .help(format!("Fail if another process is frozen for longer [default: {peer}]")),
+    ]
+    .map(|argument| argument.help_heading("Cluster"))
+}
+
+fn peer_timeout(text: &str) -> Result<Duration, String> {
+    let timeout = Some(seconds(text)?).filter(|&timeout| timeout >= LEAST_PEER_TIMEOUT);
+    timeout.ok_or_else(|| format!("expected {} or more", LEAST_PEER_TIMEOUT.as_secs()))
+}
+
+/// The cluster that the command line names, if any.
+pub(crate) fn cluster(matches: &ArgMatches) -> Result<Option<Cluster>, Failure> {
+    let Some(addresses) = matches.get_many::<String>("cluster") else { return Ok(None) };
+    let node = matches.get_one("node").copied().unwrap_or_default();
+    let timeout = |name, default| matches.get_one(name).copied().unwrap_or(default);
+    let secret = match matches.get_one::<PathBuf>("secret-file") {
+        Some(path) => read_secret(path).map_err(|cause| format!("{}: {cause}", path.display()))?,
+        None => env::var_os(SECRET_VARIABLE).unwrap_or_default().into_encoded_bytes(),
+    };
+    let cluster = Cluster::new(addresses.map(|address| address.trim()), node)?
+        .secret(secret.trim_ascii())
+        .connect_timeout(timeout("connect-timeout", CONNECT_TIMEOUT))
+        .peer_timeout(timeout("peer-timeout", PEER_TIMEOUT));
+    Ok(Some(cluster))
+}
+
+fn read_secret(path: &Path) -> Result<Vec<u8>, String> {
+    let mut secret = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(LONGEST_SECRET + 1).read_to_end(&mut secret))
+        .map_err(|error| format!("cannot read the secret: {error}"))?;
+    if secret.len() as u64 > LONGEST_SECRET {
+        Err(format!("a secret has at most {LONGEST_SECRET} bytes"))
+    } else if secret.trim_ascii().is_empty() {
+        Err("the secret is empty".to_owned())
+    } else {
+        Ok(secret)
+    }
+}
+
+/// Runs this node's share. Its files appear only once every node has written its own.
+pub(crate) fn solve<P: Command>(cluster: &Cluster, job: &Job) -> Result<(), Failure> {
+    if job.threads > 1 {
+        return Err("`-j` does not go with `--cluster`: start one process for each core".into());
+    }
+    let codec = P::Code::codec().ok_or(
+        "`--cluster` needs serde's `Serialize` and `DeserializeOwned` for every column of the \
+         program; a generic program must have them in its bounds",
+    )?;
+    let stage = |output: &P::Output, shared: bool| {
+        let (node, nodes) = if shared { (cluster.node, cluster.addresses.len()) } else { (0, 1) };
+        job.stage::<P>(output, node, nodes)
+    };
+    let (share, staged) = cluster
+        .solve(&codec, &job.control, |own| job.load::<P>(own), job.output_dir.as_deref(), stage)
+        .map_err(|error| match error {
+            ClusterError::Nodes { .. } | ClusterError::Stopped(_) => {
+                format!("{error}; nothing was written").into()
+            }
+            error => Failure::from(error),
+        })?;
+    staged.commit()?;
+    job.statistic(&format!("node {} sent {} bytes", cluster.node, share.bytes_sent));
+    Ok(())
+}

@@ -1,0 +1,243 @@
+//! Brings up the mesh: a node calls those before it in the list, and is called by those after.
+//!
+//! Anyone can call. So a caller that fails the handshake never ends the wait: it is only noted,
+//! and named if the real peer has not come by the deadline.
+
+use std::collections::VecDeque;
+use std::io;
+use std::net::{Shutdown, SocketAddr, TcpStream};
+use std::sync::mpsc::{self, Sender};
+use std::sync::{Arc, Weak};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::address::Endpoint;
+use super::error::Halt;
+use super::fault::{Failure, Fault};
+use super::handshake::{self, Identity, Refusal};
+use super::mesh::{Mesh, POLL};
+use crate::Control;
+
+/// The pause between two calls to a peer that is not up yet.
+const REDIAL: Duration = Duration::from_millis(50);
+
+/// How long one call may ring.
+const RING: Duration = Duration::from_secs(3);
+
+/// How long a node that knows the run to be lost stays, so that late peers hear why.
+const LINGER: Duration = Duration::from_secs(5);
+
+/// How many callers, beyond the peers, may be in the handshake at once. The oldest makes room.
+const SPARE_CALLERS: usize = 64;
+
+/// What this node knows of one node.
+#[derive(Clone)]
+enum Status {
+    /// Not heard from. Holds the error of the last call to it.
+    Awaited(Option<String>),
+    /// Something that may be a stranger called in its name, with this fault.
+    Suspected(Fault),
+    Refused(Fault),
+    Linked,
+}
+
+/// The result of one handshake.
+enum Outcome {
+    Socket(TcpStream),
+    Status(Status),
+}
+
+type Outcomes = Sender<(usize, Outcome)>;
+
+/// Links `mesh` to every other node, within `timeout`.
+pub(super) fn connect(
+    mesh: &mut Mesh,
+    Endpoint { listener, addresses }: Endpoint,
+    identity: Identity,
+    timeout: Duration,
+    control: &Control,
+) -> Result<(), Halt> {
+    let node = mesh.node();
+    let local = |error: io::Error| Failure::of(node, Fault::Failed(error.to_string()));
+    let identity = Arc::new(identity);
+    let (outcomes, arrived) = mpsc::channel();
+    for (peer, addresses) in addresses[..node].iter().enumerate() {
+        let dialler = Dialler { peer, addresses: addresses.clone(), timeout };
+        let (identity, outcomes) = (Arc::clone(&identity), outcomes.clone());
+        thread::Builder::new().spawn(move || dialler.run(&identity, &outcomes)).map_err(local)?;
+    }
+    let mut callers = Callers { identity, outcomes, nodes: mesh.nodes(), open: VecDeque::new() };
+    let mut roll = Roll::new(node, mesh.nodes(), timeout);
+    while !roll.is_complete() {
+        control.check()?;
+        if roll.is_hopeless(mesh.check().is_err()) {
+            mesh.check()?;
+            return Err(roll.failure().into());
+        }
+        for (socket, _) in (0..SPARE_CALLERS).map_while(|_| listener.accept().ok()) {
+            // A caller that cannot be served now calls again, if it is a peer.
+            let _ = callers.serve(socket);
+        }
+        let first = arrived.recv_timeout(POLL / 4).ok();
+        for (peer, outcome) in first.into_iter().chain(arrived.try_iter()) {
+            match outcome {
+                Outcome::Socket(socket) => {
+                    mesh.attach(peer, socket).map_err(local)?;
+                    roll.note(peer, Status::Linked);
+                }
+                Outcome::Status(status) => roll.note(peer, status),
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The status of every node, and when to give up on them.
+struct Roll {
+    statuses: Vec<Status>,
+    started: Instant,
+    timeout: Duration,
+    lost_since: Option<Instant>,
+}
+
+impl Roll {
+    fn new(node: usize, nodes: usize, timeout: Duration) -> Self {
+        let mut statuses = vec![Status::Awaited(None); nodes];
+        statuses[node] = Status::Linked;
+        Self { statuses, started: Instant::now(), timeout, lost_since: None }
+    }
+
+    fn note(&mut self, peer: usize, status: Status) {
+        if matches!(self.statuses[peer], Status::Awaited(_) | Status::Suspected(_)) {
+            self.statuses[peer] = status;
+        }
+    }
+
+    fn is_complete(&self) -> bool {
+        self.statuses.iter().all(|status| matches!(status, Status::Linked))
+    }
+
+    fn any_refused(&self) -> bool {
+        self.statuses.iter().any(|status| matches!(status, Status::Refused(_)))
+    }
+
+    fn is_hopeless(&mut self, link_failed: bool) -> bool {
+        if link_failed || self.any_refused() {
+            let lost = *self.lost_since.get_or_insert_with(Instant::now);
+            let awaited = self.statuses.iter().any(|status| matches!(status, Status::Awaited(_)));
+            if !awaited || lost.elapsed() >= LINGER {
+                return true;
+            }
+        }
+        self.started.elapsed() >= self.timeout
+    }
+
+    /// A node that is merely late is blamed only if the whole time has passed.
+    fn failure(&self) -> Failure {
+        let expired = self.started.elapsed() >= self.timeout;
+        let faults = self.statuses.iter().enumerate().filter_map(|(peer, status)| match status {
+            Status::Awaited(error) if expired => {
+                Some((peer, Fault::Missing { waited: self.timeout, last_error: error.clone() }))
+            }
+            Status::Suspected(fault) | Status::Refused(fault) => Some((peer, fault.clone())),
+            Status::Awaited(_) | Status::Linked => None,
+        });
+        Failure(faults.collect())
+    }
+}
+
+/// Calls one peer until it answers, or nobody waits for the outcome.
+struct Dialler {
+    peer: usize,
+    addresses: Vec<SocketAddr>,
+    timeout: Duration,
+}
+
+impl Dialler {
+    fn run(&self, identity: &Identity, outcomes: &Outcomes) {
+        for address in self.addresses.iter().cycle() {
+            let outcome = match self.call(address, identity) {
+                Ok(socket) => Outcome::Socket(socket),
+                Err(Refusal::Differs { fault, .. }) => Outcome::Status(Status::Refused(fault)),
+                Err(Refusal::Broken(error)) => Outcome::Status(Status::Awaited(describe(&error))),
+            };
+            let again = matches!(outcome, Outcome::Status(Status::Awaited(_)));
+            if outcomes.send((self.peer, outcome)).is_err() || !again {
+                return;
+            }
+            thread::sleep(REDIAL);
+        }
+    }
+
+    fn call(&self, address: &SocketAddr, identity: &Identity) -> Result<TcpStream, Refusal> {
+        let mut socket = TcpStream::connect_timeout(address, RING)?;
+        socket.set_nodelay(true)?;
+        socket.set_read_timeout(Some(self.timeout.max(RING)))?;
+        handshake::call(&mut socket, identity, self.peer)?;
+        Ok(socket)
+    }
+}
+
+fn describe(error: &io::Error) -> Option<String> {
+    match error.kind() {
+        io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut => None,
+        io::ErrorKind::UnexpectedEof => Some("what listens there hangs up".to_owned()),
+        _ => Some(error.to_string()),
+    }
+}
+
+/// The callers that are in the handshake, each on a thread, so that a silent one delays no other.
+struct Callers {
+    identity: Arc<Identity>,
+    outcomes: Outcomes,
+    nodes: usize,
+    open: VecDeque<Weak<TcpStream>>,
+}
+
+impl Callers {
+    fn serve(&mut self, socket: TcpStream) -> io::Result<()> {
+        self.open.retain(|socket| socket.strong_count() > 0);
+        if self.open.len() >= self.nodes + SPARE_CALLERS {
+            self.open.pop_front().iter().for_each(hang_up);
+        }
+        socket.set_nonblocking(false)?;
+        socket.set_nodelay(true)?;
+        let socket = Arc::new(socket);
+        self.open.push_back(Arc::downgrade(&socket));
+        let (identity, outcomes) = (Arc::clone(&self.identity), self.outcomes.clone());
+        let expected = identity.node + 1..self.nodes;
+        thread::Builder::new().spawn(move || {
+            if let Some(outcome) = answer(socket, &identity).filter(|o| expected.contains(&o.0)) {
+                let _ = outcomes.send(outcome);
+            }
+        })?;
+        Ok(())
+    }
+}
+
+impl Drop for Callers {
+    fn drop(&mut self) {
+        self.open.iter().for_each(hang_up);
+    }
+}
+
+fn answer(socket: Arc<TcpStream>, identity: &Identity) -> Option<(usize, Outcome)> {
+    match handshake::answer(&mut &*socket, identity) {
+        // Taking the socket out of its `Arc` puts it beyond the reach of `hang_up`.
+        Ok(peer) => Some((peer, Outcome::Socket(Arc::into_inner(socket)?))),
+        // This caller has proved the secret and has the same list: it is no stranger.
+        Err(Refusal::Differs { node, fault: fault @ Fault::OtherProgram }) => {
+            Some((node, Outcome::Status(Status::Refused(fault))))
+        }
+        Err(Refusal::Differs { node, fault }) => {
+            Some((node, Outcome::Status(Status::Suspected(fault))))
+        }
+        Err(Refusal::Broken(_)) => None,
+    }
+}
+
+fn hang_up(socket: &Weak<TcpStream>) {
+    if let Some(socket) = socket.upgrade() {
+        let _ = socket.shutdown(Shutdown::Both);
+    }
+}

@@ -1,0 +1,117 @@
+use std::net::{TcpListener, TcpStream};
+use std::thread;
+
+use super::*;
+
+const SECRET: &[u8] = b"correct horse battery staple";
+
+fn identity(node: usize) -> Identity {
+    Identity { node, program: digest(["p"]), list: digest(["a", "b"]), secret: SECRET.to_vec() }
+}
+
+/// A socket that remembers what was written to it.
+struct Tap(TcpStream, Vec<u8>);
+
+impl Read for Tap {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+impl Write for Tap {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.1.extend(bytes);
+        self.0.write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// One end's result, and what it wrote.
+type End<T> = (Result<T, Refusal>, Vec<u8>);
+
+/// Has `caller` call node 0.
+fn shake(caller: &Identity) -> (End<()>, End<usize>) {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let mut near = Tap(TcpStream::connect(listener.local_addr().unwrap()).unwrap(), Vec::new());
+    let mut far = Tap(listener.accept().unwrap().0, Vec::new());
+    let answering = thread::spawn(move || (answer(&mut far, &identity(0)), far.1));
+    ((call(&mut near, caller, 0), near.1), answering.join().unwrap())
+}
+
+/// Has node 0 answer a caller that says these bytes, whatever it is told.
+fn answer_script(script: &[u8]) -> End<usize> {
+    struct Script<'a>(&'a [u8], Vec<u8>);
+    impl Read for Script<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.0.read(buffer)
+        }
+    }
+    impl Write for Script<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.1.write(bytes)
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut stream = Script(script, Vec::new());
+    (answer(&mut stream, &identity(0)), stream.1)
+}
+
+fn fault<T: std::fmt::Debug>((result, _): &End<T>) -> (usize, Fault) {
+    match result {
+        Err(Refusal::Differs { node, fault }) => (*node, fault.clone()),
+        other => panic!("expected a difference, got {other:?}"),
+    }
+}
+
+#[test]
+fn equals_agree_and_the_secret_is_not_sent() {
+    let ((called, said), (answered, replied)) = shake(&identity(1));
+    called.unwrap();
+    assert_eq!(answered.unwrap(), 1);
+    assert!(![said, replied].concat().windows(SECRET.len()).any(|bytes| bytes == SECRET));
+}
+
+#[test]
+fn both_ends_name_each_difference() {
+    let cases = [
+        (Identity { secret: b"another".to_vec(), ..identity(1) }, Fault::OtherSecret),
+        (Identity { secret: Vec::new(), ..identity(1) }, Fault::OtherSecret),
+        (Identity { list: digest(["ab"]), ..identity(1) }, Fault::OtherList),
+        (Identity { program: digest(["q"]), ..identity(1) }, Fault::OtherProgram),
+    ];
+    for (caller, expected) in cases {
+        let (called, answered) = shake(&caller);
+        assert_eq!(fault(&called), (0, expected.clone()));
+        assert_eq!(fault(&answered), (1, expected));
+    }
+}
+
+#[test]
+fn a_recorded_call_does_not_pass_again_and_gets_no_proof() {
+    let ((_, said), _) = shake(&identity(1));
+    let answered = answer_script(&said);
+    assert_eq!(fault(&answered), (1, Fault::OtherSecret));
+    assert!(answered.1.ends_with(&[0; 32]));
+}
+
+#[test]
+fn another_wire_version_is_named_and_told_ours() {
+    let greeting = Greeting { version: 99, ..Greeting::new(&identity(1), 0).unwrap() };
+    let answered = answer_script(&greeting.to_bytes()[..16]);
+    assert_eq!(fault(&answered), (1, Fault::OtherWireVersion { theirs: 99, ours: WIRE_VERSION }));
+    assert_eq!(Greeting::read(&mut &answered.1[..]).unwrap().version, WIRE_VERSION);
+}
+
+#[test]
+fn what_is_not_dlx_is_told_nothing() {
+    for script in [&b""[..], b"dlx", b"GET / HTTP/1.1\r\n\r\n"] {
+        let (result, replied) = answer_script(script);
+        assert!(matches!(result, Err(Refusal::Broken(_))));
+        assert!(replied.is_empty());
+    }
+}

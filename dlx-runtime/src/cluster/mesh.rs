@@ -1,0 +1,155 @@
+//! One node's links to all the others.
+
+use std::io;
+use std::net::{Shutdown, TcpStream};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, OnceLock};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use super::fault::{Failure, Fault};
+use super::frame::Frame;
+use super::link::{Reader, Shared, write_frames};
+use super::pipe::Pipe;
+
+/// How often a node that waits looks at its limits and for a failure.
+pub(super) const POLL: Duration = Duration::from_millis(20);
+
+/// How long a node that is leaving waits for its last frames to be read.
+const GRACE: Duration = Duration::from_secs(2);
+
+/// The links of one node. If it is dropped before [`Mesh::finish`], the peers' runs fail.
+pub(super) struct Mesh {
+    node: usize,
+    deadline: Duration,
+    shared: Arc<Shared>,
+    /// By node, until its link is up: the frames queued for it.
+    unattached: Vec<Option<Receiver<Frame>>>,
+    links: Vec<Link>,
+    finished: bool,
+}
+
+struct Link {
+    peer: usize,
+    socket: Arc<TcpStream>,
+    pipe: Pipe,
+    votes: Receiver<u64>,
+    threads: [JoinHandle<()>; 2],
+}
+
+impl Mesh {
+    /// A mesh with no link yet, for the calling thread. A peer may be silent for `deadline`.
+    pub fn new(node: usize, nodes: usize, deadline: Duration) -> Self {
+        let (outgoing, queues): (Vec<Sender<Frame>>, Vec<_>) =
+            (0..nodes).map(|_| mpsc::channel()).unzip();
+        let shared = Arc::new(Shared {
+            outgoing,
+            credit: (0..nodes).map(|_| AtomicU64::new(0)).collect(),
+            failure: OnceLock::new(),
+            bytes_sent: AtomicU64::new(0),
+            driver: thread::current(),
+        });
+        let unattached = queues.into_iter().map(Some).collect();
+        Self { node, deadline, shared, unattached, links: Vec::new(), finished: false }
+    }
+
+    pub fn node(&self) -> usize {
+        self.node
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.unattached.len()
+    }
+
+    /// Starts the link to `peer`. A second socket for the same peer is dropped.
+    pub fn attach(&mut self, peer: usize, socket: TcpStream) -> io::Result<()> {
+        let Some(frames) = self.unattached[peer].take() else { return Ok(()) };
+        let socket = Arc::new(socket);
+        let (pipe, data) = Pipe::new(self.shared.outgoing[peer].clone());
+        let (vote, votes) = mpsc::channel();
+        let shared = Arc::clone(&self.shared);
+        let reader = Reader { peer, deadline: self.deadline, data, votes: vote, shared };
+
+        let (input, output) = (Arc::clone(&socket), Arc::clone(&socket));
+        let shared = Arc::clone(&self.shared);
+        let named = |job| thread::Builder::new().name(format!("dlx-{job}-{peer}"));
+        let threads = [
+            named("read").spawn(move || reader.run(&input))?,
+            // A write fails only on a broken connection, whose cause the reader finds out.
+            named("write").spawn(move || drop(write_frames(&output, &frames, &shared)))?,
+        ];
+        self.links.push(Link { peer, socket, pipe, votes, threads });
+        Ok(())
+    }
+
+    /// By node: what timely takes for the socket to it.
+    pub fn pipes(&self) -> Vec<Option<Pipe>> {
+        let mut pipes = vec![None; self.nodes()];
+        self.links.iter().for_each(|link| pipes[link.peer] = Some(link.pipe.clone()));
+        pipes
+    }
+
+    pub fn check(&self) -> Result<(), Failure> {
+        self.shared.failure.get().cloned().map_or(Ok(()), Err)
+    }
+
+    /// Ends the run on every node, and gives the first cause that is known.
+    pub fn fail(&self, failure: Failure) -> Failure {
+        self.shared.fail(failure)
+    }
+
+    pub fn give_credit(&self, peer: usize, bytes: u64) {
+        self.shared.send(peer, Frame::Credit(bytes));
+    }
+
+    pub fn credit_from(&self, peer: usize) -> u64 {
+        self.shared.credit[peer].load(Ordering::Relaxed)
+    }
+
+    pub fn bytes_sent(&self) -> u64 {
+        self.shared.bytes_sent.load(Ordering::Relaxed)
+    }
+
+    /// Waits until every node has called this, and gives the greatest of their votes.
+    pub fn agree(&self, vote: u64) -> Result<u64, Failure> {
+        self.check()?;
+        self.links.iter().for_each(|link| self.shared.send(link.peer, Frame::Vote(vote)));
+        self.links.iter().try_fold(vote, |greatest, link| {
+            loop {
+                match link.votes.recv_timeout(POLL) {
+                    Ok(vote) => return Ok(greatest.max(vote)),
+                    Err(RecvTimeoutError::Timeout) => self.check()?,
+                    Err(RecvTimeoutError::Disconnected) => {
+                        return Err(self.fail(Failure::of(link.peer, Fault::Disconnected)));
+                    }
+                }
+            }
+        })
+    }
+
+    /// Tells the peers that this node leaves in good order.
+    pub fn finish(mut self) {
+        self.finished = true;
+        self.links.iter().for_each(|link| self.shared.send(link.peer, Frame::Bye));
+    }
+}
+
+impl Drop for Mesh {
+    fn drop(&mut self) {
+        if !self.finished {
+            let reason = "its program crashed; see that node's own output".to_owned();
+            self.fail(Failure::of(self.node, Fault::Failed(reason)));
+        }
+        // Closing a socket with unread input resets it, and can take the last frame with it.
+        let leaving = Instant::now();
+        let threads = || self.links.iter().flat_map(|link| &link.threads);
+        while leaving.elapsed() < GRACE && !threads().all(JoinHandle::is_finished) {
+            thread::sleep(Duration::from_millis(1));
+        }
+        for link in self.links.drain(..) {
+            let _ = link.socket.shutdown(Shutdown::Both);
+            link.threads.into_iter().for_each(|thread| drop(thread.join()));
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! One program on several processes, on timely.
+//!
+//! From the wire upwards: `handshake` admits a connection and `connect` gathers one to each peer.
+//! `link` and `mesh` carry `frame`s, watch for silence and spread the first `fault`. `pipe` hides
+//! all failure from timely, whose `dataflow` moves batches and detects the end of a stage. `post`
+//! packs messages and bounds the queues, and `driver` works one node in slices. Only `run` and
+//! `command` know what a program is.
+
+mod address;
+pub(crate) mod codec;
+pub(crate) mod command;
+mod config;
+mod connect;
+mod dataflow;
+mod directory;
+mod driver;
+mod error;
+mod fault;
+mod frame;
+mod handshake;
+mod link;
+mod mesh;
+mod pipe;
+mod post;
+mod run;
+#[cfg(test)]
+mod tests;
+
+pub use config::Cluster;
+pub use error::ClusterError;
+pub use run::Share;

@@ -1,0 +1,138 @@
+//! A program's node on the cluster, and the library's ways to start it.
+
+use std::fmt;
+use std::path::Path;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::codec::Codec;
+use super::directory::any_share_a_directory;
+use super::driver::{Transducer, drive};
+use super::handshake::digest;
+use super::{Cluster, ClusterError};
+use crate::files::{Keep, Load};
+use crate::node::{Node, shards};
+use crate::{
+    Columns, Control, FileError, FileReader, Hashed, Message, Placed, Placement, Program, Stopped,
+};
+
+/// One node's part of the result of a run that has ended well on all nodes.
+#[non_exhaustive]
+pub struct Share<P: Program> {
+    /// The output rows that belong to this node. Each row belongs to exactly one.
+    pub output: P::Output,
+    /// What this node sent to the others after the handshakes.
+    pub bytes_sent: u64,
+}
+
+/// Leaves out the rows, which may be many and need not be `Debug`.
+impl<P: Program> fmt::Debug for Share<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Share").field("bytes_sent", &self.bytes_sent).finish_non_exhaustive()
+    }
+}
+
+impl Cluster {
+    /// Runs this node's share of `program` with the other nodes, on the calling thread.
+    ///
+    /// `program` must have at least the input rows that [`Placement::hashed`] gives this node. It
+    /// may have the whole input: the other rows are dropped.
+    ///
+    /// # Errors
+    /// If this node or any other cannot start or finish. Then all of them fail.
+    pub fn run<P>(&self, program: P) -> Result<Share<P>, ClusterError>
+    where
+        P: Placed<Hashed> + Program<Value: Serialize + DeserializeOwned>,
+    {
+        self.run_with(program, &Control::new())
+    }
+
+    /// As [`run`](Self::run), under the limits of `control`, which count this node's work alone.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run), or if any node reaches a limit or is cancelled.
+    pub fn run_with<P>(&self, program: P, control: &Control) -> Result<Share<P>, ClusterError>
+    where
+        P: Placed<Hashed> + Program<Value: Serialize + DeserializeOwned>,
+    {
+        let load = |own: &Own| Ok(shards(program, &own.placement).swap_remove(own.node));
+        self.solve(&Codec::new(), control, load, None, |_, _| Ok(())).map(|(share, ())| share)
+    }
+
+    /// As [`run_with`](Self::run_with), with the input read from the files in `dir`. Only this
+    /// node's share of it is ever held in memory.
+    ///
+    /// # Errors
+    /// As [`run_with`](Self::run_with), or if any node cannot read its files.
+    pub fn run_files<P>(
+        &self,
+        dir: impl AsRef<Path>,
+        control: &Control,
+    ) -> Result<Share<P>, ClusterError>
+    where
+        P: Placed<Hashed> + Program<Value: Serialize + DeserializeOwned, Inputs: Load>,
+    {
+        let load = |own: &Own| FileReader::new().load_where(dir.as_ref(), own);
+        self.solve(&Codec::new(), control, load, None, |_, _| Ok(())).map(|(share, ())| share)
+    }
+
+    /// Connects first, so that the peers hear of a load that is slow or fails. Returns only when
+    /// every node has got through `stage`, which is told whether any two nodes have the same `dir`.
+    pub(super) fn solve<P: Placed<Hashed>, T>(
+        &self,
+        codec: &Codec<Message<P::Value>>,
+        control: &Control,
+        load: impl FnOnce(&Own) -> Result<P, FileError>,
+        dir: Option<&Path>,
+        stage: impl FnOnce(&P::Output, bool) -> Result<T, FileError>,
+    ) -> Result<(Share<P>, T), ClusterError> {
+        let program = digest([env!("CARGO_PKG_VERSION"), &P::INFO.fingerprint.to_string()]);
+        self.with_mesh(self.listen()?, program, control, |mesh| {
+            let own = Own { placement: Placement::hashed(mesh.nodes()), node: mesh.node() };
+            let mut node = Node::new(load(&own)?, &own.placement, own.node)
+                .map_err(|error| ClusterError::Setup(error.to_string()))?;
+            drive(&mut node, codec, mesh, control)?;
+            let output = node.into_output();
+            let staged = stage(&output, any_share_a_directory(mesh, dir)?)?;
+            mesh.agree(0)?;
+            Ok((Share { output, bytes_sent: mesh.bytes_sent() }, staged))
+        })
+    }
+}
+
+/// Chooses one node's rows.
+pub(super) struct Own {
+    placement: Placement,
+    node: usize,
+}
+
+impl Keep for Own {
+    fn keeps<C: Columns>(&self, row: &C::Row) -> bool {
+        self.placement.holds::<C>(self.node, row)
+    }
+}
+
+impl<P: Program> Transducer for Node<P> {
+    type Message = Message<P::Value>;
+
+    fn work(
+        &mut self,
+        inbox: Vec<Self::Message>,
+        control: &Control,
+    ) -> Result<Vec<(usize, Self::Message)>, Stopped> {
+        Node::work(self, inbox, control)
+    }
+
+    fn has_work(&self) -> bool {
+        Node::has_work(self)
+    }
+
+    fn close_stage(&mut self) -> bool {
+        Node::close_stage(self)
+    }
+
+    fn open_stage(&mut self, any: bool) -> bool {
+        Node::open_stage(self, any)
+    }
+}
