@@ -186,6 +186,7 @@ fn an_unfriendly_rule_gets_a_placement() {
     );
     let emptiness = witness(&format!("{schema} r(x) :- a(x), !b(_, _);"));
     assert!(emptiness.contains("rows of `b(_, _)` can live on either node alone"), "{emptiness}");
+    assert_eq!(witness("input p(); input q(); output r(); r() :- !p(), !q();"), "");
     // On two nodes, one has two corners of the triangle, and so all three sides.
     let triangle = witness(&format!("{schema} r(x) :- e(x, y, z), !b(x, y), !b(y, z), !b(z, x);"));
     assert!(triangle.starts_with("take 3 nodes"), "{triangle}");

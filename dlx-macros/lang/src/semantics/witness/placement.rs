@@ -19,7 +19,9 @@ struct Negated {
 
 pub(super) fn describe(program: &Program, culprit: &Culprit) -> Option<String> {
     let rule = &program.rules[culprit.rule];
-    let atoms: Vec<_> = culprit.atoms.iter().map(|atom| negated(program, rule, atom)).collect();
+    // A row of no columns lives on every node, so no placement hides it.
+    let placed = culprit.atoms.iter().filter(|atom| !atom.terms.is_empty());
+    let atoms: Vec<_> = placed.map(|atom| negated(program, rule, atom)).collect();
     if let Some(Negated { text, .. }) = atoms.iter().find(|atom| atom.anchors.is_empty()) {
         return Some(format!(
             "take two nodes, and put some values on node 0 and the rest on node 1\n\
@@ -35,7 +37,7 @@ pub(super) fn describe(program: &Program, culprit: &Culprit) -> Option<String> {
     });
     // Atoms that overlap in pairs, like the sides of a triangle, take more than two nodes.
     let apart = (0..anchors.len()).map(|at| vec![at]).collect();
-    halves.chain([apart]).find_map(|homes: Vec<Vec<usize>>| {
+    halves.chain((anchors.len() > 2).then_some(apart)).find_map(|homes: Vec<Vec<usize>>| {
         let homes: Vec<Vec<_>> =
             homes.iter().map(|home| home.iter().map(|&at| anchors[at]).collect()).collect();
         blind(&atoms, &homes)
@@ -85,11 +87,8 @@ fn negated(program: &Program, rule: &Rule, atom: &Atom) -> Negated {
         program.relation(atom.relation).name,
         list(atom.terms.iter().map(spell))
     );
-    let mut anchors: BTreeSet<_> =
+    let anchors =
         atom.terms.iter().filter(is_bound).map(|term| format!("`{}`", spell(term))).collect();
-    if atom.terms.is_empty() {
-        anchors.insert(text.clone());
-    }
     Negated { text, anchors }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Race, Runs};
 use crate::semantics::value::{Sort, list};
-use crate::semantics::{Event, Trace, Value};
+use crate::semantics::{Event, Fact, Trace, Value};
 use crate::{Culprit, Program, text};
 
 /// A list longer than this loses its middle.
@@ -22,11 +22,15 @@ pub(super) fn describe(program: &Program, culprit: &Culprit, race: &Race) -> Str
             let relation = differing(program, culprit, one, another);
             vec![
                 format!("{input}, two orders end differently"),
-                format!("one order: {}; it ends with {}", steps(one), contents(relation, one)),
+                format!(
+                    "one order: {}; it ends with {}",
+                    steps(one),
+                    contents(program, relation, one)
+                ),
                 format!(
                     "another: {}; it ends with {}",
                     steps(another),
-                    contents(relation, another)
+                    contents(program, relation, another)
                 ),
             ]
         }
@@ -74,7 +78,11 @@ fn differing<'a>(
     names.min_by_key(|name| !is_head(name)).unwrap_or_default()
 }
 
-fn contents(relation: &str, trace: &Trace) -> String {
+fn contents(program: &Program, relation: &str, trace: &Trace) -> String {
+    if program.find(relation).is_some_and(|id| program.relation(id).columns.is_empty()) {
+        let holds = trace.facts.contains(&Fact::new(relation, []));
+        return format!("`{relation}()` {holds}");
+    }
     let rows = trace.facts.iter().filter(|fact| fact.relation == relation).map(|fact| match &fact
         .row[..]
     {
