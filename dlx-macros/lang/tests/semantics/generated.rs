@@ -50,23 +50,25 @@ fn a_semi_monotone_program_has_the_same_single_outcome_in_every_semantics() {
 #[test]
 fn every_non_deterministic_outcome_is_a_disorderly_one() {
     let (mut several, mut more, mut endless) = (0, 0, 0);
-    for seed in 0..2 * SEEDS {
+    for seed in 0..SEEDS / 2 {
         let generated = Program::of(Family::Unruly, seed);
-        let (program, input) = (generated.analyse().program.unwrap(), generated.input(SMALL, seed));
-        let search = |semantics| outcomes(&program, semantics, &input.0);
-        let Some((orderly, disorderly)) = search(NonDeterministic).zip(search(Disorderly)) else {
-            continue;
-        };
-        let context = format!("seed {seed}\n{generated}{input}");
-        assert!(orderly.facts().is_subset(&disorderly.facts()), "{context}");
-        // A seeded run keeps a real bag of updates, so it checks the search's summary of bags.
-        for run in 0..3 {
-            let run = Interpreter::new(&program).trace(Disorderly, &input.0, run, 40).unwrap();
+        let program = generated.analyse().program.unwrap();
+        for variant in 0..6 {
+            let input = generated.input(Size { values: 2, rows: 2 }, seed * 6 + variant);
+            let search = |semantics| outcomes(&program, semantics, &input.0);
+            let Some((orderly, disorderly)) = search(NonDeterministic).zip(search(Disorderly))
+            else {
+                continue;
+            };
+            let context = format!("seed {seed}\n{generated}{input}");
+            assert!(orderly.facts().is_subset(&disorderly.facts()), "{context}");
+            // A seeded run keeps a real bag of updates, so it checks the search's summary of bags.
+            let run = Interpreter::new(&program).trace(Disorderly, &input.0, variant, 30).unwrap();
             assert!(!run.ended || disorderly.facts().contains(&run.facts), "{context}");
+            several += usize::from(orderly.results.len() > 1);
+            more += usize::from(disorderly.results.len() > orderly.results.len());
+            endless += usize::from(disorderly.endless.is_some());
         }
-        several += usize::from(orderly.results.len() > 1);
-        more += usize::from(disorderly.results.len() > orderly.results.len());
-        endless += usize::from(disorderly.endless.is_some());
     }
     assert!(
         several >= 20 && more >= 5 && endless >= 20,

@@ -1,0 +1,130 @@
+//! Writes the generated programs as `dlx!` invocations, each with the glue that the tests need.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use dlx_lang::{Kind, Model, Program, Relation};
+
+const DEFAULT_SEEDS: &str = "0..240";
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-env-changed=DLX_SEEDS");
+    let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+    let seeds = seeds(&env::var("DLX_SEEDS").unwrap_or_else(|_| DEFAULT_SEEDS.to_owned()));
+    let mut index = String::new();
+    for seed in &seeds {
+        write(&folder.join(format!("seed_{seed}.rs")), &module(*seed));
+        writeln!(index, "mod seed_{seed} {{ include!(\"seed_{seed}.rs\"); }}").unwrap();
+    }
+    let subjects = join(&seeds, |seed| format!("seed_{seed}::subject"));
+    writeln!(index, "pub const SUBJECTS: &[fn() -> dlx_conformance::Subject] = &[{subjects}];")
+        .unwrap();
+    write(&folder.join("seeds.rs"), &index);
+}
+
+/// Reads a list such as `7,100..140`.
+fn seeds(list: &str) -> Vec<u64> {
+    let number = |text: &str| -> u64 {
+        text.trim()
+            .parse()
+            .unwrap_or_else(|_| panic!("DLX_SEEDS is `{list}`, not a list like `7,100..140`"))
+    };
+    let range = |item: &str| match item.split_once("..") {
+        Some((first, end)) => number(first)..number(end),
+        None => number(item)..number(item) + 1,
+    };
+    let mut seeds: Vec<_> = list.split(',').flat_map(range).collect();
+    seeds.sort_unstable();
+    seeds.dedup();
+    assert!(!seeds.is_empty(), "DLX_SEEDS is `{list}`, which names no seed");
+    seeds
+}
+
+fn write(path: &Path, text: &str) {
+    fs::write(path, text).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+}
+
+fn join<T>(items: impl IntoIterator<Item = T>, text: impl Fn(T) -> String) -> String {
+    items.into_iter().map(text).collect::<Vec<_>>().join(", ")
+}
+
+fn module(seed: u64) -> String {
+    let generated = dlx_generator::Program::valid(seed);
+    let program = generated.checked();
+    let (live, drivers) = match (program.header.declared, program.model) {
+        (Model::Coordinated, _) => (String::new(), ".staged::<Case>()".to_owned()),
+        (_, model) => (live(&program), networks(model)),
+    };
+    format!(
+        "use dlx_conformance::prelude::*;\n\ndlx! {{\n{generated}}}\n\n{}\n{live}\n\
+         pub fn subject() -> Subject {{ Subject::new::<Case>({seed}){drivers} }}\n",
+        glue(&program)
+    )
+}
+
+fn glue(program: &Program) -> String {
+    let relations = |wanted: fn(&&Relation) -> bool| program.relations.iter().filter(wanted);
+    let fields = join(relations(|it| it.input), |Relation { name, .. }| {
+        format!("{name}: rows(facts, {name:?})")
+    });
+    let dumps = join(relations(|it| it.output), |Relation { name, kind, .. }| match kind {
+        Kind::WellFounded => format!("dump_three_valued({name:?}, &output.{name})"),
+        _ => format!("dump({name:?}, &output.{name})"),
+    });
+    let arms = join(relations(|it| it.input || it.output), |relation| {
+        format!("CaseFact::{}(row) => row.fact({:?})", relation.variant(), relation.name)
+    });
+    format!(
+        "impl Glue for Case {{
+    fn load(facts: &[Fact]) -> Self {{ Self {{ {fields} }} }}
+    fn dump(output: &CaseOutput) -> Vec<Answer> {{ vec![{dumps}] }}
+    fn fact(fact: &CaseFact) -> Fact {{ match fact {{ {arms} }} }}
+}}"
+    )
+}
+
+fn live(program: &Program) -> String {
+    let mut updates = String::new();
+    for Relation { name, kind, .. } in
+        program.relations.iter().filter(|it| it.input && it.kind != Kind::Fixed)
+    {
+        let verb = if *kind == Kind::Growing { "add" } else { "remove" };
+        write!(
+            updates,
+            "if fact.relation == {name:?} {{ node.{verb}_{name}(Row::of(&fact.row)); }} "
+        )
+        .unwrap();
+    }
+    let (node, fact) = if updates.is_empty() { ("_", "_") } else { ("node", "fact") };
+    format!(
+        "impl Live for Case {{
+    type Node = CaseNode;
+    fn started(self) -> CaseNode {{ self.start() }}
+    fn step(node: &mut CaseNode, inbox: Vec<CaseMessage>) -> Step<Self> {{ node.step(inbox) }}
+    fn view(node: &CaseNode) -> &CaseOutput {{ node.view() }}
+    fn update({node}: &mut CaseNode, {fact}: &Fact) {{ {updates}}}
+}}"
+    )
+}
+
+/// A call for each placement that the model allows.
+fn networks(model: Model) -> String {
+    let placements = [
+        (Model::ElementDetermined, "Hashed", "Placement::hashed(homes.nodes)"),
+        (Model::ElementDetermined, "ByValue", "Placement::by_value_with(homes.nodes, homes)"),
+        (
+            Model::PolicyAware,
+            "ByFact",
+            "Placement::by_fact(homes.nodes, move |fact: &CaseFact| homes.of(fact))",
+        ),
+        (Model::Monotone, "Anywhere", "Placement::anywhere(homes.nodes)"),
+    ];
+    let mut calls = ".started::<Case>()".to_owned();
+    for (_, layout, placement) in placements.iter().filter(|(most, ..)| model <= *most) {
+        write!(calls, "\n    .network(Layout::{layout}, |homes| {placement}, Case::into_nodes)")
+            .unwrap();
+    }
+    calls
+}

@@ -1,0 +1,163 @@
+//! Runs a check on every program and input, and reports a failure with the least input it finds.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::OnceLock;
+
+use dlx_generator::{Input, Kind, Program, Size};
+use dlx_lang::semantics::{Fact, Facts, Failure, Random};
+
+use crate::{Answer, Subject};
+
+/// Nothing, or what went wrong.
+pub type Verdict = Result<(), String>;
+
+/// The inputs of each program, the smallest first.
+const SIZES: [Size; 7] = [
+    Size { values: 2, rows: 2 },
+    Size { values: 3, rows: 5 },
+    Size { values: 4, rows: 9 },
+    Size { values: 7, rows: 14 },
+    Size { values: 12, rows: 30 },
+    Size { values: 45, rows: 90 },
+    Size { values: 200, rows: 300 },
+];
+
+/// An input that takes the reference more steps than this is made smaller.
+const REFERENCE_STEPS: u64 = 150_000;
+
+/// The failures that a report spells out.
+const SHOWN: usize = 3;
+
+/// An input, and the reference's answer.
+#[derive(Clone)]
+pub struct Trial {
+    /// The input.
+    pub input: Input,
+    /// The rows of the output relations.
+    pub expected: Answer,
+    seed: u64,
+}
+
+/// One program.
+pub struct Case {
+    /// Its source.
+    pub program: Program,
+    /// Its compiled form.
+    pub subject: Subject,
+    trials: OnceLock<Vec<Trial>>,
+}
+
+impl Case {
+    /// The kind of the input or output that a fact belongs to.
+    pub fn kind(&self, fact: &Fact) -> Kind {
+        let mut ports = self.program.inputs().chain(self.program.outputs());
+        ports.find(|relation| relation.name == fact.relation).expect("the fact has a relation").kind
+    }
+
+    /// Its inputs, but for those on which a sum overflows.
+    pub fn trials(&self) -> &[Trial] {
+        self.trials.get_or_init(|| {
+            let checked = self.program.checked();
+            let trial = |(index, &size): (usize, &Size)| {
+                let seed = self.subject.seed * 100 + index as u64;
+                let smaller = |size: &Size| Some(Size { values: size.values, rows: size.rows / 2 });
+                let mut sizes =
+                    std::iter::successors(Some(size), smaller).take_while(|size| size.rows > 0);
+                sizes.find_map(|size| self.trial(&checked, self.program.input(size, seed), seed))
+            };
+            SIZES.iter().enumerate().filter_map(trial).collect()
+        })
+    }
+
+    fn trial(&self, checked: &dlx_lang::Program, input: Input, seed: u64) -> Option<Trial> {
+        let solution =
+            match dlx_generator::interpreter(checked).step_limit(REFERENCE_STEPS).solve(&input.0) {
+                Ok(solution) => solution,
+                Err(Failure::StepLimit(_)) => return None,
+                Err(Failure::NotEvaluable(code)) if code == "sum" => return None,
+                Err(failure) => panic!("the reference fails: {failure}\n{}\n{input}", self.program),
+            };
+        let is_output =
+            |fact: &Fact| self.program.outputs().any(|relation| relation.name == fact.relation);
+        let outputs = |facts: Facts| facts.into_iter().filter(is_output).collect();
+        let expected =
+            Answer { facts: outputs(solution.facts), undefined: outputs(solution.undefined) };
+        Some(Trial { input, expected, seed })
+    }
+
+    /// Drops ever smaller runs of facts while the check still fails.
+    fn shrink(&self, mut trial: Trial, mut complaint: String, check: Check<'_>) -> String {
+        let checked = self.program.checked();
+        let mut width = trial.input.0.len();
+        for _ in 0..8 {
+            width = width.div_ceil(2).max(1);
+            for start in (0..trial.input.0.len()).step_by(width).rev().take(40) {
+                let mut facts = trial.input.0.clone();
+                facts.drain(start..facts.len().min(start + width));
+                if let Some(smaller) = self.trial(&checked, Input(facts), trial.seed)
+                    && let Err(still) = self.attempt(&smaller, check)
+                {
+                    (trial, complaint) = (smaller, still);
+                }
+            }
+        }
+        format!(
+            "DLX_SEEDS={}\n{}input: {}\n{complaint}",
+            self.subject.seed, self.program, trial.input
+        )
+    }
+
+    fn attempt(&self, trial: &Trial, check: Check<'_>) -> Verdict {
+        let attempt = AssertUnwindSafe(|| check(self, trial, &mut Random::new(trial.seed)));
+        panic::catch_unwind(attempt).unwrap_or_else(|payload| {
+            let text = payload.downcast_ref::<String>().map(String::as_str);
+            Err(format!(
+                "panicked: {}",
+                text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("")
+            ))
+        })
+    }
+}
+
+type Check<'a> = &'a dyn Fn(&Case, &Trial, &mut Random) -> Verdict;
+
+/// All the programs that were built.
+pub struct Suite {
+    /// In the order of their seeds.
+    pub cases: Vec<Case>,
+}
+
+impl Suite {
+    /// From the list that `build.rs` writes.
+    pub fn new(subjects: &[fn() -> Subject]) -> Self {
+        let case = |subject: Subject| Case {
+            program: Program::valid(subject.seed),
+            subject,
+            trials: OnceLock::new(),
+        };
+        Self { cases: subjects.iter().map(|subject| case(subject())).collect() }
+    }
+
+    /// Runs `check` on each input of up to `most` facts, and panics if it ever fails or panics.
+    pub fn check(&self, most: usize, check: impl Fn(&Case, &Trial, &mut Random) -> Verdict) {
+        let (mut seeds, mut reports) = (Vec::new(), Vec::new());
+        for case in &self.cases {
+            eprint!("{} ", case.subject.seed);
+            let mut trials = case.trials().iter().filter(|trial| trial.input.0.len() <= most);
+            if let Some((trial, complaint)) =
+                trials.find_map(|trial| Some((trial, case.attempt(trial, &check).err()?)))
+            {
+                seeds.push(case.subject.seed.to_string());
+                if reports.len() < SHOWN {
+                    reports.push(case.shrink(trial.clone(), complaint, &check));
+                }
+            }
+        }
+        assert!(
+            seeds.is_empty(),
+            "\n{}\n\nall that fail: DLX_SEEDS={}",
+            reports.join("\n\n"),
+            seeds.join(",")
+        );
+    }
+}

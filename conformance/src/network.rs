@@ -1,0 +1,60 @@
+//! A program under one placement.
+
+use dlx_lang::semantics::Fact;
+use dlx_runtime::simulator::{SimulationError, Simulator};
+use dlx_runtime::{Placed, Placement};
+
+use crate::peer::{Wrapped, facts};
+use crate::subject::Live;
+use crate::{Answer, Homes, Layout, Peer};
+
+/// What a node shows after a step.
+pub struct Seen {
+    /// Its outputs.
+    pub view: Answer,
+    /// The rows that it reported as certain.
+    pub inserted: Vec<Fact>,
+    /// The rows that it reported as gone.
+    pub deleted: Vec<Fact>,
+}
+
+type Simulate = dyn Fn(&[Fact], Homes, &Simulator, &mut dyn FnMut(Seen)) -> Result<Answer, SimulationError>
+    + Send
+    + Sync;
+type Build = dyn Fn(&[Fact], Homes) -> Vec<Box<dyn Peer>> + Send + Sync;
+
+/// The ways to run a program under one placement.
+pub struct Network {
+    /// Which placement.
+    pub layout: Layout,
+    /// Runs it in the simulator, and shows every step.
+    pub simulate: Box<Simulate>,
+    /// `into_nodes`
+    pub peers: Box<Build>,
+}
+
+impl Network {
+    pub(crate) fn new<P: Live + Placed<K>, K: 'static>(
+        layout: Layout,
+        place: fn(Homes) -> Placement<K>,
+        into_nodes: fn(P, &Placement<K>) -> Vec<P::Node>,
+    ) -> Self {
+        Self {
+            layout,
+            simulate: Box::new(move |input, homes, simulator, observe| {
+                let report = simulator.run_observed(P::load(input), &place(homes), |step| {
+                    let (inserted, deleted) = (facts::<P>(step.inserted), facts::<P>(step.deleted));
+                    observe(Seen { view: P::answer(step.view), inserted, deleted });
+                })?;
+                Ok(P::answer(&report.output))
+            }),
+            peers: Box::new(move |input, homes| {
+                let mut peers: Vec<Box<dyn Peer>> = Vec::new();
+                for node in into_nodes(P::load(input), &place(homes)) {
+                    peers.push(Box::new(Wrapped::<P>(node)));
+                }
+                peers
+            }),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Between the reference's values and Rust's rows.
+
+use dlx_lang::semantics::{Fact, Value};
+
+/// The newtype that generated programs use as a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id(u32);
+
+/// A constant that programs name.
+pub const FIRST: Id = Id(0);
+/// Another.
+pub const SECOND: Id = Id(1);
+/// The same value under another name.
+pub const ALSO_SECOND: Id = Id(1);
+
+/// A row, or one column of it.
+pub trait Row: Sized {
+    /// The row with these values, which must fit.
+    fn of(values: &[Value]) -> Self;
+
+    /// Its values.
+    fn values(&self) -> Vec<Value>;
+
+    /// The row as a fact of `relation`.
+    fn fact(&self, relation: &str) -> Fact {
+        Fact::new(relation, self.values())
+    }
+}
+
+/// The rows of one relation, in order and with their repeats.
+pub fn rows<R: Row>(facts: &[Fact], relation: &str) -> Vec<R> {
+    facts.iter().filter(|fact| fact.relation == relation).map(|fact| R::of(&fact.row)).collect()
+}
+
+macro_rules! integers {
+    ($($integer:ty),*) => {$(
+        impl Row for $integer {
+            fn of(values: &[Value]) -> Self {
+                let [Value::Int(number)] = values else { panic!("{values:?} is no integer") };
+                number.get().try_into().expect("the generator keeps to a type's range")
+            }
+
+            fn values(&self) -> Vec<Value> {
+                vec![Value::int(*self as i128)]
+            }
+        }
+    )*};
+}
+
+integers!(u8, u32, i64, usize);
+
+impl Row for Id {
+    fn of(values: &[Value]) -> Self {
+        Self(u32::of(values))
+    }
+
+    fn values(&self) -> Vec<Value> {
+        self.0.values()
+    }
+}
+
+impl Row for String {
+    fn of(values: &[Value]) -> Self {
+        let [Value::Text(text)] = values else { panic!("{values:?} is no string") };
+        text.to_string()
+    }
+
+    fn values(&self) -> Vec<Value> {
+        vec![Value::Text(self.as_str().into())]
+    }
+}
+
+impl Row for () {
+    fn of(_: &[Value]) -> Self {}
+
+    fn values(&self) -> Vec<Value> {
+        Vec::new()
+    }
+}
+
+macro_rules! tuples {
+    ($(($($column:ident $index:tt),*))*) => {$(
+        impl<$($column: Row),*> Row for ($($column),*) {
+            fn of(values: &[Value]) -> Self {
+                ($($column::of(&values[$index..=$index])),*)
+            }
+
+            fn values(&self) -> Vec<Value> {
+                [$(self.$index.values()),*].concat()
+            }
+        }
+    )*};
+}
+
+tuples!((A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4));

@@ -1,0 +1,47 @@
+//! `run` and `run_parallel`, with the engine's thresholds as they are and at zero.
+
+use dlx_runtime::Control;
+
+use crate::SUITE;
+
+fn run(control: fn() -> Control) {
+    SUITE.check(usize::MAX, |case, trial, _| {
+        let answer = (case.subject.run)(&trial.input.0, &control());
+        answer.map_err(|stopped| stopped.to_string())?.must_be(&trial.expected, "run")
+    });
+}
+
+fn run_parallel(control: fn() -> Control) {
+    SUITE.check(usize::MAX, |case, trial, random| {
+        let threads = random.between(1, 8);
+        let answer = (case.subject.run_parallel)(&trial.input.0, threads, &control());
+        answer
+            .map_err(|stopped| stopped.to_string())?
+            .must_be(&trial.expected, &format!("{threads} threads"))
+    });
+}
+
+#[test]
+fn one_thread() {
+    run(Control::new);
+}
+
+#[test]
+fn one_thread_on_the_paths_for_large_inputs() {
+    run(|| Control::new().eager());
+}
+
+#[test]
+fn one_thread_with_limits_and_statistics() {
+    run(|| Control::new().row_limit(1 << 40).with_stats());
+}
+
+#[test]
+fn threads() {
+    run_parallel(Control::new);
+}
+
+#[test]
+fn threads_on_the_paths_for_large_inputs() {
+    run_parallel(|| Control::new().eager());
+}

@@ -1,0 +1,176 @@
+//! Nodes, under every placement that a program's model allows.
+
+use dlx_conformance::{Case, Homes, Layout, Post, Seen, Trial, Verdict};
+use dlx_generator::Kind;
+use dlx_lang::semantics::{Fact, Facts, Random};
+use dlx_runtime::simulator::{SimulationError, Simulator, Topology};
+
+use crate::SUITE;
+
+fn faulty_network(random: &mut Random) -> Simulator {
+    let topologies = [Topology::Complete, Topology::Ring, Topology::Line, Topology::Random];
+    Simulator::new(random.bits())
+        .topology(*random.pick(&topologies))
+        .max_delay(*random.pick(&[1, 3, 8, 30]))
+        .repeats(*random.pick(&[0.0, 0.1, 0.5]))
+        .partitions(random.below(3))
+        .crashes(random.below(3))
+}
+
+/// Nothing that a node shows as certain may differ from the final answer.
+fn sound(case: &Case, trial: &Trial, seen: &Seen) -> Verdict {
+    let is_final = |fact: &&Fact| trial.expected.facts.contains(fact);
+    let shown = seen.view.facts.iter().filter(|fact| case.kind(fact) != Kind::Shrinking);
+    if let Some(fact) = shown.chain(&seen.inserted).find(|fact| !is_final(fact)) {
+        return Err(format!("a node shows {fact}, which is not in the answer"));
+    }
+    match seen.deleted.iter().find(is_final) {
+        Some(fact) => Err(format!("a node deletes {fact}, which is in the answer")),
+        None => Ok(()),
+    }
+}
+
+fn simulate(layout: Layout) {
+    SUITE.check(70, |case, trial, random| {
+        let Some(network) = case.subject.networks.iter().find(|it| it.layout == layout) else {
+            return Ok(());
+        };
+        let (homes, simulator) = (Homes::random(random), faulty_network(random));
+        let context = format!("{layout:?} with {homes:?} in {simulator:?}");
+        let (mut verdict, mut reported) = (Ok(()), Facts::new());
+        let answer = (network.simulate)(&trial.input.0, homes, &simulator, &mut |seen| {
+            verdict = verdict.clone().and_then(|()| sound(case, trial, &seen));
+            reported.extend(seen.inserted);
+        });
+        verdict.map_err(|complaint| format!("{context}\n  {complaint}"))?;
+        answer
+            .map_err(|error| format!("{context}\n  {error}"))?
+            .must_be(&trial.expected, &context)?;
+        let grows = |fact: &&Fact| matches!(case.kind(fact), Kind::Growing | Kind::WellFounded);
+        match trial.expected.facts.difference(&reported).find(grows) {
+            Some(fact) => Err(format!("{context}\n  no step reported {fact}")),
+            None => Ok(()),
+        }
+    });
+}
+
+#[test]
+fn simulated_hashed() {
+    simulate(Layout::Hashed);
+}
+
+#[test]
+fn simulated_by_value() {
+    simulate(Layout::ByValue);
+}
+
+#[test]
+fn simulated_by_fact() {
+    simulate(Layout::ByFact);
+}
+
+#[test]
+fn simulated_anywhere() {
+    simulate(Layout::Anywhere);
+}
+
+#[test]
+fn large_inputs_on_nodes_driven_by_hand() {
+    SUITE.check(usize::MAX, |case, trial, random| {
+        let Some(network) =
+            random.choose(&case.subject.networks).filter(|_| trial.input.0.len() > 70)
+        else {
+            return Ok(());
+        };
+        let homes = Homes::random(random);
+        let mut post = Post::new((network.peers)(&trial.input.0, homes));
+        post.settle(random);
+        post.answer().must_be(&trial.expected, &format!("{:?} with {homes:?}", network.layout))
+    });
+}
+
+#[test]
+fn hashed_nodes_share_no_output_row() {
+    SUITE.check(40, |case, trial, random| {
+        let Some(network) = case.subject.networks.iter().find(|it| it.layout == Layout::Hashed)
+        else {
+            return Ok(());
+        };
+        let homes = Homes::random(random);
+        let mut post = Post::new((network.peers)(&trial.input.0, homes));
+        post.settle(random);
+        let views = post.peers.iter().map(|peer| peer.view());
+        let held: usize = views.map(|view| view.facts.len() + view.undefined.len()).sum();
+        let rows = trial.expected.facts.len() + trial.expected.undefined.len();
+        if held == rows {
+            Ok(())
+        } else {
+            Err(format!("{} nodes hold {held} rows for {rows}", homes.nodes))
+        }
+    });
+}
+
+/// The paper's definition of coordination-free.
+#[test]
+fn a_node_with_all_the_facts_needs_heartbeats_alone() {
+    SUITE.check(40, |case, trial, random| {
+        let chosen = case
+            .subject
+            .networks
+            .iter()
+            .filter(|it| matches!(it.layout, Layout::ByValue | Layout::ByFact));
+        for network in chosen {
+            let nodes = random.between(2, 5);
+            let node = random.below(nodes);
+            let mut peer =
+                (network.peers)(&trial.input.0, Homes::all_on(node, nodes)).swap_remove(node);
+            peer.step(Vec::new());
+            peer.view().must_be(
+                &trial.expected,
+                &format!("{:?}, all on node {node} of {nodes}", network.layout),
+            )?;
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn coordinated_programs_in_stages() {
+    SUITE.check(200, |case, trial, random| {
+        let Some(staged) = case.subject.staged else { return Ok(()) };
+        let nodes = Homes::random(random).nodes;
+        let mut post = Post::new(staged(&trial.input.0, nodes));
+        loop {
+            post.settle(random);
+            let votes: Vec<_> = post.peers.iter_mut().map(|peer| peer.close_stage()).collect();
+            let more: Vec<_> =
+                post.peers.iter_mut().map(|peer| peer.open_stage(votes.contains(&true))).collect();
+            match (more.contains(&true), more.contains(&false)) {
+                (true, true) => {
+                    return Err(format!(
+                        "the nodes disagree on whether the run has ended: {more:?}"
+                    ));
+                }
+                (true, false) => {}
+                (false, _) => {
+                    return post
+                        .answer()
+                        .must_be(&trial.expected, &format!("{nodes} nodes in stages"));
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn any_program_given_the_active_domain() {
+    SUITE.check(8, |case, trial, random| {
+        let (nodes, simulator) = (random.between(1, 4), faulty_network(random));
+        let context = format!("{nodes} nodes that know the domain, in {simulator:?}");
+        match (case.subject.with_domain)(&trial.input.0, nodes, &simulator) {
+            Ok(answer) => answer.must_be(&trial.expected, &context),
+            Err(SimulationError::DomainTooLarge { .. }) => Ok(()),
+            Err(error) => Err(format!("{context}\n  {error}")),
+        }
+    });
+}
