@@ -88,6 +88,9 @@ pub(super) fn header(extension: Extension, columns: &[Column<'_>]) -> String {
         Extension::Facts => {
             " (a `.facts` file has no header or title; a `.csv` or `.tsv` file may)".to_owned()
         }
+        _ if columns.iter().all(|column| column.name.is_none()) => {
+            " (a header is known by the columns' declared names, and these have none)".to_owned()
+        }
         _ => {
             format!(" (a header, if there is one, must name `{}`)", headings(columns).join("`, `"))
         }

@@ -163,7 +163,9 @@ impl Rows<'_, '_> {
             }
             match pending.len() {
                 0 => {
-                    return self.totals.map_or(Ok(()), |line| Err(Fault::at(line, explain::TOTALS)));
+                    return self
+                        .totals
+                        .map_or(Ok(()), |line| Err(Fault::at(line, explain::TOTALS)));
                 }
                 length if length > open => {}
                 _ => {

@@ -103,3 +103,27 @@ pub(super) fn unguard(text: &str) -> &str {
         _ => text,
     }
 }
+
+/// Whether the field is the label of a row of totals.
+pub(super) fn is_total(field: &Field<'_>) -> bool {
+    !field.quoted
+        && ["total", "totals", "grand total"]
+            .iter()
+            .any(|label| field.text.eq_ignore_ascii_case(label))
+}
+
+/// The integer that a spreadsheet shows as `12.0` or `1.200E+03`. There is none for `1.000`, which
+/// may be a thousand, or for `1.2E+11`, whose last digits are lost.
+pub(super) fn whole_number(text: &str) -> Option<String> {
+    let (mantissa, exponent) =
+        text.split_once(['e', 'E']).map_or((text, None), |(m, e)| (m, Some(e)));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let shift = match exponent {
+        Some(exponent) => exponent.parse().ok()?,
+        None if fraction.len() == 3 => return None,
+        None => 0,
+    };
+    let (digits, zeros) = fraction.split_at_checked(shift)?;
+    let is_decimal = whole.parse::<i128>().is_ok();
+    (is_decimal && zeros.bytes().all(|byte| byte == b'0')).then(|| format!("{whole}{digits}"))
+}
