@@ -31,6 +31,21 @@ pub struct Program {
     pub sources: Vec<String>,
 }
 
+impl Program {
+    /// A program with this interface and no rules, which any placement can run.
+    pub fn stub(mut interface: Interface) -> Self {
+        interface.model = Model::Monotone;
+        let relation = |(index, port): (usize, &mut Port)| {
+            port.relation = RelId(index);
+            let columns = port.columns.iter().map(|column| Some(column.ty.clone())).collect();
+            Relation { name: port.field.to_string(), kind: port.kind, columns }
+        };
+        let relations = interface.ports.iter_mut().enumerate().map(relation).collect();
+        let (rules, constants, alternations, sources) = Default::default();
+        Self { interface, relations, rules, constants, alternations, sources }
+    }
+}
+
 /// What the user sees of a program. It exists for faulty programs too, so that they get a stub.
 #[derive(Clone)]
 pub struct Interface {

@@ -1,10 +1,36 @@
-//! The compiler behind `dlx_runtime::dlx!`.
+//! The compiler behind `dlx_runtime::dlx!`: check, lower, plan, emit.
 
+mod emit;
 mod ir;
 mod lower;
+mod plan;
+#[cfg(test)]
+mod tests;
 
-/// Expands `$crate` followed by a program. Users call it through `dlx_runtime::dlx!`.
+use proc_macro2::TokenStream;
+
+/// Expands the path of the runtime crate, as one token, followed by a program.
+///
+/// Users call it through `dlx_runtime::dlx!`.
 #[proc_macro]
-pub fn compile(_input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    proc_macro::TokenStream::new()
+pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let mut tokens = TokenStream::from(input).into_iter();
+    let runtime = tokens.next().into_iter().collect();
+    expand(&runtime, tokens.collect()).into()
+}
+
+fn expand(runtime: &TokenStream, source: TokenStream) -> TokenStream {
+    let analysis = dlx_lang::analyse(source.clone());
+    let mut faults = analysis.diagnostics;
+    let mut tokens = TokenStream::new();
+    if let Some(checked) = &analysis.program {
+        let lowered =
+            faults.is_empty().then(|| lower::program(checked).map_err(|fault| faults.push(*fault)));
+        // A faulty program still gets its types, so that the code around it adds no errors.
+        let program = lowered
+            .and_then(Result::ok)
+            .unwrap_or_else(|| ir::Program::stub(lower::interface(checked)));
+        tokens = emit::program(runtime, &program, &plan::plan(&program), &source);
+    }
+    faults.iter().map(dlx_lang::Diagnostic::to_compile_error).chain([tokens]).collect()
 }

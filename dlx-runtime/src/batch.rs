@@ -17,7 +17,11 @@ pub fn run<P: Program>(program: P, control: &Control) -> Result<P::Output, Stopp
 }
 
 /// `run_parallel_with`.
-pub fn run_parallel<P: Parallel>(program: P, threads: usize, control: &Control) -> Result<P::Output, Stopped> {
+pub fn run_parallel<P: Parallel>(
+    program: P,
+    threads: usize,
+    control: &Control,
+) -> Result<P::Output, Stopped> {
     finish(instance(program).into_shared(), threads, Some(control))
 }
 
@@ -35,13 +39,22 @@ fn instance<P: Program>(program: P) -> Instance<P> {
     Instance::new(program, P::Code::fire_batch)
 }
 
-fn finish<P: Program>(mut host: Instance<P>, threads: usize, control: Option<&Control>) -> Result<P::Output, Stopped> {
+fn finish<P: Program>(
+    mut host: Instance<P>,
+    threads: usize,
+    control: Option<&Control>,
+) -> Result<P::Output, Stopped> {
     let rows = solve_all(&mut host, P::Code::BATCH, threads, &Watch::new(control, P::INFO.rules))?;
     let dictionaries = P::Code::output_dictionaries(host.dictionaries());
     Ok(P::Code::from_outputs(OutputTree::new(dictionaries, &mut Finished(rows.into_iter()))))
 }
 
-fn solve_all(host: &mut dyn Host, plan: &'static Plan, threads: usize, watch: &Watch) -> Result<Vec<Rows>, Stopped> {
+fn solve_all(
+    host: &mut dyn Host,
+    plan: &'static Plan,
+    threads: usize,
+    watch: &Watch,
+) -> Result<Vec<Rows>, Stopped> {
     let threads = match threads {
         0 => std::thread::available_parallelism().map_or(1, NonZero::get),
         threads => threads,

@@ -29,7 +29,10 @@ pub trait Columns: sealed::Sealed {
 
     /// Takes all the rows and reuses their memory, if that needs no lookup.
     #[doc(hidden)]
-    fn encode_in_place(rows: &mut Vec<Self::Row>, dictionaries: &Self::Dictionaries) -> Option<Vec<u32>>;
+    fn encode_in_place(
+        rows: &mut Vec<Self::Row>,
+        dictionaries: &Self::Dictionaries,
+    ) -> Option<Vec<u32>>;
 
     #[doc(hidden)]
     fn intern(row: &Self::Row, dictionaries: &Self::Dictionaries) -> Vec<u32>;

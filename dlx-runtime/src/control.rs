@@ -92,7 +92,10 @@ impl Control {
         if self.keeps_stats {
             let mut stats = self.lock_stats();
             if !stats.iter().map(|stats| &stats.rule).eq(rules) {
-                *stats = rules.iter().map(|rule| RuleStats { rule, rows: 0, time: Duration::ZERO }).collect();
+                *stats = rules
+                    .iter()
+                    .map(|rule| RuleStats { rule, rows: 0, time: Duration::ZERO })
+                    .collect();
             }
         }
     }
@@ -119,7 +122,8 @@ impl Control {
         let elapsed = || self.shared.started.get().map_or(Duration::ZERO, Instant::elapsed);
         if self.shared.cancelled.load(Relaxed) {
             Err(Stopped::Cancelled)
-        } else if let Some(limit) = self.row_limit.filter(|&limit| self.rows().max(coming) > limit) {
+        } else if let Some(limit) = self.row_limit.filter(|&limit| self.rows().max(coming) > limit)
+        {
             Err(Stopped::RowLimit(limit))
         } else if let Some(limit) = self.time_limit.filter(|&limit| elapsed() >= limit) {
             Err(Stopped::TimeLimit(limit))

@@ -50,7 +50,9 @@ impl<C: Columns> Relation<C> {
     pub fn contains(&self, row: &C::Row) -> bool {
         match &*self.0 {
             Storage::Encoded(Encoded { rows, dictionaries, index }) => C::find(row, dictionaries)
-                .is_some_and(|ids| index.get_or_init(|| whole_index(rows)).position_of(&ids).is_some()),
+                .is_some_and(|ids| {
+                    index.get_or_init(|| whole_index(rows)).position_of(&ids).is_some()
+                }),
             Storage::Plain(rows) => rows.contains(row),
         }
     }
@@ -258,7 +260,10 @@ impl<C: Columns> Eq for WellFounded<C> {}
 
 impl<C: Columns<Row: fmt::Debug>> fmt::Debug for WellFounded<C> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("WellFounded").field("true", &self.truth).field("undefined", &self.undefined).finish()
+        f.debug_struct("WellFounded")
+            .field("true", &self.truth)
+            .field("undefined", &self.undefined)
+            .finish()
     }
 }
 

@@ -1,10 +1,9 @@
 //! Type checks for generated code, shaped so that a mismatch is one error on the user's term.
 
 use std::iter::Sum;
-use std::marker::PhantomData;
 
 use crate::trees::Domain;
-use crate::values::{Column, Dictionary};
+use crate::values::{Column, Dictionary, Numbering};
 
 /// Holds when `Self` and `T` are one type, however they are spelled.
 #[diagnostic::on_unimplemented(
@@ -38,9 +37,15 @@ pub fn same<A: SameType<B>, B>() -> Same<A, B> {
     A::SAME
 }
 
-/// An error at the call unless `T` can be a column.
-pub fn column<T: Column>() -> PhantomData<T> {
-    PhantomData
+/// A new domain.
+pub fn domain<T: Column>(numbering: Numbering, decoder: Option<fn(u64) -> T>) -> Domain<T> {
+    Domain::new(Dictionary::new(numbering, decoder))
+}
+
+/// A variable's value for one use.
+#[inline]
+pub fn copy<T: Clone>(value: &T) -> T {
+    value.clone()
 }
 
 /// The id of `value`, which is added if it is new.
@@ -66,19 +71,19 @@ pub fn text<T: Column + From<&'static str>>(dictionary: &Dictionary<T>, text: &'
     dictionary.intern(&T::from(text))
 }
 
-/// The sum of the values with these ids.
-pub fn sum<T: Column + Sum>(dictionary: &Dictionary<T>, ids: impl Iterator<Item = u32>) -> Option<T> {
-    Some(ids.map(|id| dictionary.value(id)).sum())
+/// The id of the sum of the values with these ids.
+pub fn sum<T: Column + Sum>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
+    Some(dictionary.intern(&ids.iter().map(|&id| dictionary.value(id)).sum()))
 }
 
-/// The least of the values with these ids.
-pub fn min<T: Column>(dictionary: &Dictionary<T>, ids: impl Iterator<Item = u32>) -> Option<T> {
-    ids.map(|id| dictionary.value(id)).min()
+/// The one of these ids whose value is least.
+pub fn min<T: Column>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
+    ids.iter().copied().min_by_key(|&id| dictionary.value(id))
 }
 
-/// The greatest of the values with these ids.
-pub fn max<T: Column>(dictionary: &Dictionary<T>, ids: impl Iterator<Item = u32>) -> Option<T> {
-    ids.map(|id| dictionary.value(id)).max()
+/// The one of these ids whose value is greatest.
+pub fn max<T: Column>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
+    ids.iter().copied().max_by_key(|&id| dictionary.value(id))
 }
 
 /// Whether two bindings of one variable agree.

@@ -15,7 +15,13 @@ pub(crate) struct Database {
 
 impl Database {
     /// Takes the inputs, as [`super::load`] gives them.
-    pub(crate) fn new(plan: &'static Plan, host: &dyn Host, inputs: Vec<Rows>, threads: usize, watch: &Watch) -> Self {
+    pub(crate) fn new(
+        plan: &'static Plan,
+        host: &dyn Host,
+        inputs: Vec<Rows>,
+        threads: usize,
+        watch: &Watch,
+    ) -> Self {
         let mut database = Self {
             plan,
             indexes: vec![Index::default(); plan.indexes.len()],
@@ -30,12 +36,19 @@ impl Database {
     }
 
     /// Finishes a stage's relations, given the parts of each table from each shard.
-    pub(crate) fn finish(&mut self, stage: &StagePlan, shards: Vec<Vec<Vec<Part>>>, host: &dyn Host, watch: &Watch) {
+    pub(crate) fn finish(
+        &mut self,
+        stage: &StagePlan,
+        shards: Vec<Vec<Vec<Part>>>,
+        host: &dyn Host,
+        watch: &Watch,
+    ) {
         let mut shards: Vec<_> = shards.into_iter().map(Vec::into_iter).collect();
         for table in stage.tables {
             let parts = shards.iter_mut().filter_map(Iterator::next).flatten().collect();
             if table.result {
-                let rows = Rows::new(self.plan.relations[table.relation].width(), table.columns, parts);
+                let rows =
+                    Rows::new(self.plan.relations[table.relation].width(), table.columns, parts);
                 self.publish(table.relation, rows, host, watch);
             }
         }
@@ -43,12 +56,23 @@ impl Database {
 
     /// Whether the turn that has ended has grown an estimate.
     pub(crate) fn has_grown(&self, repeat: &Repeat) -> bool {
-        repeat.estimates.iter().any(|&(previous, next)| self.rows[next].len() > self.rows[previous].len())
+        repeat
+            .estimates
+            .iter()
+            .any(|&(previous, next)| self.rows[next].len() > self.rows[previous].len())
     }
 
     /// The number of the stage that follows, given whether an estimate has grown.
-    pub(crate) fn advance(&mut self, stage: usize, grown: bool, host: &dyn Host, watch: &Watch) -> usize {
-        let Some(repeat) = self.plan.stages[stage].repeat.as_ref().filter(|_| grown) else { return stage + 1 };
+    pub(crate) fn advance(
+        &mut self,
+        stage: usize,
+        grown: bool,
+        host: &dyn Host,
+        watch: &Watch,
+    ) -> usize {
+        let Some(repeat) = self.plan.stages[stage].repeat.as_ref().filter(|_| grown) else {
+            return stage + 1;
+        };
         for &(previous, next) in repeat.estimates {
             let rows = std::mem::take(&mut self.rows[next]);
             self.publish(previous, rows, host, watch);
@@ -72,7 +96,8 @@ impl Database {
         for &number in plan.indexes {
             let index = &self.plan.indexes[number];
             let span = index.columns.first().map_or(1, |&key| host.span(plan.domains[key]));
-            let shape = Shape { columns: index.columns, equal: index.equal, sorted: index.sorted, span };
+            let shape =
+                Shape { columns: index.columns, equal: index.equal, sorted: index.sorted, span };
             self.indexes[number] = Index::build(&rows, shape, threads);
         }
         if plan.kept {

@@ -37,13 +37,16 @@ impl Loader<'_> {
     fn numberings(&self, host: &dyn Host) -> Vec<Numbering> {
         let mut surveys = vec![Survey { count: 0, bounds: Bounds::EMPTY }; host.domains()];
         for input in 0..self.plan.inputs.len() {
-            self.domains_of(input).iter().for_each(|&domain| surveys[domain].count += host.input(input).rows());
+            self.domains_of(input)
+                .iter()
+                .for_each(|&domain| surveys[domain].count += host.input(input).rows());
         }
         for input in 0..self.plan.inputs.len() {
             // A glance at scattered values is enough to show that they are not dense.
             let (rows, domains) = (host.input(input).rows(), self.domains_of(input));
             for rows in [0..rows.min(1024), rows.min(1024)..rows] {
-                let is_dense = |&domain: &usize| surveys[domain].bounds.is_dense(surveys[domain].count);
+                let is_dense =
+                    |&domain: &usize| surveys[domain].bounds.is_dense(surveys[domain].count);
                 if rows.is_empty() || !domains.iter().any(is_dense) {
                     continue;
                 }
@@ -97,7 +100,8 @@ impl Loader<'_> {
         for (slab, mut out) in ids.chunks_mut(SLAB * width).enumerate().rev() {
             let rows = slab * SLAB..len.min((slab + 1) * SLAB);
             let threads = self.watch.threads_for(rows.len(), self.threads);
-            let jobs = cut(rows, threads).map(|rows| (split_front(&mut out, rows.len() * width), rows));
+            let jobs =
+                cut(rows, threads).map(|rows| (split_front(&mut out, rows.len() * width), rows));
             share(host, jobs, |host, (out, rows)| host.encode(input, rows, out));
             host.truncate(input, slab * SLAB);
         }

@@ -1,7 +1,9 @@
 //! What a routine writes.
 
+use hashbrown::HashMap;
+
 use super::Context;
-use crate::store::{Meet, Word, sort_rows};
+use crate::store::{Index, Meet, Word, sort_rows};
 
 /// How many ids one call may write before its repeats are removed.
 const ROOMY: usize = 1 << 22;
@@ -18,6 +20,9 @@ pub struct Out {
     mark: usize,
     ticks: u16,
     meets: Vec<Meet>,
+    /// The results of aggregates over large groups, by routine, place in the body, and key.
+    folded: HashMap<([usize; 2], Vec<u32>), Option<u32>>,
+    column: Vec<u32>,
 }
 
 /// What is being written.
@@ -59,13 +64,18 @@ impl Out {
         self.ids.truncate(len + (KEY + 2) * usize::from(word.bits != 0));
     }
 
-    /// Writes the rows of `key` and each id of `words`.
+    /// Writes the rows of `key` and each id that `keep` leaves in `words`.
     #[inline(always)]
-    pub fn words<const KEY: usize>(&mut self, key: [u32; KEY], words: impl ExactSizeIterator<Item = Word>) {
+    pub fn words<const KEY: usize>(
+        &mut self,
+        key: [u32; KEY],
+        words: &[Word],
+        keep: impl Fn(Word) -> Word,
+    ) {
         let start = self.ids.len();
         self.ids.resize(start + words.len() * (KEY + 2), 0);
         let (free, mut len) = (&mut self.ids[start..], 0);
-        for word in words {
+        for word in words.iter().copied().map(keep) {
             let entry = &mut free[len..len + KEY + 2];
             entry[..KEY].copy_from_slice(&key);
             entry[KEY..].copy_from_slice(&[word.index, word.bits]);
@@ -82,6 +92,24 @@ impl Out {
     /// Takes it back.
     pub fn return_meet(&mut self, meet: Meet) {
         self.meets.push(meet);
+    }
+
+    /// Folds the ids at `place` of the rows that start with `key`, once if there are many.
+    pub fn fold(
+        &mut self,
+        aggregate: [usize; 2],
+        (index, key, place): (&Index, &[u32], usize),
+        function: &dyn Fn(&[u32]) -> Option<u32>,
+    ) -> Option<u32> {
+        let mut compute = || {
+            self.column.clear();
+            index.column(key, place, &mut self.column);
+            function(&self.column)
+        };
+        if index.count(key) < 16 && !key.is_empty() {
+            return compute();
+        }
+        *self.folded.entry((aggregate, key.to_vec())).or_insert_with(compute)
     }
 
     /// Marks a turn of a loop that could go on for long. Tells whether the routine must return.
@@ -102,7 +130,11 @@ impl Out {
     pub(super) fn rows(&self) -> usize {
         let Form { stride, packed, .. } = self.form;
         let entries = self.ids.chunks_exact(stride);
-        if packed { entries.map(|entry| entry[stride - 1].count_ones() as usize).sum() } else { entries.len() }
+        if packed {
+            entries.map(|entry| entry[stride - 1].count_ones() as usize).sum()
+        } else {
+            entries.len()
+        }
     }
 
     #[cold]

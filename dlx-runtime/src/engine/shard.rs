@@ -5,7 +5,9 @@ use std::ops::Range;
 use std::time::Instant;
 
 use super::out::{Form, Repeats};
-use super::{Context, Database, Driver, Host, Out, Scope, StagePlan, Strategy, TableKind, TablePlan, Watch};
+use super::{
+    Context, Database, Driver, Host, Out, Scope, StagePlan, Strategy, TableKind, TablePlan, Watch,
+};
 use crate::spread::steps;
 use crate::store::{BitSet, Block, Lists, Part, Schedule, Sets, Stock, Store, Table, Tally, Word};
 
@@ -60,7 +62,9 @@ impl Site<'_> {
             let (rows, span) = (index.len(), index.span());
             if rows > 0 {
                 let ranges = steps(0..span, (span * self.watch.threshold(SEED)).div_ceil(rows));
-                seeds.extend(ranges.map(|keys| Seed { routine, keys: keys.start as u32..keys.end as u32 }));
+                seeds.extend(
+                    ranges.map(|keys| Seed { routine, keys: keys.start as u32..keys.end as u32 }),
+                );
             }
         }
         seeds
@@ -72,7 +76,8 @@ impl Site<'_> {
             TableKind::Unary => Store::Unary(BitSet::default()),
             TableKind::Sets { graph } => {
                 let is_read = !plan.triggers.is_empty() || plan.output.is_some();
-                let schedule = is_read.then(|| Schedule::new(width - 1, graph.map(|graph| &indexes[graph])));
+                let schedule =
+                    is_read.then(|| Schedule::new(width - 1, graph.map(|graph| &indexes[graph])));
                 Store::Sets(Sets::new(width - 1, schedule))
             }
             TableKind::Block => Store::Block(Block::new(width - 1)),
@@ -110,7 +115,15 @@ impl Shard {
     pub(super) fn of(tables: Vec<Table>) -> Self {
         let listed: Vec<bool> = tables.iter().map(|table| table.waiting() > 0).collect();
         let agenda = (0..tables.len()).filter(|&table| listed[table]).collect();
-        Self { tables, agenda, listed, news: Vec::new(), out: Out::default(), unreported: 0, calls: 0 }
+        Self {
+            tables,
+            agenda,
+            listed,
+            news: Vec::new(),
+            out: Out::default(),
+            unreported: 0,
+            calls: 0,
+        }
     }
 
     /// Whether nothing is pending.
@@ -192,7 +205,11 @@ impl Shard {
     }
 
     /// The rows of each table that is a result. `share` is as for [`Table::into_parts`].
-    pub(crate) fn into_parts(mut self, site: &Site, share: impl Fn(usize, Word) -> u32) -> Vec<Vec<Part>> {
+    pub(crate) fn into_parts(
+        mut self,
+        site: &Site,
+        share: impl Fn(usize, Word) -> u32,
+    ) -> Vec<Vec<Part>> {
         self.report(site.watch);
         let parts = |(number, table): (usize, Table)| match site.stage.tables[number].result {
             true => table.into_parts(&site.database.indexes, |word| share(number, word)),
@@ -210,7 +227,14 @@ impl Shard {
     }
 
     #[inline]
-    fn fire(&mut self, site: &Site, number: usize, news: &[u32], keys: Range<u32>, post: &mut impl Post) {
+    fn fire(
+        &mut self,
+        site: &Site,
+        number: usize,
+        news: &[u32],
+        keys: Range<u32>,
+        post: &mut impl Post,
+    ) {
         let Site { database, watch, scope, .. } = *site;
         let routine = &database.plan.routines[number];
         let target = &self.tables[routine.target];
@@ -220,7 +244,8 @@ impl Shard {
             _ => Repeats::Nothing,
         };
         let stride = target.stride();
-        self.out.begin(Form { stride, packed: target.is_packed(), repeats }, watch.threshold(2) > 1);
+        self.out
+            .begin(Form { stride, packed: target.is_packed(), repeats }, watch.threshold(2) > 1);
         let started = watch.control.filter(|control| control.keeps_stats).map(|_| Instant::now());
 
         let (indexes, constants) = (&database.indexes[..], &database.constants[..]);

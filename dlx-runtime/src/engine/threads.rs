@@ -23,11 +23,17 @@ const MOST_UNREAD: usize = 1 << 20;
 const PATIENCE: usize = 2000;
 
 /// Goes on from `shard` with the rest of the `seeds`, and returns each worker's parts.
-pub(super) fn solve(site: &Site, host: &(dyn Host + Sync), mut shard: Shard, seeds: &[Seed]) -> Vec<Vec<Vec<Part>>> {
+pub(super) fn solve(
+    site: &Site,
+    host: &(dyn Host + Sync),
+    mut shard: Shard,
+    seeds: &[Seed],
+) -> Vec<Vec<Vec<Part>>> {
     let Site { stage, database, watch, .. } = *site;
     shard.report(watch);
     let owners = Owners::new(site);
-    let (mailboxes, inboxes): (Vec<_>, Vec<_>) = (0..owners.workers).map(|_| Mailbox::new()).unzip();
+    let (mailboxes, inboxes): (Vec<_>, Vec<_>) =
+        (0..owners.workers).map(|_| Mailbox::new()).unzip();
     let busy = AtomicUsize::new(owners.workers);
     let team = Team { stage, owners, mailboxes, busy, seeds, next_seed: AtomicUsize::new(0) };
     let copies = std::iter::repeat_n(shard.tables, team.owners.workers);
@@ -57,7 +63,11 @@ impl Owners {
             let span = table.columns.first().map_or(0, |&first| site.host.span(domains[first]));
             (span / (32 * workers).min(256)).checked_ilog2().unwrap_or(0)
         });
-        Self { workers, shifts: shifts.collect(), of_range: std::array::from_fn(|i| (i % workers) as u8) }
+        Self {
+            workers,
+            shifts: shifts.collect(),
+            of_range: std::array::from_fn(|i| (i % workers) as u8),
+        }
     }
 
     #[inline(always)]
@@ -165,7 +175,8 @@ impl Worker<'_> {
         (self.team.busy.fetch_sub(1, SeqCst) > 1).then_some(())?;
         let idle = &self.team.mailboxes[self.me].idle;
         idle.store(true, Relaxed);
-        let soon = (0..PATIENCE).find_map(|_| self.inbox.try_recv().inspect_err(|_| thread::yield_now()).ok());
+        let soon = (0..PATIENCE)
+            .find_map(|_| self.inbox.try_recv().inspect_err(|_| thread::yield_now()).ok());
         let mail = soon.or_else(|| self.inbox.recv().ok());
         idle.store(false, Relaxed);
         mail?
@@ -218,7 +229,9 @@ impl Post for Worker<'_> {
         for (parcel, start) in self.parcels.iter_mut().zip(starts) {
             match parcel.len() - start {
                 0 => parcel.truncate(start - 2),
-                len => parcel[start - 1] = u32::try_from(len).expect("one call derives under 16 GiB"),
+                len => {
+                    parcel[start - 1] = u32::try_from(len).expect("one call derives under 16 GiB")
+                }
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Deciding when a run must stop.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::{Control, Stopped};
 

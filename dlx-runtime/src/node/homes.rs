@@ -37,7 +37,12 @@ impl<'a, P: Program> Homes<'a, P> {
     }
 
     /// Appends the nodes of each value of a row, or all nodes if it has no columns.
-    pub(super) fn of_values(&self, domains: impl Iterator<Item = usize>, ids: &[u32], out: &mut Vec<usize>) {
+    pub(super) fn of_values(
+        &self,
+        domains: impl Iterator<Item = usize>,
+        ids: &[u32],
+        out: &mut Vec<usize>,
+    ) {
         let before = out.len();
         domains.zip(ids).for_each(|(domain, &id)| self.of_value(domain, id, out));
         if out.len() == before {

@@ -11,7 +11,8 @@ use router::{Outgoing, Router};
 pub use shards::{ShardError, into_nodes, merge, shards};
 
 use crate::engine::{
-    Database, Instance, Scope, Seed, Shard, Site, StagePlan, Strategy, TableKind, Watch, load, solve,
+    Database, Instance, Scope, Seed, Shard, Site, StagePlan, Strategy, TableKind, Watch, load,
+    solve,
 };
 use crate::placement::Locator;
 use crate::program::Compiled;
@@ -36,7 +37,11 @@ pub struct Step<P: Program> {
 impl<P: Program<Value: std::fmt::Debug, Fact: std::fmt::Debug>> std::fmt::Debug for Step<P> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let Self { send, inserted, deleted } = self;
-        f.debug_struct("Step").field("send", send).field("inserted", inserted).field("deleted", deleted).finish()
+        f.debug_struct("Step")
+            .field("send", send)
+            .field("inserted", inserted)
+            .field("deleted", deleted)
+            .finish()
     }
 }
 
@@ -54,6 +59,15 @@ pub struct Node<P: Program> {
     output: Option<P::Output>,
     /// The table and the plain row of each update that the next step applies.
     updates: Vec<(usize, Vec<u32>)>,
+}
+
+impl<P: Program> std::fmt::Debug for Node<P> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Node")
+            .field("program", &P::INFO.name)
+            .field("index", &self.index)
+            .finish_non_exhaustive()
+    }
 }
 
 /// A stage that is running.
@@ -76,8 +90,17 @@ impl<P: Program> Node<P> {
         let input_rows = inputs.iter().map(|rows| rows.len()).sum();
         let database = Database::new(plan, &host, inputs, 1, &watch);
         let output = Some(P::Code::from_outputs(P::Outputs::default()));
-        let mut node =
-            Self { host, locator, index, input_rows, database, stage: 0, open: None, output, updates: Vec::new() };
+        let mut node = Self {
+            host,
+            locator,
+            index,
+            input_rows,
+            database,
+            stage: 0,
+            open: None,
+            output,
+            updates: Vec::new(),
+        };
         node.open();
         Ok(node)
     }
@@ -87,7 +110,8 @@ impl<P: Program> Node<P> {
     where
         P: Placed<crate::Hashed>,
     {
-        let mut node = Self::new(program, &Placement::hashed(1), 0).expect("one node holds every row");
+        let mut node =
+            Self::new(program, &Placement::hashed(1), 0).expect("one node holds every row");
         node.advance([], &Watch::new(None, &[]), Outgoing::silent(), false);
         node
     }
@@ -124,7 +148,11 @@ impl<P: Program> Node<P> {
         let table = self.database.plan.updates[input].expect("the input takes updates");
         let ids = C::intern(row, &dictionaries(self.host.dictionaries()));
         let columns = self.stage_plan().tables[table].columns;
-        let row = if columns.is_empty() { ids } else { columns.iter().map(|&column| ids[column]).collect() };
+        let row = if columns.is_empty() {
+            ids
+        } else {
+            columns.iter().map(|&column| ids[column]).collect()
+        };
         self.updates.push((table, row));
     }
 
@@ -146,7 +174,8 @@ impl<P: Program> Node<P> {
     /// The rows of its shard, and the rows that it has derived or been sent, each copy counted.
     pub fn stored_rows(&self) -> usize {
         let tables = self.open.iter().flat_map(|open| &open.shard.tables);
-        let growing = tables.filter(|table| !matches!(table.store, Store::Stock(..) | Store::Tally(..)));
+        let growing =
+            tables.filter(|table| !matches!(table.store, Store::Stock(..) | Store::Tally(..)));
         self.input_rows + growing.map(|table| table.len()).sum::<usize>()
     }
 
@@ -155,7 +184,8 @@ impl<P: Program> Node<P> {
     pub fn close_stage(&mut self) -> bool {
         let Some(open) = self.open.take() else { return false };
         let (stage, watch) = (self.stage_plan(), Watch::new(None, &[]));
-        let site = Site { stage, database: &self.database, host: &self.host, scope: None, watch: &watch };
+        let site =
+            Site { stage, database: &self.database, host: &self.host, scope: None, watch: &watch };
         let parts = open.shard.into_parts(&site, |_, word| word.bits);
         self.database.finish(stage, vec![parts], &self.host, &watch);
         stage.repeat.as_ref().is_some_and(|repeat| self.database.has_grown(repeat))
@@ -164,7 +194,8 @@ impl<P: Program> Node<P> {
     /// Begins the next stage, given whether an estimate has grown anywhere. `false` if there is none.
     pub fn open_stage(&mut self, grown: bool) -> bool {
         if self.stage < self.database.plan.stages.len() {
-            self.stage = self.database.advance(self.stage, grown, &self.host, &Watch::new(None, &[]));
+            self.stage =
+                self.database.advance(self.stage, grown, &self.host, &Watch::new(None, &[]));
             self.open();
         }
         self.open.is_some()
@@ -179,11 +210,19 @@ impl<P: Program> Node<P> {
         let watch = Watch::new(None, &[]);
         while let Some(stage) = self.database.plan.stages.get(self.stage) {
             if stage.strategy == Strategy::Network {
-                let site = Site { stage, database: &self.database, host: &self.host, scope: None, watch: &watch };
-                self.open = Some(Open { shard: Shard::new(&site), seeds: site.seeds().into_iter() });
+                let site = Site {
+                    stage,
+                    database: &self.database,
+                    host: &self.host,
+                    scope: None,
+                    watch: &watch,
+                };
+                self.open =
+                    Some(Open { shard: Shard::new(&site), seeds: site.seeds().into_iter() });
                 return self.show_starts();
             }
-            solve(stage, &mut self.database, &self.host, &watch).expect("only a control stops a run");
+            solve(stage, &mut self.database, &self.host, &watch)
+                .expect("only a control stops a run");
             self.stage += 1;
         }
     }
@@ -237,7 +276,9 @@ impl<P: Program> Node<P> {
         work: impl FnOnce(&Site, &mut Open, &mut Router<P>),
     ) -> Step<P> {
         self.view();
-        let Some((open, output)) = self.open.as_mut().and_then(|open| Some((open, self.output.take()?))) else {
+        let Some((open, output)) =
+            self.open.as_mut().and_then(|open| Some((open, self.output.take()?)))
+        else {
             return outgoing.step;
         };
         let stage = &self.database.plan.stages[self.stage];

@@ -22,7 +22,10 @@ impl<P: Program> Outgoing<P> {
     }
 
     pub(super) fn silent() -> Self {
-        Self { step: Step { send: Vec::new(), inserted: Vec::new(), deleted: Vec::new() }, reports_facts: false }
+        Self {
+            step: Step { send: Vec::new(), inserted: Vec::new(), deleted: Vec::new() },
+            reports_facts: false,
+        }
     }
 }
 
@@ -50,14 +53,22 @@ enum Sent {
 impl Sent {
     fn new(table: usize, row: &[u32]) -> Self {
         match row.len() {
-            ..=3 => Self::Narrow(table as u32, std::array::from_fn(|i| row.get(i).copied().unwrap_or(0))),
+            ..=3 => Self::Narrow(
+                table as u32,
+                std::array::from_fn(|i| row.get(i).copied().unwrap_or(0)),
+            ),
             _ => Self::Wide(table as u32, row.into()),
         }
     }
 }
 
 impl<'a, P: Program> Router<'a, P> {
-    pub(super) fn new(homes: &'a Homes<'a, P>, stage: usize, outputs: P::Outputs, outgoing: Outgoing<P>) -> Self {
+    pub(super) fn new(
+        homes: &'a Homes<'a, P>,
+        stage: usize,
+        outputs: P::Outputs,
+        outgoing: Outgoing<P>,
+    ) -> Self {
         let dictionaries = P::Code::output_dictionaries(homes.domains);
         let tables = P::Code::NODE.stages[stage].tables;
         let (sent, nodes, ids) = Default::default();
@@ -73,13 +84,19 @@ impl<'a, P: Program> Router<'a, P> {
     }
 
     /// Applies messages.
-    pub(super) fn receive(&mut self, site: &Site, shard: &mut Shard, inbox: Vec<Message<P::Value>>) {
+    pub(super) fn receive(
+        &mut self,
+        site: &Site,
+        shard: &mut Shard,
+        inbox: Vec<Message<P::Value>>,
+    ) {
         if inbox.is_empty() {
             return;
         }
         let mut rows = vec![Vec::new(); self.tables.len()];
         for message in inbox {
-            self.intern(&message).expect("dlx: a node was given a message of another program or stage");
+            self.intern(&message)
+                .expect("dlx: a node was given a message of another program or stage");
             let table = message.table as usize;
             push_row(&self.ids, shard.tables[table].is_packed(), &mut rows[table]);
         }
@@ -110,7 +127,11 @@ impl<'a, P: Program> Router<'a, P> {
         let info = &P::INFO.outputs[output];
         if let Some(port) = info.port.filter(|_| changed && self.outgoing.reports_facts) {
             let Step { inserted, deleted, .. } = &mut self.outgoing.step;
-            if present { inserted } else { deleted }.push(P::Code::fact(self.homes.domains, port, &self.ids));
+            if present { inserted } else { deleted }.push(P::Code::fact(
+                self.homes.domains,
+                port,
+                &self.ids,
+            ));
         }
     }
 
@@ -127,7 +148,8 @@ impl<'a, P: Program> Router<'a, P> {
     /// Puts the ids of a message's row in `self.ids`, unless it fits no table.
     fn intern(&mut self, message: &Message<P::Value>) -> Option<()> {
         let plan = self.tables.get(message.table as usize)?;
-        let fits = message.stage as usize == self.stage && message.values.len() == plan.columns.len();
+        let fits =
+            message.stage as usize == self.stage && message.values.len() == plan.columns.len();
         (fits && plan.route != Route::Here).then_some(())?;
         self.ids.clear();
         for (domain, value) in domains::<P>(plan).zip(&message.values) {
@@ -158,8 +180,10 @@ impl<'a, P: Program> Router<'a, P> {
         if !nodes.is_empty() && self.sent.insert(Sent::new(table, row)) {
             nodes.sort_unstable();
             nodes.dedup();
-            let values = domains::<P>(plan).zip(row).map(|(domain, &id)| homes.domains.value(domain, id));
-            let message = Message { stage: self.stage as u32, table: table as u32, values: values.collect() };
+            let values =
+                domains::<P>(plan).zip(row).map(|(domain, &id)| homes.domains.value(domain, id));
+            let message =
+                Message { stage: self.stage as u32, table: table as u32, values: values.collect() };
             let copies = std::iter::repeat_n(message, nodes.len());
             self.outgoing.step.send.extend(nodes.iter().copied().zip(copies));
         }

@@ -42,7 +42,10 @@ impl fmt::Display for ShardError {
                 write!(f, "there is no node {node}: the placement's nodes are 0 to {}", nodes - 1)
             }
             Self::Misplaced { node, relation, row } => {
-                write!(f, "row {row} of `{relation}` does not live on node {node} under this placement")
+                write!(
+                    f,
+                    "row {row} of `{relation}` does not live on node {node} under this placement"
+                )
             }
         }
     }
@@ -78,7 +81,8 @@ pub(super) fn check<P: Program>(homes: &Homes<P>, inputs: &[Rows]) -> Result<(),
 pub fn shards<P: Placed<K>, K>(program: P, placement: &Placement<K>) -> Vec<P> {
     let mut host = Instance::new(program, P::Code::fire_node);
     let inputs = load(&mut host, P::Code::NODE, 1, &Watch::new(None, &[]));
-    let (locator, dictionaries) = (P::locator(placement), P::Code::input_dictionaries(host.dictionaries()));
+    let (locator, dictionaries) =
+        (P::locator(placement), P::Code::input_dictionaries(host.dictionaries()));
     let homes = Homes::new(&*locator, host.dictionaries(), 0);
     let mut shards: Vec<_> = (0..homes.nodes()).map(|_| P::default().into_inputs()).collect();
     let (mut turns, mut nodes) = ((0..shards.len()).cycle(), Vec::new());
@@ -97,8 +101,13 @@ pub fn shards<P: Placed<K>, K>(program: P, placement: &Placement<K>) -> Vec<P> {
 }
 
 /// All the nodes of a network.
-pub fn into_nodes<P: Placed<K>, K>(program: P, placement: &Placement<K>) -> impl Iterator<Item = Node<P>> {
-    let node = |(index, shard)| Node::new(shard, placement, index).expect("dlx: the placement is not pure");
+pub fn into_nodes<P: Placed<K>, K>(
+    program: P,
+    placement: &Placement<K>,
+) -> impl Iterator<Item = Node<P>> {
+    let node = |(index, shard)| {
+        Node::new(shard, placement, index).expect("dlx: the placement is not pure")
+    };
     shards(program, placement).into_iter().enumerate().map(node)
 }
 

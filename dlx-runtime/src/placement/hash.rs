@@ -66,6 +66,9 @@ mod tests {
 
     #[test]
     fn a_string_hashes_as_its_bytes_in_sevens_and_a_terminator() {
-        assert_eq!(stable_hash(&"abcdefgh"), stable_hash(&(0x0161_6263_6465_6667u64, 0x0168u64, 0xffu8)));
+        assert_eq!(
+            stable_hash(&"abcdefgh"),
+            stable_hash(&(0x0161_6263_6465_6667u64, 0x0168u64, 0xffu8))
+        );
     }
 }

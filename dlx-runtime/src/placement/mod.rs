@@ -6,8 +6,8 @@ mod kinds;
 use std::sync::Arc;
 
 pub(crate) use hash::stable_hash;
-pub(crate) use kinds::{Basis, Locator};
 pub use kinds::needs;
+pub(crate) use kinds::{Basis, Locator};
 use kinds::{Kind, Located, Tells};
 
 use crate::program::Compiled;
@@ -76,7 +76,11 @@ impl<K> Placement<K> {
     fn checked(&self, named: impl IntoIterator<Item = usize>, out: &mut Vec<usize>) {
         let (before, nodes) = (out.len(), self.nodes);
         for node in named {
-            assert!(node < nodes, "dlx: the placement named node {node}, but its nodes are 0 to {}", nodes - 1);
+            assert!(
+                node < nodes,
+                "dlx: the placement named node {node}, but its nodes are 0 to {}",
+                nodes - 1
+            );
             out.push(node);
         }
         assert!(out.len() > before, "dlx: the placement named no node; it must name at least one");

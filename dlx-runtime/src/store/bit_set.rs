@@ -33,7 +33,8 @@ impl BitSet {
     #[inline]
     pub fn ids(&self, range: Range<u32>) -> impl Iterator<Item = u32> {
         let end = self.words.len().min(range.end.div_ceil(32) as usize) as u32;
-        let words = (range.start / 32..end).map(|index| Word { index, bits: self.words[index as usize] });
+        let words =
+            (range.start / 32..end).map(|index| Word { index, bits: self.words[index as usize] });
         words.flatten().filter(move |id| range.contains(id))
     }
 

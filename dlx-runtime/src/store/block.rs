@@ -129,6 +129,8 @@ impl Block {
 
 #[inline(always)]
 fn home(ids: &[u32], slots: usize) -> usize {
-    let step = |hash: u64, &id: &u32| (hash.rotate_left(32) ^ u64::from(id)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let step = |hash: u64, &id: &u32| {
+        (hash.rotate_left(32) ^ u64::from(id)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    };
     (((ids.iter().fold(0, step) >> 32) * slots as u64) >> 32) as usize
 }

@@ -1,5 +1,6 @@
 //! A finished relation, grouped by its first column.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::BitSet;
@@ -19,6 +20,7 @@ pub struct Index {
     /// The rows less their keys, `tail` ids each.
     pub(super) tails: Vec<u32>,
     pub(super) tail: usize,
+    pub(super) len: usize,
 }
 
 impl Index {
@@ -86,19 +88,48 @@ impl Index {
             [id] => self.members.contains(id).then_some(id),
             [key, a] => self.position(key, [a]),
             [key, a, b] => self.position(key, [a, b]),
-            _ => {
-                let Range { mut start, mut end } = self.rows_of(row[0]);
-                while start < end {
-                    let middle = start.midpoint(end);
-                    match self.tails[middle * self.tail..][..self.tail].cmp(&row[1..]) {
-                        std::cmp::Ordering::Less => start = middle + 1,
-                        std::cmp::Ordering::Greater => end = middle,
-                        std::cmp::Ordering::Equal => return Some(middle as u32),
-                    }
-                }
-                None
-            }
+            _ => self.starting_with(row).next().map(|position| position as u32),
         }
+    }
+
+    /// The number of rows that start with `key`.
+    pub fn count(&self, key: &[u32]) -> usize {
+        match key {
+            [] => self.len,
+            &[id] if self.tail == 0 => usize::from(self.members.contains(id)),
+            _ => self.starting_with(key).len(),
+        }
+    }
+
+    /// Appends the id at `place` of each row that starts with `key`.
+    pub(crate) fn column(&self, key: &[u32], place: usize, out: &mut Vec<u32>) {
+        if key.is_empty() {
+            self.for_each(|_, row| out.push(row[place]));
+        } else if let Some(&id) = key.get(place) {
+            out.extend(std::iter::repeat_n(id, self.count(key)));
+        } else {
+            out.extend(self.starting_with(key).map(|row| self.tails[row * self.tail + place - 1]));
+        }
+    }
+
+    /// The positions of the rows that start with a key of any length but 0.
+    fn starting_with(&self, key: &[u32]) -> Range<usize> {
+        let (rows, prefix) = (self.rows_of(key[0]), &key[1..]);
+        if prefix.is_empty() {
+            return rows;
+        }
+        let first_where = |test: fn(Ordering) -> bool| {
+            let Range { mut start, mut end } = rows;
+            while start < end {
+                let middle = start.midpoint(end);
+                match test(self.tails[middle * self.tail..][..prefix.len()].cmp(prefix)) {
+                    true => end = middle,
+                    false => start = middle + 1,
+                }
+            }
+            start
+        };
+        first_where(Ordering::is_ge)..first_where(Ordering::is_gt)
     }
 
     /// Calls `visit` with the position and ids of each row.
@@ -118,7 +149,7 @@ impl Index {
 
     /// The number of rows.
     pub(crate) fn len(&self) -> usize {
-        self.starts.last().map_or_else(|| self.members.len(), |&rows| rows as usize)
+        self.len
     }
 
     /// A number above every key.

@@ -28,12 +28,16 @@ impl Index {
         let rows = selected.as_ref().unwrap_or(rows);
         let places: Vec<usize> = shape.columns.iter().map(|&column| rows.place(column)).collect();
         match places.len() {
-            0 => Self { members: BitSet::full(rows.len().min(1)), ..Self::default() },
-            1 => Self { members: members(rows, places[0], shape.span, threads), ..Self::default() },
+            0 => of_members(BitSet::full(rows.len().min(1))),
+            1 => of_members(members(rows, places[0], shape.span, threads)),
             _ if rows.len() * SPARSE + 64 < shape.span => sparse(rows, &places),
             _ => direct(rows, &places, shape, threads),
         }
     }
+}
+
+fn of_members(members: BitSet) -> Index {
+    Index { len: members.len(), members, ..Index::default() }
 }
 
 fn select(rows: &Rows, equal: &[(usize, usize)]) -> Rows {
@@ -77,7 +81,7 @@ fn sparse(rows: &Rows, places: &[usize]) -> Index {
         tails.extend_from_slice(&row[1..]);
     }
     starts.push(len as u32);
-    Index { members: BitSet::default(), keys: Some(keys), starts, tails, tail: width - 1 }
+    Index { members: BitSet::default(), keys: Some(keys), starts, tails, tail: width - 1, len }
 }
 
 /// Each thread reads all the rows and handles a range of keys, so none writes where another does.
@@ -110,14 +114,15 @@ fn direct(rows: &Rows, places: &[usize], shape: Shape, threads: usize) -> Index 
         let gap = piece.rows.start - len;
         if gap > 0 {
             starts[piece.keys].iter_mut().for_each(|start| *start -= gap as u32);
-            tails.copy_within(piece.rows.start * tail..(piece.rows.start + kept) * tail, len * tail);
+            tails
+                .copy_within(piece.rows.start * tail..(piece.rows.start + kept) * tail, len * tail);
         }
         len += kept;
     }
     starts[span] = len as u32;
     tails.truncate(len * tail);
     tails.shrink_to_fit();
-    Index { members: BitSet::default(), keys: None, starts, tails, tail }
+    Index { members: BitSet::default(), keys: None, starts, tails, tail, len }
 }
 
 /// One thread's keys, and where their rows go.
@@ -233,7 +238,9 @@ fn sort_groups(starts: &mut [u32], tails: &mut [u32], tail: usize, first: u32) -
 pub(crate) fn sort_rows(ids: &mut [u32], width: usize) -> usize {
     match width {
         1 => ids.sort_unstable(),
-        2 => ids.as_chunks_mut().0.sort_unstable_by_key(|&[a, b]| u64::from(a) << 32 | u64::from(b)),
+        2 => {
+            ids.as_chunks_mut().0.sort_unstable_by_key(|&[a, b]| u64::from(a) << 32 | u64::from(b))
+        }
         3 => ids.as_chunks_mut::<3>().0.sort_unstable(),
         _ => {
             let copy = ids.to_vec();

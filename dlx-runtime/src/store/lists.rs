@@ -39,12 +39,22 @@ impl Lists {
         let Self { key, width, hasher, lists, by_key, by_row } = self;
         let (key, width) = (*key, *width);
         for row in rows.chunks_exact(width) {
-            let at = |&(list, number): &(u32, u32)| &lists[list as usize][number as usize * width..][..width];
-            let entry = by_row.entry(hasher.hash_one(row), |place| at(place) == row, |place| hasher.hash_one(at(place)));
+            let at = |&(list, number): &(u32, u32)| {
+                &lists[list as usize][number as usize * width..][..width]
+            };
+            let entry = by_row.entry(
+                hasher.hash_one(row),
+                |place| at(place) == row,
+                |place| hasher.hash_one(at(place)),
+            );
             let Entry::Vacant(vacant) = entry else { continue };
             let key_of = |&list: &u32| &lists[list as usize][..key];
             let hash = hasher.hash_one(&row[..key]);
-            let entry = by_key.entry(hash, |list| key_of(list) == &row[..key], |list| hasher.hash_one(key_of(list)));
+            let entry = by_key.entry(
+                hash,
+                |list| key_of(list) == &row[..key],
+                |list| hasher.hash_one(key_of(list)),
+            );
             let list = *entry.or_insert(lists.len() as u32).get();
             if list as usize == lists.len() {
                 lists.push(Vec::new());

@@ -28,7 +28,8 @@ impl Meet {
             self.marked.drain(..).for_each(|id| self.marks[id as usize] = false);
         }
         self.common.clear();
-        let (short, long) = if steady.len() < other.len() { (steady, other) } else { (other, steady) };
+        let (short, long) =
+            if steady.len() < other.len() { (steady, other) } else { (other, steady) };
         self.spent += 4 * short.len();
         if self.spent > steady.len() && other.len() <= SKEW * steady.len() {
             self.scan(steady, other);

@@ -22,6 +22,7 @@ mod word;
 mod word_maps;
 
 pub use bit_set::BitSet;
+pub(crate) use block::Block;
 pub use index::Index;
 pub(crate) use index_build::{Shape, sort_rows};
 pub use lists::Lists;
@@ -33,7 +34,6 @@ pub use stock::{Stock, Tally};
 pub(crate) use table::{Store, Table};
 pub use word::Word;
 pub(crate) use word::unpack;
-pub(crate) use block::Block;
 
 /// Evaluates `$body` with `$width` known to the optimiser, if it is one of the common ones.
 macro_rules! with_width {

@@ -32,9 +32,10 @@ impl Rows {
     pub(crate) fn new(width: usize, columns: &'static [usize], parts: Vec<Part>) -> Self {
         let len = |part: &Part| match part {
             Part::Plain(ids) => ids.len() / width,
-            Part::Packed(entries) => {
-                entries.chunks_exact(width + 1).map(|entry| entry[width].count_ones() as usize).sum()
-            }
+            Part::Packed(entries) => entries
+                .chunks_exact(width + 1)
+                .map(|entry| entry[width].count_ones() as usize)
+                .sum(),
             Part::Sets(sets) => sets.len(),
         };
         let columns = if columns.is_sorted() { &[] } else { columns };

@@ -75,7 +75,8 @@ fn levels(graph: &Index) -> Vec<u32> {
     let mut unseen = vec![0u32; graph.span()];
     graph.tails.iter().for_each(|&to| unseen[to as usize] += 1);
     let mut levels = vec![LAST; unseen.len()];
-    let mut front: Vec<u32> = (0..).zip(&unseen).filter(|(_, n)| **n == 0).map(|(id, _)| id).collect();
+    let mut front: Vec<u32> =
+        (0..).zip(&unseen).filter(|(_, n)| **n == 0).map(|(id, _)| id).collect();
     let mut next = Vec::new();
     let mut level = 0;
     while !front.is_empty() {

@@ -42,7 +42,16 @@ pub struct Sets {
 impl Sets {
     pub(crate) fn new(key: usize, schedule: Option<Schedule>) -> Self {
         let (pages, arena, links) = Default::default();
-        Self { key, len: 0, pages, nodes: vec![Node::default()], arena, schedule, links, free_link: 0 }
+        Self {
+            key,
+            len: 0,
+            pages,
+            nodes: vec![Node::default()],
+            arena,
+            schedule,
+            links,
+            free_link: 0,
+        }
     }
 
     /// The last ids of the rows with this key. Some words may be empty, but not all.

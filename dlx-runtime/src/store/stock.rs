@@ -16,7 +16,9 @@ pub struct Stock {
 
 impl Stock {
     pub(crate) fn new(start: &Index) -> Self {
-        Self { left: if start.tail == 0 { start.members.clone() } else { BitSet::full(start.len()) } }
+        Self {
+            left: if start.tail == 0 { start.members.clone() } else { BitSet::full(start.len()) },
+        }
     }
 
     /// Whether the row at `position` has gone, or never was.
@@ -52,7 +54,9 @@ impl Tally {
                     counts[rows.key(group) as usize] = rows.starts[group + 1] - rows.starts[group];
                 }
             }
-            [place] if place > 0 => count(Chunks::plain(&rows.tails, rows.tail), place - 1, &mut counts, threads),
+            [place] if place > 0 => {
+                count(Chunks::plain(&rows.tails, rows.tail), place - 1, &mut counts, threads)
+            }
             _ => {
                 let mut key = vec![0; places.len()];
                 rows.for_each(|_, row| {
@@ -80,12 +84,21 @@ impl Tally {
             *left -= 1;
             *left == 0
         };
-        if keys.tail == 0 { sift(rows, pending, count_down) } else { sift_rows(keys, rows, pending, count_down) }
+        if keys.tail == 0 {
+            sift(rows, pending, count_down)
+        } else {
+            sift_rows(keys, rows, pending, count_down)
+        }
     }
 }
 
 /// Appends the rows of `index` whose positions `is_news` accepts.
-fn sift_rows(index: &Index, rows: &[u32], pending: &mut Vec<u32>, mut is_news: impl FnMut(u32) -> bool) {
+fn sift_rows(
+    index: &Index,
+    rows: &[u32],
+    pending: &mut Vec<u32>,
+    mut is_news: impl FnMut(u32) -> bool,
+) {
     let width = index.tail + 1;
     for chunk in rows.chunks(128 * width) {
         index.prefetch(chunk.iter().step_by(width).copied());

@@ -96,7 +96,8 @@ impl Table {
             Store::Block(block) => block.take(most, news),
             _ if self.pending.len() <= most => std::mem::swap(&mut self.pending, news),
             _ => {
-                let rest = self.pending.len() - most.next_multiple_of(self.width).min(self.pending.len());
+                let rest =
+                    self.pending.len() - most.next_multiple_of(self.width).min(self.pending.len());
                 news.extend_from_slice(&self.pending[rest..]);
                 self.pending.truncate(rest);
             }

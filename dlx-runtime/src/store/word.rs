@@ -18,6 +18,12 @@ impl Word {
         Self { index: id / 32, bits: 1 << (id % 32) }
     }
 
+    /// Whether `id` is in the word.
+    #[inline(always)]
+    pub fn contains(self, id: u32) -> bool {
+        self.without(id).bits != self.bits
+    }
+
     /// This word less `id`.
     #[inline(always)]
     #[must_use]

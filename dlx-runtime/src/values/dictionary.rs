@@ -46,9 +46,8 @@ impl<T: Column> Dictionary<T> {
 
     /// The id of `value`, or `None` if no row can have it.
     pub fn find(&self, value: &T) -> Option<u32> {
-        let holds = |&slot: &u32| {
-            self.decoder.is_some() || self.cells[slot as usize].get() == Some(value)
-        };
+        let holds =
+            |&slot: &u32| self.decoder.is_some() || self.cells[slot as usize].get() == Some(value);
         let slot = self.numbering.slot(code(value), false).filter(holds);
         slot.or_else(|| Some(self.numbering.len() + self.late.get()?.number(value, None)?))
     }

@@ -13,8 +13,8 @@ mod numbering;
 pub(crate) use code::{code, mix};
 pub use dictionary::Dictionary;
 pub use integer::{AnyType, IntegerType, Probe};
-pub use numbering::{Bounds, Numbering};
 pub(crate) use numbering::Sample;
+pub use numbering::{Bounds, Numbering};
 
 use std::hash::Hash;
 

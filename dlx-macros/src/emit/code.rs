@@ -1,0 +1,224 @@
+//! The implementation of the runtime's `Compiled`, on a private type.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Expr, ExprLit, Lit, parse_quote};
+
+use super::{Emitter, data, types};
+use crate::ir::{Model, Port};
+use crate::plan::{Domain, Plan};
+
+impl Emitter<'_> {
+    pub(super) fn code(&self, source: &TokenStream) -> TokenStream {
+        let (program, output, fact) = (self.ty(""), self.ty("Output"), self.ty("Fact"));
+        let (generics, (_, arguments, clause)) = (&self.generics, self.generics.split_for_impl());
+        let code = quote!(__Code #arguments);
+        let needs = match self.interface.model {
+            Model::Monotone => quote!(Monotone),
+            Model::PolicyAware => quote!(PolicyAware),
+            Model::ElementDetermined | Model::Coordinated => quote!(ElementDetermined),
+        };
+        let (info, batch, node) = (
+            self.info(source),
+            data::plan(&self.planned.batch, false),
+            data::plan(&self.planned.node, !self.interface.declared_coordinated),
+        );
+        let parts = [
+            self.input_tree(),
+            self.output_tree(),
+            self.domain_tree(),
+            self.constants(),
+            self.fact(),
+        ];
+        let (fire_batch, batch_routines) = self.routines("batch", &self.planned.batch);
+        let (fire_node, node_routines) = self.routines("node", &self.planned.node);
+        let compiled = self.implement(
+            &quote!(__rt::Compiled for #code),
+            &[],
+            &quote! {
+                type Program = #program;
+                type Output = #output;
+                type Fact = #fact;
+                type Needs = __rt::needs::#needs;
+                const INFO: &'static __rt::Info = #info;
+                const BATCH: &'static __rt::Plan = #batch;
+                const NODE: &'static __rt::Plan = #node;
+                #(#parts)*
+                #fire_batch
+                #fire_node
+            },
+        );
+        let routines = self.implement(&code, &[], &quote!(#batch_routines #node_routines));
+
+        let mut pinned = self.generics.clone();
+        pinned.params.push(parse_quote!(__C: __rt::Compiled<Program = Self>));
+        pinned.make_where_clause().predicates.push(parse_quote!(#code: __rt::Itself<Type = __C>));
+        let (pinned_parameters, _, pinned_clause) = pinned.split_for_impl();
+        quote! {
+            struct __Code #generics (::core::marker::PhantomData<#program>) #clause;
+            #compiled
+            #routines
+            impl #pinned_parameters __rt::HasCode for #program #pinned_clause {
+                type Code = __C;
+            }
+        }
+    }
+
+    fn dictionary_tree(&self, leaves: &[&Port]) -> TokenStream {
+        let tuple = |port: &&Port| {
+            let dictionaries = self.dictionaries(port);
+            quote!((#(#dictionaries,)*))
+        };
+        types::tree(&leaves.iter().map(tuple).collect::<Vec<_>>())
+    }
+
+    fn input_tree(&self) -> TokenStream {
+        let (ports, name) = (self.inputs(), self.name(""));
+        let fields: Vec<_> = ports.iter().map(|port| &port.field).collect();
+        let locals: Vec<_> = (0..ports.len()).map(|i| format_ident!("__{i}")).collect();
+        let ty = types::tree(
+            &ports
+                .iter()
+                .map(|port| types::columns(port))
+                .map(|columns| quote!(__rt::Input<#columns>))
+                .collect::<Vec<_>>(),
+        );
+        let tree = types::tree(
+            &locals.iter().map(|local| quote!(__rt::Input(#local))).collect::<Vec<_>>(),
+        );
+        let (program, dictionaries) =
+            (quote!(#name { #(#fields: #locals,)* }), self.dictionary_tree(&ports));
+        quote! {
+            type Inputs = #ty;
+            fn from_inputs(#tree: Self::Inputs) -> Self::Program { #program }
+            fn into_inputs(#program: Self::Program) -> Self::Inputs { #tree }
+            fn input_dictionaries(__domains: &Self::Domains) -> <Self::Inputs as __rt::InputTree>::Dictionaries { #dictionaries }
+        }
+    }
+
+    fn output_tree(&self) -> TokenStream {
+        let (runtime, name, marker) =
+            (self.runtime, self.name("Output"), self.marker().into_iter());
+        let (mut leaves, mut locals, mut build, mut split) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for port in self.outputs() {
+            let (field, rows, undefined) = (
+                &port.field,
+                format_ident!("__{}", leaves.len()),
+                format_ident!("__{}", leaves.len() + 1),
+            );
+            if port.undefined.is_some() {
+                leaves.extend([port, port]);
+                locals.extend([quote!(#rows), quote!(#undefined)]);
+                build.push(quote!(#field: #runtime::WellFounded::from_parts(#rows, #undefined)));
+                split.push(quote!(let (#rows, #undefined) = __output.#field.into_parts();));
+            } else {
+                leaves.push(port);
+                locals.push(quote!(#rows));
+                build.push(quote!(#field: #rows));
+                split.push(quote!(let #rows = __output.#field;));
+            }
+        }
+        let ty = types::tree(
+            &leaves
+                .iter()
+                .map(|port| types::columns(port))
+                .map(|columns| quote!(#runtime::Relation<#columns>))
+                .collect::<Vec<_>>(),
+        );
+        let (tree, dictionaries) = (types::tree(&locals), self.dictionary_tree(&leaves));
+        quote! {
+            type Outputs = #ty;
+            fn from_outputs(#tree: Self::Outputs) -> Self::Output { #name { #(#build,)* #(#marker: ::core::marker::PhantomData,)* } }
+            fn into_outputs(__output: Self::Output) -> Self::Outputs { #(#split)* #tree }
+            fn output_dictionaries(__domains: &Self::Domains) -> <Self::Outputs as __rt::OutputTree>::Dictionaries { #dictionaries }
+        }
+    }
+
+    fn domain_tree(&self) -> TokenStream {
+        let all = &self.planned.domains.all;
+        let ty = |domain: &Domain| {
+            domain.ty.as_ref().map_or(quote!(__rt::Counts), |ty| quote!(__rt::Domain<#ty>))
+        };
+        let new = |domain: &Domain| {
+            let ty = domain.ty.as_ref().map_or(quote!(usize), |ty| quote!(#ty));
+            let new =
+                quote!(__rt::domain::<#ty>(__numbering(), (&__rt::Probe::<#ty>::NEW).decoder()));
+            if domain.ty.is_some() { new } else { quote!(__rt::Counts(#new)) }
+        };
+        let proofs = all.iter().flat_map(|domain| &domain.links).map(types::proof);
+        let (ty, new) = (
+            types::tree(&all.iter().map(ty).collect::<Vec<_>>()),
+            types::tree(&all.iter().map(new).collect::<Vec<_>>()),
+        );
+        quote! {
+            type Domains = #ty;
+            fn domains(__numbering: &mut dyn ::core::ops::FnMut() -> __rt::Numbering) -> Self::Domains {
+                use __rt::{AnyType as _, IntegerType as _};
+                #(#proofs;)*
+                #new
+            }
+        }
+    }
+
+    fn constants(&self) -> TokenStream {
+        let ids = self.program.constants.iter().zip(&self.planned.domains.constants).map(
+            |(expr, domain)| {
+                let Some(dictionary) = domain.map(|domain| self.dictionary(domain)) else {
+                    return quote!(0);
+                };
+                let dictionary = types::located(dictionary, expr.span());
+                match expr {
+                    Expr::Lit(ExprLit { lit: Lit::Str(_), .. }) => {
+                        quote_spanned!(expr.span()=> __rt::text(&#dictionary, #expr))
+                    }
+                    _ => quote!(__rt::intern(&#dictionary, #expr)),
+                }
+            },
+        );
+        quote!(fn constants(__domains: &Self::Domains) -> ::std::vec::Vec<u32> { ::core::convert::From::from([#(#ids),*]) })
+    }
+
+    fn fact(&self) -> TokenStream {
+        let name = self.name("Fact");
+        let arms = self.interface.ports.iter().zip(self.variants()).enumerate().map(
+            |(number, (port, variant))| {
+                let value =
+                    |(column, dictionary)| quote!(__rt::value(&#dictionary, __ids[#column]));
+                let row = types::bare(
+                    self.dictionaries(port).into_iter().enumerate().map(value).collect(),
+                );
+                quote!(#number => #name::#variant(#row),)
+            },
+        );
+        quote! {
+            #[inline]
+            fn fact(__domains: &Self::Domains, __port: usize, __ids: &[u32]) -> Self::Fact {
+                match __port { #(#arms)* _ => ::core::unreachable!() }
+            }
+        }
+    }
+
+    /// `fire_<plan>`, and the functions that it calls: one a routine, so that builds stay linear.
+    fn routines(&self, label: &str, plan: &Plan) -> (TokenStream, TokenStream) {
+        let names: Vec<_> =
+            (0..plan.routines.len()).map(|number| format_ident!("__{label}{number}")).collect();
+        let parameters = quote!(__cx: &__rt::Context<'_>, __out: &mut __rt::Out);
+        let functions = plan
+            .stages
+            .iter()
+            .flat_map(|stage| stage.routines.clone().map(move |number| (stage, number)));
+        let functions = functions.map(|(stage, number)| {
+            let (name, body) = (&names[number], self.routine(plan, stage, number));
+            quote!(#[inline(never)] fn #name(__domains: &<Self as __rt::Compiled>::Domains, #parameters) { #body })
+        });
+        let (fire, numbers) = (format_ident!("fire_{label}"), 0..names.len());
+        let fire = quote! {
+            fn #fire(__domains: &Self::Domains, __routine: usize, #parameters) {
+                match __routine { #(#numbers => Self::#names(__domains, __cx, __out),)* _ => ::core::unreachable!() }
+            }
+        };
+        (fire, functions.collect())
+    }
+}

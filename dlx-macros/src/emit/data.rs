@@ -1,0 +1,164 @@
+//! A plan as a constant of the runtime's `Plan`.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+
+use crate::ir::{Kind, RelId, Term};
+use crate::plan::{
+    Home, Mode, Plan, Routine, Slot, Source, Stage, Step, Strategy, Table, TableKind,
+};
+
+pub fn option(value: Option<impl ToTokens>) -> TokenStream {
+    value.map_or(
+        quote!(::core::option::Option::None),
+        |value| quote!(::core::option::Option::Some(#value)),
+    )
+}
+
+fn list(items: impl IntoIterator<Item = impl ToTokens>) -> TokenStream {
+    let items = items.into_iter();
+    quote!(&[#(#items),*])
+}
+
+fn pairs(pairs: impl IntoIterator<Item = (usize, usize)>) -> TokenStream {
+    list(pairs.into_iter().map(|(a, b)| quote!((#a, #b))))
+}
+
+pub fn plan(plan: &Plan, takes_updates: bool) -> TokenStream {
+    let flow = &plan.flow;
+    let (kept, mut indexes_of) = (flow.kept(), vec![Vec::new(); flow.relations.len()]);
+    plan.indexes
+        .iter()
+        .enumerate()
+        .for_each(|(number, index)| indexes_of[index.relation.0].push(number));
+    let relations = list(flow.ids().zip(indexes_of).map(|(id, indexes)| {
+        let (domains, indexes, kept) = (
+            list(flow[id].domains.iter().map(|domain| domain.0)),
+            list(indexes),
+            kept.contains(&id),
+        );
+        quote!(__rt::RelationPlan { domains: #domains, indexes: #indexes, kept: #kept })
+    }));
+    let indexes = list(plan.indexes.iter().map(|index| {
+        let (columns, equal, sorted) =
+            (list(&index.columns), pairs(index.equal.clone()), index.sorted);
+        quote!(__rt::IndexPlan { columns: #columns, equal: #equal, sorted: #sorted })
+    }));
+    let (stages, routines) =
+        (list(plan.stages.iter().map(stage)), list(plan.routines.iter().map(routine)));
+    let inputs = list(flow.inputs.iter().map(|input| input.given.0));
+    let outputs = list(
+        flow.outputs
+            .iter()
+            .flatten()
+            .filter(|_| flow.mode == Mode::Batch)
+            .map(|relation| relation.0),
+    );
+    let primary = |relation: RelId| {
+        plan.stages.last()?.tables.iter().position(|table| table.relation == relation)
+    };
+    let updatable = |relation: &RelId| takes_updates && flow[*relation].kind != Kind::Fixed;
+    let updates = list(
+        flow.inputs
+            .iter()
+            .map(|input| option(Some(input.declared).filter(updatable).and_then(primary))),
+    );
+    quote! {
+        &__rt::Plan {
+            relations: #relations,
+            indexes: #indexes,
+            stages: #stages,
+            routines: #routines,
+            inputs: #inputs,
+            outputs: #outputs,
+            updates: #updates,
+        }
+    }
+}
+
+fn stage(stage: &Stage) -> TokenStream {
+    let (tables, seeds) = (list(stage.tables.iter().map(table)), list(&stage.seeds));
+    let strategy = match stage.strategy {
+        Strategy::Worklist => quote!(Worklist),
+        Strategy::Levels => quote!(Levels),
+        Strategy::Blocks => quote!(Blocks),
+        Strategy::Network => quote!(Network),
+    };
+    let repeat = option(stage.repeat.as_ref().map(|repeat| {
+        let estimates =
+            pairs(repeat.estimates.iter().map(|estimate| (estimate.previous.0, estimate.next.0)));
+        let back_to = repeat.back_to;
+        quote!(__rt::Repeat { back_to: #back_to, estimates: #estimates })
+    }));
+    quote!(__rt::StagePlan { tables: #tables, seeds: #seeds, strategy: __rt::Strategy::#strategy, repeat: #repeat })
+}
+
+fn table(table: &Table) -> TokenStream {
+    let kind = match &table.kind {
+        TableKind::Unary => quote!(Unary),
+        TableKind::Sets { graph } => {
+            let graph = option(*graph);
+            quote!(Sets { graph: #graph })
+        }
+        TableKind::Block => quote!(Block),
+        TableKind::Lists { key } => quote!(Lists { key: #key }),
+        TableKind::Pile => quote!(Pile),
+        TableKind::Stock { start } => quote!(Stock { start: #start }),
+        TableKind::Tally { keys, rows, places } => {
+            quote!(Tally { keys: #keys, rows: #rows, places: &[#(#places),*] })
+        }
+    };
+    let route = match table.home {
+        None => quote!(Here),
+        Some(Home::Column(_)) => quote!(First),
+        Some(Home::Everywhere) => quote!(Everywhere),
+        Some(Home::EveryValue) => quote!(EveryValue),
+        Some(Home::Fact { input, arity }) => {
+            let places = list(
+                (0..arity)
+                    .filter_map(|column| table.columns.iter().position(|&other| other == column)),
+            );
+            quote!(Fact { input: #input, places: #places })
+        }
+    };
+    let (relation, columns, triggers) =
+        (table.relation.0, list(&table.columns), list(&table.triggers));
+    let (primary, result, output) = (table.feed.is_none(), table.result, option(table.output));
+    quote! {
+        __rt::TablePlan {
+            relation: #relation,
+            columns: #columns,
+            kind: __rt::TableKind::#kind,
+            route: __rt::Route::#route,
+            triggers: #triggers,
+            primary: #primary,
+            result: #result,
+            output: #output,
+        }
+    }
+}
+
+fn routine(routine: &Routine) -> TokenStream {
+    let driver = match &routine.steps[..] {
+        [Step::Keys { index, ranged: true, .. }, ..] => quote!(Keys(#index)),
+        [Step::News { slots, .. }, rest @ ..] => {
+            rest.iter().find_map(|step| lookup(slots, step)).unwrap_or(quote!(Other))
+        }
+        _ => quote!(Other),
+    };
+    let (rule, target) = (option(routine.clause.source), routine.target);
+    quote!(__rt::Routine { rule: #rule, target: #target, driver: __rt::Driver::#driver })
+}
+
+/// If a step looks up an id of the news in an index, the engine can ask for those groups early.
+fn lookup(slots: &[Slot], step: &Step) -> Option<TokenStream> {
+    let (Step::Fetch { source: Source::Index(index), key, .. }
+    | Step::Rows { source: Source::Index(index), key, .. }) = step
+    else {
+        return None;
+    };
+    let place = slots
+        .iter()
+        .position(|slot| matches!(slot, Slot::Bind(var) if key[0] == Term::Var(*var)))?;
+    Some(quote!(Lookup { index: #index, place: #place }))
+}

@@ -1,0 +1,85 @@
+//! The runtime's `Info`: names and text.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, format_ident, quote};
+use syn::ext::IdentExt;
+use syn::{Attribute, Expr, ExprLit, Lit};
+
+use super::Emitter;
+use super::data::option;
+use crate::ir::{Kind, Port};
+
+impl Emitter<'_> {
+    pub(super) fn info(&self, source: &TokenStream) -> TokenStream {
+        let (runtime, plan, rules) = (self.runtime, &self.planned.text, &self.program.sources);
+        let (name, docs) = (self.interface.name.unraw().to_string(), docs(&self.interface.attrs));
+        let model = format_ident!("{}", format!("{:?}", self.interface.model));
+        let (barriers, fingerprint) =
+            (option(self.planned.barriers), fingerprint(&format!("{source}{plan}")));
+        let ports = self.interface.ports.iter().enumerate();
+        let inputs = ports
+            .clone()
+            .filter(|(_, port)| port.input)
+            .map(|(number, port)| relation(port, Some(number)));
+        let outputs = ports.filter(|(_, port)| port.output).flat_map(|(number, port)| {
+            [relation(port, Some(number))]
+                .into_iter()
+                .chain(port.undefined.as_ref().map(|_| relation(port, None)))
+        });
+        quote! {
+            &__rt::Info {
+                name: #name,
+                docs: #docs,
+                plan: #plan,
+                model: #runtime::Model::#model,
+                barriers: #barriers,
+                fingerprint: #fingerprint,
+                inputs: &[#(#inputs),*],
+                outputs: &[#(#outputs),*],
+                rules: &[#(#rules),*],
+            }
+        }
+    }
+}
+
+/// With no `number`, the undefined rows of a well-founded output.
+fn relation(port: &Port, number: Option<usize>) -> TokenStream {
+    let name = format!("{}{}", port.field.unraw(), number.map_or(".undefined", |_| ""));
+    let (docs, shrinking, number) =
+        (docs(&port.attrs), port.kind == Kind::Shrinking || number.is_none(), option(number));
+    let columns = port.columns.iter().map(|column| {
+        let (name, ty) = (
+            option(column.name.as_ref().map(|name| name.unraw().to_string())),
+            spelled(&column.ty),
+        );
+        quote!(__rt::ColumnInfo { name: #name, ty: #ty })
+    });
+    quote!(__rt::RelationInfo { name: #name, docs: #docs, shrinking: #shrinking, port: #number, columns: &[#(#columns),*] })
+}
+
+fn docs(attrs: &[Attribute]) -> String {
+    let line = |attr: &Attribute| match &attr.meta.require_name_value().ok()?.value {
+        Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) if attr.path().is_ident("doc") => {
+            Some(text.value())
+        }
+        _ => None,
+    };
+    let lines: Vec<String> = attrs.iter().filter_map(line).collect();
+    lines.iter().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect::<Vec<_>>().join("\n")
+}
+
+/// A type, without the spaces that printing tokens adds.
+fn spelled(ty: &syn::Type) -> String {
+    let tighten = |text: String, mark: &&str| text.replace(*mark, mark.trim());
+    [" <", "< ", " >", " ::", ":: ", "& ", " ,", " ;"]
+        .iter()
+        .fold(ty.to_token_stream().to_string(), tighten)
+}
+
+/// FNV-1a of the text less its white space, which compilers print differently.
+fn fingerprint(text: &str) -> u64 {
+    let bytes = text.bytes().filter(|byte| !byte.is_ascii_whitespace());
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+    })
+}

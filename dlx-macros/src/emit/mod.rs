@@ -1,0 +1,97 @@
+//! From plans to tokens.
+//!
+//! [`api`] and [`node`] are what the user sees. The rest is inside an anonymous constant: [`code`]
+//! implements the runtime's `Compiled`, with the plans as [`data`] and a function for each
+//! [`routine`].
+
+mod api;
+mod code;
+mod data;
+mod info;
+mod node;
+mod routine;
+mod types;
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::{Generics, Ident};
+
+use crate::ir::{Interface, Port, Program};
+use crate::plan::Planned;
+
+/// All that a `dlx!` expands to.
+pub fn program(
+    runtime: &TokenStream,
+    program: &Program,
+    planned: &Planned,
+    source: &TokenStream,
+) -> TokenStream {
+    let emitter = Emitter {
+        runtime,
+        program,
+        interface: &program.interface,
+        planned,
+        generics: types::bounded(program),
+    };
+    let (items, methods) = (emitter.items(), emitter.methods());
+    let (node_items, node_methods) = (emitter.node_items(), emitter.node_methods());
+    let code = emitter.code(source);
+    quote! {
+        #items
+        #node_items
+
+        #[allow(
+            unused, non_snake_case, non_local_definitions, irrefutable_let_patterns, private_bounds,
+            private_interfaces, clippy::all, clippy::pedantic, clippy::nursery
+        )]
+        const _: () = {
+            use #runtime::__private as __rt;
+            #code
+            #methods
+            #node_methods
+        };
+    }
+}
+
+struct Emitter<'a> {
+    /// The path of the runtime crate.
+    runtime: &'a TokenStream,
+    program: &'a Program,
+    interface: &'a Interface,
+    planned: &'a Planned,
+    /// The user's, with what the columns ask of them.
+    generics: Generics,
+}
+
+impl<'a> Emitter<'a> {
+    /// `<Name><suffix>`.
+    fn name(&self, suffix: &str) -> Ident {
+        format_ident!("{}{suffix}", self.interface.name, span = self.interface.name.span())
+    }
+
+    /// The same, with the generic arguments.
+    fn ty(&self, suffix: &str) -> TokenStream {
+        let (name, (_, arguments, _)) = (self.name(suffix), self.generics.split_for_impl());
+        quote!(#name #arguments)
+    }
+
+    /// `impl<..> #header where .. { #body }`, with more `bounds`.
+    fn implement(
+        &self,
+        header: &TokenStream,
+        bounds: &[TokenStream],
+        body: &TokenStream,
+    ) -> TokenStream {
+        let (parameters, _, clause) = self.generics.split_for_impl();
+        let predicates = clause.into_iter().flat_map(|clause| &clause.predicates);
+        quote!(impl #parameters #header where #(#predicates,)* #(#bounds,)* { #body })
+    }
+
+    fn inputs(&self) -> Vec<&'a Port> {
+        self.interface.ports.iter().filter(|port| port.input).collect()
+    }
+
+    fn outputs(&self) -> Vec<&'a Port> {
+        self.interface.ports.iter().filter(|port| port.output).collect()
+    }
+}

@@ -1,0 +1,313 @@
+//! A program with its inputs, starts and outputs made into relations of their own.
+
+use std::collections::BTreeSet;
+
+use super::clause::{Clause, Site, Variable};
+use super::{DomainId, Domains, Mode};
+use crate::ir::{self, Action, Alternation, Atom, Kind, Literal, RelId, Term, Var};
+
+/// The relations and clauses of a plan. The program's relations keep their ids.
+pub struct Flow {
+    pub mode: Mode,
+    pub relations: Vec<Relation>,
+    pub clauses: Vec<Clause>,
+    pub alternations: Vec<Alternation>,
+    pub inputs: Vec<Input>,
+    /// For each leaf of the output, the relations that together are its rows: one, in a batch.
+    pub outputs: Vec<Vec<RelId>>,
+    constants: Vec<Option<DomainId>>,
+}
+
+/// An input.
+#[derive(Clone, Copy)]
+pub struct Input {
+    /// As the user declared it.
+    pub declared: RelId,
+    /// The fixed relation of the rows that the user gives.
+    pub given: RelId,
+}
+
+/// A relation.
+#[derive(Clone)]
+pub struct Relation {
+    pub name: String,
+    pub kind: Kind,
+    pub domains: Vec<DomainId>,
+    /// The relation that a shrinking one starts as.
+    pub start: Option<RelId>,
+    /// If it is just some columns of another, it is never built.
+    pub alias: Option<View>,
+    /// Where its rows must live, whoever reads them.
+    pub home: Option<Home>,
+    /// Whether each node derives its share from its shard alone.
+    pub local: bool,
+    /// Whether every node needs all of it.
+    pub whole: bool,
+    /// The columns whose homes cannot tell which rows it starts with, because of a constant.
+    pub blind: BTreeSet<usize>,
+}
+
+/// Some columns of a relation.
+#[derive(Clone)]
+pub struct View {
+    pub relation: RelId,
+    pub columns: Vec<usize>,
+}
+
+/// Which threads or nodes hold a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Home {
+    /// Those of the value in this column.
+    Column(usize),
+    Everywhere,
+    /// Those of each of its values, as for an input.
+    EveryValue,
+    /// Those that are responsible for the fact of an input in its first columns.
+    Fact {
+        input: usize,
+        arity: usize,
+    },
+}
+
+impl std::ops::Index<RelId> for Flow {
+    type Output = Relation;
+
+    fn index(&self, relation: RelId) -> &Relation {
+        &self.relations[relation.0]
+    }
+}
+
+impl std::ops::IndexMut<RelId> for Flow {
+    fn index_mut(&mut self, relation: RelId) -> &mut Relation {
+        &mut self.relations[relation.0]
+    }
+}
+
+impl Flow {
+    pub fn new(program: &ir::Program, domains: &Domains, mode: Mode) -> Self {
+        let mut flow = Self {
+            mode,
+            relations: Vec::new(),
+            clauses: Vec::new(),
+            alternations: program.alternations.clone(),
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            constants: domains.constants.clone(),
+        };
+        for (relation, domains) in program.relations.iter().zip(&domains.columns) {
+            flow.add(relation.name.clone(), relation.kind, domains.clone());
+        }
+        for id in (0..program.relations.len()).map(RelId) {
+            if flow[id].kind == Kind::Shrinking {
+                flow[id].start = Some(flow.add_like(id, "start", Kind::Growing));
+            }
+        }
+        for (rule, domains) in program.rules.iter().zip(&domains.variables) {
+            flow.add_rule(rule, domains);
+        }
+        for port in &program.interface.ports {
+            flow.add_port(port);
+        }
+        flow.find_aliases();
+        flow
+    }
+
+    pub fn add(&mut self, name: String, kind: Kind, domains: Vec<DomainId>) -> RelId {
+        let (start, alias, home, local, whole, blind) = Default::default();
+        self.relations.push(Relation {
+            name,
+            kind,
+            domains,
+            start,
+            alias,
+            home,
+            local,
+            whole,
+            blind,
+        });
+        RelId(self.relations.len() - 1)
+    }
+
+    /// Adds a relation with the columns of another.
+    pub fn add_like(&mut self, other: RelId, role: &str, kind: Kind) -> RelId {
+        self.add(format!("{}.{role}", self[other].name), kind, self[other].domains.clone())
+    }
+
+    /// Adds a growing relation that gets all the rows of another.
+    pub fn add_copy(&mut self, of: RelId, role: &str) -> RelId {
+        let copy = self.add_like(of, role, Kind::Growing);
+        self.clauses.push(Clause::copy(of, copy, &self[of].domains));
+        copy
+    }
+
+    pub fn arity(&self, relation: RelId) -> usize {
+        self[relation].domains.len()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = RelId> + use<> {
+        (0..self.relations.len()).map(RelId)
+    }
+
+    /// The domain of a variable or constant that stands in an atom.
+    pub fn domain(&self, clause: &Clause, term: Term) -> Option<DomainId> {
+        match term {
+            Term::Var(var) => clause.variables[var.0].domain,
+            Term::Const(id) => self.constants[id.0],
+            Term::Wildcard => None,
+        }
+    }
+
+    /// What these columns of a relation are, once aliases are looked through.
+    pub fn resolve(&self, relation: RelId, columns: &[usize]) -> View {
+        let mut view = View { relation, columns: columns.to_vec() };
+        while let Some(alias) = &self[view.relation].alias {
+            view.columns.iter_mut().for_each(|column| *column = alias.columns[*column]);
+            view.relation = alias.relation;
+        }
+        view
+    }
+
+    pub fn clauses_by_head(&self) -> Vec<Vec<&Clause>> {
+        let mut clauses = vec![Vec::new(); self.relations.len()];
+        self.clauses.iter().for_each(|clause| clauses[clause.head.relation.0].push(clause));
+        clauses
+    }
+
+    /// The relations whose rows are needed as such, and not just through indexes.
+    pub fn kept(&self) -> BTreeSet<RelId> {
+        let estimates = self.alternations.iter().flat_map(|alternation| &alternation.estimates);
+        let outputs = self.outputs.iter().flatten().filter(|_| self.mode == Mode::Batch);
+        estimates
+            .flat_map(|estimate| [estimate.previous, estimate.next])
+            .chain(outputs.copied())
+            .collect()
+    }
+
+    /// Cuts a clause in two. The first has the `taken` literals, and derives a new relation whose
+    /// columns are `leading` and then what the rest needs. The second starts with that relation.
+    pub fn cut(&mut self, clause: &Clause, taken: &[bool], leading: &[Term]) -> [Clause; 2] {
+        let part = |side: bool| {
+            clause
+                .body
+                .iter()
+                .zip(taken)
+                .filter(move |(_, taken)| **taken == side)
+                .map(|(literal, _)| literal)
+        };
+        let bound: BTreeSet<Var> = part(true).flat_map(Literal::binds).collect();
+        let later = part(false).flat_map(Literal::variables).chain(clause.head.variables());
+        let mut carried: BTreeSet<Var> = later.filter(|var| bound.contains(var)).collect();
+
+        // A variable with no column has no type that could be stored, so it is computed again.
+        let is_untyped = |var: &Var| clause.variables[var.0].domain.is_none();
+        let mut again: Vec<Literal> = Vec::new();
+        if carried.iter().any(is_untyped) {
+            again.extend(
+                part(true).filter(|literal| literal.variables().iter().any(is_untyped)).cloned(),
+            );
+            carried.extend(again.iter().flat_map(Literal::variables));
+        }
+        let carried = carried.into_iter().filter(|var| !is_untyped(var)).map(Term::Var);
+        let terms: Vec<Term> =
+            leading.iter().copied().chain(carried.filter(|term| !leading.contains(term))).collect();
+
+        let domains = terms.iter().filter_map(|&term| self.domain(clause, term)).collect();
+        let stem = self[clause.head.relation].name.split('#').next().unwrap_or_default();
+        let relation = self.add(format!("{stem}#{}", self.relations.len()), Kind::Growing, domains);
+        let spans = terms.iter().map(|&term| clause.span_of(term)).collect();
+        let link = Atom { relation, terms, spans };
+        let rest =
+            [Literal::Atom(link.clone())].into_iter().chain(again).chain(part(false).cloned());
+        let with = |head, body| Clause {
+            head,
+            body,
+            variables: clause.variables.clone(),
+            source: clause.source,
+            site: clause.site.clone(),
+        };
+        [with(link, part(true).cloned().collect()), with(clause.head.clone(), rest.collect())]
+    }
+
+    fn add_rule(&mut self, rule: &ir::Rule, domains: &[Option<DomainId>]) {
+        let mut head = rule.head.clone();
+        if let (Action::Init, Some(start)) = (rule.action, self[head.relation].start) {
+            let constants =
+                (0..head.terms.len()).filter(|&column| head.terms[column].var().is_none());
+            self[rule.head.relation].blind.extend(constants);
+            head.relation = start;
+        }
+        let variable = |(name, &domain): (&String, _)| Variable { name: name.clone(), domain };
+        let variables = rule.variables.iter().zip(domains).map(variable).collect();
+        let (body, source) = (rule.body.clone(), Some(rule.source));
+        self.clauses.push(Clause { head, body, variables, source, site: Site::Free });
+    }
+
+    fn add_port(&mut self, port: &ir::Port) {
+        let declared = port.relation;
+        if port.input {
+            let mut given = declared;
+            if port.kind != Kind::Fixed {
+                given = self.add_like(declared, "input", Kind::Fixed);
+                let first = self[declared].start.unwrap_or(declared);
+                self.clauses.push(Clause::copy(given, first, &self[given].domains));
+            }
+            self.inputs.push(Input { declared, given });
+        }
+        if port.output {
+            // An input may have a row twice, and a node has rows that another is to show.
+            let rows =
+                if port.kind == Kind::Fixed { self.add_copy(declared, "output") } else { declared };
+            self.outputs.push(vec![rows]);
+            let undefined = port.undefined.as_ref().map(|parts| self.union(declared, parts));
+            self.outputs.extend(undefined);
+        }
+    }
+
+    fn union(&mut self, like: RelId, parts: &[RelId]) -> Vec<RelId> {
+        if self.mode == Mode::Node || parts.len() == 1 {
+            return parts.to_vec();
+        }
+        let union = self.add_like(like, "undefined", Kind::Growing);
+        for &part in parts {
+            self.clauses.push(Clause::copy(part, union, &self[like].domains));
+        }
+        vec![union]
+    }
+
+    /// Makes an alias of each start that is one projection. In a batch, so is any other relation
+    /// that is, and a shrinking one that nothing deletes from.
+    fn find_aliases(&mut self) {
+        let kept = self.kept();
+        let starts: BTreeSet<RelId> =
+            self.relations.iter().filter_map(|relation| relation.start).collect();
+        let mut views = vec![None; self.relations.len()];
+        for (id, clauses) in self.ids().zip(self.clauses_by_head()) {
+            // On a node, a view is whole only at the homes of its values, so it must have some.
+            let suits_nodes = starts.contains(&id) && self.arity(id) > 0;
+            if kept.contains(&id) || (self.mode == Mode::Node && !suits_nodes) {
+                continue;
+            }
+            views[id.0] = match (self[id].start, &clauses[..]) {
+                (Some(relation), []) => {
+                    Some(View { relation, columns: (0..self.arity(id)).collect() })
+                }
+                (None, [clause]) => {
+                    projection(clause).filter(|view| self[view.relation].kind == Kind::Fixed)
+                }
+                _ => None,
+            };
+        }
+        self.clauses.retain(|clause| views[clause.head.relation.0].is_none());
+        self.relations.iter_mut().zip(views).for_each(|(relation, view)| relation.alias = view);
+    }
+}
+
+/// The view that a clause defines, if it only picks and reorders columns.
+fn projection(clause: &Clause) -> Option<View> {
+    let [Literal::Atom(atom)] = &clause.body[..] else { return None };
+    let is_plain =
+        |atom: &Atom| atom.variables().collect::<BTreeSet<_>>().len() == atom.columns().len();
+    let columns =
+        clause.head.terms.iter().map(|&term| atom.column_of(term)).collect::<Option<_>>()?;
+    (is_plain(atom) && is_plain(&clause.head)).then_some(View { relation: atom.relation, columns })
+}

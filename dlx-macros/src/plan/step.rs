@@ -1,0 +1,119 @@
+//! The steps of a join. Each runs once for every way to get through those before it.
+//!
+//! A variable is first *fetched*, as a whole set of ids, and gone through one id at a time only
+//! when a step needs that. One that nothing needs goes to the head as a set.
+
+use proc_macro2::Span;
+
+use super::DomainId;
+use crate::ir::{Term, Var};
+
+/// One level of a routine's nest of loops and tests.
+#[derive(Clone)]
+pub enum Step {
+    /// Goes through the news. In a packed table, the last column is fetched as `set`.
+    News { table: usize, slots: Vec<Slot>, set: Option<Var> },
+    /// Goes through the keys of an index: all, or the range that the engine asks for.
+    Keys { index: usize, var: Var, unary: bool, ranged: bool },
+    /// Fetches the one column that follows `key`, unless it has no id.
+    Fetch { source: Source, key: Vec<Term>, var: Var },
+    /// Goes through a fetched set.
+    Each { var: Var, form: SetForm },
+    /// Goes through the ids of a fetched group that are also in the group of `key` in `index`.
+    Meet { var: Var, index: usize, key: Term },
+    /// Goes through the rows that start with `key`, whose other places are `slots`.
+    Rows { source: Source, key: Vec<Term>, slots: Vec<Slot> },
+    /// Goes on if whether the row is there is `wanted`.
+    Test { probe: Probe, row: Vec<Term>, wanted: bool },
+    /// Goes on if whether two ids are equal is `wanted`.
+    Compare { left: Var, right: Var, wanted: bool },
+    /// Gets the id of a computed value. Unless it may `create` one, it goes on only if there is one.
+    Intern { var: Var, domain: DomainId, create: bool, span: Span },
+    /// Runs the Rust literal at a place of the body, given how its variables are held.
+    Rust { literal: usize, reads: Vec<Held>, binds: Vec<Option<Held>> },
+    /// Counts the rows that start with `key`.
+    Count {
+        source: Source,
+        key: Vec<Term>,
+        width: usize,
+        result: Var,
+        bound: Option<Held>,
+        span: Span,
+    },
+    /// Runs the `sum`, `min` or `max` at a place of the body, over a place of an index's rows.
+    Fold {
+        literal: usize,
+        index: usize,
+        key: Vec<Term>,
+        place: usize,
+        domain: DomainId,
+        bound: bool,
+    },
+    /// Goes on if this node is the home of a term's value.
+    IsHome { term: Term, domain: DomainId },
+    /// Goes on if this node is responsible for a fact of an input.
+    Owns { input: usize, row: Vec<Term> },
+}
+
+/// What to do with one id of a row.
+#[derive(Clone, Copy)]
+pub enum Slot {
+    Bind(Var),
+    Check(Term),
+    Skip,
+}
+
+/// Where rows come from.
+#[derive(Clone, Copy)]
+pub enum Source {
+    Index(usize),
+    Table(usize),
+}
+
+/// What can tell whether a row is there.
+#[derive(Clone, Copy)]
+pub enum Probe {
+    Index(usize),
+    /// A growing table.
+    Table(usize),
+    /// A fetched word of news.
+    Word(Var),
+    /// A stock or a tally, and the index that gives positions in it.
+    Left {
+        table: usize,
+        index: usize,
+    },
+}
+
+/// How a fetched set is stored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SetForm {
+    /// One word of news.
+    Word,
+    /// The words of a table's key.
+    Words,
+    /// A group of this index.
+    Group(usize),
+}
+
+/// How the value of a variable can be had.
+#[derive(Clone, Copy)]
+pub enum Held {
+    /// From its id.
+    Id(DomainId),
+    /// As Rust code computed it.
+    Value,
+}
+
+/// What a routine writes, in the order of its target's columns.
+#[derive(Clone)]
+pub enum Emit {
+    Row(Vec<Term>),
+    /// A row for each id of a fetched set, but for the ids of `except`.
+    Set {
+        key: Vec<Term>,
+        var: Var,
+        form: SetForm,
+        except: Vec<Var>,
+    },
+}

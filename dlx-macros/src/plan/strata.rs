@@ -1,0 +1,175 @@
+//! The order in which relations are solved.
+
+use std::collections::BTreeSet;
+
+use super::Flow;
+use crate::ir::{Estimate, Function, Kind, Literal, RelId};
+
+/// Relations that are solved together.
+#[derive(Clone, Default)]
+pub struct Stratum {
+    pub relations: Vec<RelId>,
+    /// Whether it needs no other node.
+    pub local: bool,
+    pub repeat: Option<Repeat>,
+}
+
+/// The end of an alternating fixpoint's turn.
+#[derive(Clone)]
+pub struct Repeat {
+    /// The first stratum of a turn.
+    pub back_to: usize,
+    pub estimates: Vec<Estimate>,
+}
+
+/// The recursive components, each after all that it reads.
+pub fn components(flow: &Flow) -> Vec<Stratum> {
+    let reads = reads(flow);
+    let stratum = |members: Vec<usize>| {
+        let relations: Vec<RelId> = members.into_iter().map(RelId).collect();
+        let first = &flow[relations[0]];
+        let (is_solved, local) = (first.kind != Kind::Fixed && first.alias.is_none(), first.local);
+        is_solved.then_some(Stratum { relations, local, repeat: None })
+    };
+    let inner = strongly_connected(&reads);
+
+    // An alternation's relations must be adjacent, so they are tied into one outer component.
+    let mut tied = reads;
+    for alternation in &flow.alternations {
+        let previous = alternation.estimates.iter().map(|estimate| estimate.previous);
+        let ring: Vec<RelId> = previous.chain(alternation.members.iter().copied()).collect();
+        ring.iter().zip(ring.iter().cycle().skip(1)).for_each(|(a, b)| tied[a.0].push(b.0));
+    }
+    let outer = strongly_connected(&tied);
+    let mut outer_of = vec![0; tied.len()];
+    for (number, members) in outer.iter().enumerate() {
+        members.iter().for_each(|&member| outer_of[member] = number);
+    }
+    let mut groups = vec![Vec::new(); outer.len()];
+    for members in inner {
+        groups[outer_of[members[0]]].extend(stratum(members));
+    }
+
+    let mut strata = Vec::new();
+    for (number, group) in groups.into_iter().enumerate() {
+        let all = flow.alternations.iter().flat_map(|alternation| &alternation.estimates);
+        let estimates: Vec<Estimate> =
+            all.filter(|estimate| outer_of[estimate.next.0] == number).copied().collect();
+        let is_previous = |stratum: &Stratum| {
+            estimates.iter().any(|estimate| stratum.relations == [estimate.previous])
+        };
+        let (before, turn): (Vec<_>, Vec<_>) = group.into_iter().partition(is_previous);
+        strata.extend(before);
+        let back_to = strata.len();
+        strata.extend(turn);
+        if let Some(last) = strata.last_mut().filter(|_| !estimates.is_empty()) {
+            last.repeat = Some(Repeat { back_to, estimates });
+        }
+    }
+    strata
+}
+
+/// The strata of a node: components are merged unless one must wait for another to end.
+pub fn phases(flow: &Flow) -> Vec<Stratum> {
+    let components = components(flow);
+    if !flow.alternations.is_empty() {
+        return components;
+    }
+    let (clauses, mut levels) = (flow.clauses_by_head(), vec![0; flow.relations.len()]);
+    let (mut strata, shared): (Vec<_>, Vec<_>) =
+        components.into_iter().partition(|component| component.local);
+    let first = strata.len();
+    for component in shared {
+        let mut level = 0;
+        for &relation in &component.relations {
+            for literal in clauses[relation.0].iter().flat_map(|clause| &clause.body) {
+                let read = literal.relation().map_or(0, |read| levels[read.0]);
+                level = level.max(read + usize::from(waits(flow, literal)));
+            }
+            if let Some(start) = shared_start(flow, relation) {
+                level = level.max(levels[start.0] + 1);
+            }
+        }
+        component.relations.iter().for_each(|relation| levels[relation.0] = level);
+        strata.resize(strata.len().max(first + level + 1), Stratum::default());
+        strata[first + level].relations.extend(component.relations);
+    }
+    strata
+}
+
+/// Whether a literal needs all of a moving relation, and so a barrier before it.
+pub fn waits(flow: &Flow, literal: &Literal) -> bool {
+    let kind = literal.relation().map_or(Kind::Fixed, |relation| flow[relation].kind);
+    match literal {
+        Literal::Atom(_) => kind == Kind::Shrinking,
+        Literal::Absent(_) => kind == Kind::Growing,
+        Literal::Aggregate(aggregate) => {
+            kind != Kind::Fixed && aggregate.function != Function::CountSoFar
+        }
+        Literal::Rust(_) => false,
+    }
+}
+
+/// The start of a shrinking relation, if the nodes must work it out together.
+pub fn shared_start(flow: &Flow, relation: RelId) -> Option<RelId> {
+    flow[relation].start.filter(|&start| flow[start].alias.is_none() && !flow[start].local)
+}
+
+/// For each relation, whether its rows are needed after its stratum.
+pub fn read_later(flow: &Flow, strata: &[Stratum]) -> Vec<bool> {
+    let (reads, mut later) = (reads(flow), vec![false; flow.relations.len()]);
+    for stratum in strata {
+        let inside: BTreeSet<usize> = stratum.relations.iter().map(|relation| relation.0).collect();
+        for &read in inside.iter().flat_map(|&relation| &reads[relation]) {
+            later[read] |= !inside.contains(&read);
+        }
+    }
+    flow.kept().into_iter().for_each(|relation| later[relation.0] = true);
+    later
+}
+
+/// For each relation, those that it is made from.
+fn reads(flow: &Flow) -> Vec<Vec<usize>> {
+    let source = |relation: RelId| flow.resolve(relation, &[]).relation.0;
+    let mut reads: Vec<Vec<usize>> =
+        flow.ids().map(|id| flow[id].start.into_iter().map(source).collect()).collect();
+    for clause in &flow.clauses {
+        reads[clause.head.relation.0]
+            .extend(clause.body.iter().filter_map(Literal::relation).map(source));
+    }
+    reads
+}
+
+/// Tarjan's components, each sorted, and after all that it has edges to.
+fn strongly_connected(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    const DONE: usize = usize::MAX;
+    // A vertex's number is one more than its place on `open`, so 0 is for one not yet seen.
+    let mut low = vec![0; edges.len()];
+    let (mut open, mut components) = (Vec::new(), Vec::new());
+    for root in 0..edges.len() {
+        let mut path = Vec::new();
+        let mut entering = (low[root] == 0).then_some(root);
+        loop {
+            if let Some(vertex) = entering.take() {
+                open.push(vertex);
+                low[vertex] = open.len();
+                path.push((vertex, open.len(), 0));
+            }
+            let Some((vertex, number, edge)) = path.last_mut() else { break };
+            match edges[*vertex].get(*edge) {
+                Some(&next) if low[next] == 0 => entering = Some(next),
+                Some(&next) => (low[*vertex], *edge) = (low[*vertex].min(low[next]), *edge + 1),
+                None => {
+                    if low[*vertex] == *number {
+                        let mut members = open.split_off(*number - 1);
+                        members.iter().for_each(|&member| low[member] = DONE);
+                        members.sort_unstable();
+                        components.push(members);
+                    }
+                    path.pop();
+                }
+            }
+        }
+    }
+    components
+}

@@ -1,0 +1,85 @@
+//! Tests of the whole pipeline that need no compiled program.
+
+use std::fmt::Write;
+
+use quote::quote;
+
+fn expand(source: &str) -> String {
+    let expansion = super::expand(&quote!(dlx_runtime), source.parse().unwrap()).to_string();
+    assert!(!expansion.contains("compile_error"), "{expansion}");
+    expansion
+}
+
+fn plan(source: &str) -> String {
+    let analysis = dlx_lang::analyse(source.parse().unwrap());
+    assert!(analysis.diagnostics.is_empty());
+    let Ok(program) = crate::lower::program(&analysis.program.unwrap()) else {
+        panic!("too large")
+    };
+    crate::plan::plan(&program).text
+}
+
+/// One recursive component of this many rules.
+fn ring(rules: usize) -> String {
+    let mut source =
+        String::from("struct Ring; input e(u32, u32); output r0(u32, u32); r0(x, y) :- e(x, y);");
+    for i in 1..rules {
+        write!(source, "growing r{i}(u32, u32); r{i}(x, z) :- r{}(x, y), r0(y, z);", i - 1)
+            .unwrap();
+    }
+    source + &format!("r0(x, y) :- r{}(y, x);", rules - 1)
+}
+
+#[test]
+fn a_program_always_expands_to_the_same_tokens() {
+    assert_eq!(expand(&ring(30)), expand(&ring(30)));
+}
+
+#[test]
+fn the_expansion_is_linear_in_the_rules_and_has_no_unsafe() {
+    let (small, large) = (expand(&ring(100)), expand(&ring(500)));
+    assert!(large.len() < small.len() * 11 / 2, "{} against {}", large.len(), small.len());
+    assert!(!large.contains("unsafe"));
+}
+
+/// Each optimisation is found whatever the order of the atoms and the names.
+#[test]
+fn the_plan_shows_each_optimisation() {
+    let pairs =
+        "struct P; input e(u32, u32); input f(u32, u32); output r(u32, u32); r(x, y) :- e(x, y);";
+    let game =
+        "struct P; input m(u32, u32); output w(u32); shrinking v(u32); shrinking g(u32, u32);
+        init { g(x, y) :- m(x, y); v(x) :- m(x, _); }
+        w(x) :- m(x, y), !v(y); !v(x) :- forall y !g(x, y), m(x, _);";
+    let triples = "struct P; input e(u32, u32); output t(u32, u32, u32);";
+    let cases: [(&str, &str, &[&str], &str); 7] = [
+        (pairs, "r(x, z)", &["r(x, y)", "e(y, z)"], "independent blocks"),
+        (pairs, "r(x, z)", &["e(x, y)", "r(y, z)"], "independent blocks"),
+        (pairs, "r(x, y)", &["e(a, x)", "r(a, b)", "e(b, y)"], "by their depth"),
+        (pairs, "r(p, o)", &["f(p, q)", "r(q, s)", "r(s, o)"], "table r#"),
+        (triples, "t(a, b, c)", &["e(a, b)", "e(b, c)", "e(a, c)"], "intersect with"),
+        (triples, "t(a, b, c)", &["e(a, b)", "e(b, c)"], "no row can repeat"),
+        (game, "!g(x, y)", &["w(y)", "m(x, y)"], "table g[0]: a counter for each key\n"),
+    ];
+    for (context, head, atoms, expected) in cases {
+        let mut atoms = atoms.to_vec();
+        for turn in 0..2 * atoms.len() {
+            let text = plan(&format!("{context} {head} :- {};", atoms.join(", ")));
+            let batch = text.split("on nodes").next().unwrap();
+            assert!(batch.contains(expected), "no `{expected}` in:\n{text}");
+            atoms.rotate_left(1);
+            if turn + 1 == atoms.len() {
+                atoms.reverse();
+            }
+        }
+    }
+}
+
+#[test]
+fn the_plan_says_what_goes_to_every_node() {
+    let declarations = "struct P; input a(u32); input b(u32); output r(u32, u32);";
+    assert!(plan(&format!("{declarations} r(x, y) :- a(x), b(y);")).contains("sent to every node"));
+    assert!(
+        !plan(&format!("{declarations} r(x, x) :- a(x), b(x);")).contains("sent to every node")
+    );
+}
