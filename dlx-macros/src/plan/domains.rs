@@ -52,8 +52,8 @@ impl Domain {
             return;
         };
         for link in [Link { from: from.clone(), to, span }].into_iter().chain(other.links) {
-            let mut known = self.links.iter().map(|known| &known.to).chain([&from]);
-            if known.all(|ty| spelling(ty) != spelling(&link.to)) {
+            let is_other = |ty: &Type| spelling(ty) != spelling(&link.to);
+            if is_other(&from) && self.links.iter().all(|known| is_other(&known.to)) {
                 self.links.push(link);
             }
         }
