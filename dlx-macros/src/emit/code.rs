@@ -45,6 +45,7 @@ impl Emitter<'_> {
                 const BATCH: &'static __rt::Plan = #batch;
                 const NODE: &'static __rt::Plan = #node;
                 #(#parts)*
+                __rt::codec_method! {}
                 #fire_batch
                 #fire_node
             },
