@@ -1,5 +1,19 @@
 //! What the example programs share.
 
+mod command;
+pub mod packages;
+pub mod win_move;
+
+pub use command::{Engine, Failure, Reading, excerpt, exit_code};
+
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/language.md")]
 mod language {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/files.md")]
+mod files {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/command.md")]
+mod command_page {}

@@ -144,7 +144,7 @@ fn check_title(above: &[&str], table: &Table, columns: &[Column<'_>]) -> Result<
                 .all(|(&place, column)| column.kind.accepts(&fields[place].text))
     };
     let all_text = columns.iter().all(|column| column.kind.is_text());
-    let title = above.iter().rposition(is_blank).filter(|_| all_text).unwrap_or(0);
+    let title = above.iter().rposition(is_blank).filter(|_| all_text).map_or(0, |blank| blank + 1);
     match above[title..].iter().copied().find(is_row) {
         None => Ok(()),
         Some(row) => Err(Fault::at(

@@ -1,0 +1,83 @@
+//! What every example's command has in common: some flags, and how it ends.
+
+use std::error::Error;
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{Args, value_parser};
+use dlx_runtime::simulator::Simulator;
+use dlx_runtime::{CoordinationFree, FileReader, Hashed, Placed, Placement};
+
+/// Why an example failed.
+pub type Failure = Box<dyn Error>;
+
+/// The flags that say where a program runs.
+#[derive(Args, Clone, Copy, Debug)]
+pub struct Engine {
+    /// Run on N threads
+    #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..=1024))]
+    pub jobs: u16,
+    /// Run on N simulated nodes, whose network delays, reorders and repeats messages
+    #[arg(long, value_name = "N", conflicts_with = "jobs", value_parser = value_parser!(u16).range(1..=1024))]
+    pub nodes: Option<u16>,
+}
+
+impl Engine {
+    /// Runs a program as the flags say, given its `run` and its `run_parallel`.
+    ///
+    /// # Errors
+    ///
+    /// If a simulation does not end.
+    pub fn solve<P: Placed<Hashed> + CoordinationFree>(
+        self,
+        program: P,
+        run: fn(P) -> P::Output,
+        run_parallel: fn(P, usize) -> P::Output,
+    ) -> Result<P::Output, Failure> {
+        Ok(match (self.nodes, self.jobs) {
+            (Some(nodes), _) => {
+                Simulator::new(0).run(program, &Placement::hashed(nodes.into()))?.output
+            }
+            (None, 1) => run(program),
+            (None, jobs) => run_parallel(program, jobs.into()),
+        })
+    }
+}
+
+/// The flag that says how files are read.
+#[derive(Args, Clone, Debug)]
+pub struct Reading {
+    /// The encoding of files with no byte-order mark, such as windows-1251
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+}
+
+impl Reading {
+    /// The reader that the flag asks for.
+    pub fn reader(&self) -> FileReader {
+        self.encoding
+            .as_ref()
+            .map_or_else(FileReader::new, |label| FileReader::new().encoding(label))
+    }
+}
+
+/// Runs an example that prints to standard output. A failure becomes one line on standard error,
+/// but for a closed pipe, which ends the command in silence as it ends other Unix tools.
+pub fn exit_code(example: impl FnOnce(&mut dyn Write) -> Result<(), Failure>) -> ExitCode {
+    let mut out = BufWriter::new(io::stdout().lock());
+    let Err(failure) = example(&mut out).and_then(|()| Ok(out.flush()?)) else {
+        return ExitCode::SUCCESS;
+    };
+    let _ = match failure.downcast_ref::<io::Error>() {
+        Some(error) if error.kind() == ErrorKind::BrokenPipe => return ExitCode::from(141),
+        Some(error) => writeln!(io::stderr(), "error: cannot write to standard output: {error}"),
+        None => writeln!(io::stderr(), "error: {failure}"),
+    };
+    ExitCode::FAILURE
+}
+
+/// The start of a line, quoted for a message.
+pub fn excerpt(line: &str) -> String {
+    let start: String = line.chars().take(60).collect();
+    format!("`{}{}`", start.escape_debug(), if start.len() < line.len() { "..." } else { "" })
+}
