@@ -137,7 +137,7 @@ macro_rules! columns {
                 Some(vec![$(dictionaries.$i.find($T)?),+])
             }
 
-            #[inline]
+            #[inline(always)]
             fn decode(ids: &[u32], dictionaries: &Self::Dictionaries) -> $row {
                 $(let $T = dictionaries.$i.value(ids[$i]);)+
                 $row

@@ -82,7 +82,16 @@ impl Nest<'_> {
                     Step::Fetch { source: Source::Index(_), .. } => quote!(#source.ids(#(#key)*)),
                     _ => quote!(#source.get([#(#key),*])),
                 };
-                quote!(let #set = #fetch; if !#set.is_empty() { #inner })
+                // Writing an empty set costs less than a branch on whether it is.
+                let is_last =
+                    self.routine.steps.last().is_some_and(|last| std::ptr::eq(last, step));
+                if is_last
+                    && matches!(self.routine.emit, Emit::Set { var: emitted, .. } if emitted == *var)
+                {
+                    quote!(let #set = #fetch; #inner)
+                } else {
+                    quote!(let #set = #fetch; if !#set.is_empty() { #inner })
+                }
             }
             Step::Each { var, form } => {
                 let (set, id) = (set(*var), id(*var));
@@ -90,7 +99,7 @@ impl Nest<'_> {
                 match form {
                     SetForm::Word => quote!(for #id in #set { #body }),
                     SetForm::Words => quote!(for &__word in #set { for #id in __word { #body } }),
-                    SetForm::Group(_) => quote!(for &#id in #set { #body }),
+                    SetForm::Group(_) => quote!(for &#id in #set.ids() { #body }),
                 }
             }
             Step::Meet { var, index, key } => {
@@ -106,7 +115,7 @@ impl Nest<'_> {
                     id(*var),
                     self.loop_body(inner),
                 );
-                quote!(for &#id in #meet.common(#set, #index.ids(#key)) { #body })
+                quote!(for &#id in #meet.common(#set.ids(), #index.ids(#key).ids()) { #body })
             }
             Step::Rows { source, key, slots } => self.rows(*source, key, slots, inner),
             Step::Test { probe, row, wanted } => {

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::Context;
-use crate::store::{Index, Meet, Word, sort_rows};
+use crate::store::{Buffer, Group, Index, Meet, Word, pack, sort_rows};
 
 /// How many ids one call may write before its repeats are removed.
 const ROOMY: usize = 1 << 22;
@@ -14,7 +14,7 @@ const ROOMY: usize = 1 << 22;
 /// small, and gives threads and nodes one place to route rows.
 #[derive(Default)]
 pub struct Out {
-    pub(super) ids: Vec<u32>,
+    pub(super) ids: Buffer,
     form: Form,
     /// The length at which to look at the ids again.
     mark: usize,
@@ -47,21 +47,19 @@ impl Out {
     /// Writes a plain row.
     #[inline(always)]
     pub fn row<const WIDTH: usize>(&mut self, row: [u32; WIDTH]) {
-        self.ids.extend_from_slice(&row);
+        self.ids.extend(&row);
     }
 
     /// Writes a plain row of one column for each id.
     #[inline(always)]
-    pub fn ids(&mut self, ids: &[u32]) {
-        self.ids.extend_from_slice(ids);
+    pub fn ids(&mut self, group: Group) {
+        group.copy_to(&mut self.ids);
     }
 
     /// Writes the rows of `key` and each id of `word`, which may be empty.
     #[inline(always)]
     pub fn word<const KEY: usize>(&mut self, key: [u32; KEY], word: Word) {
-        let len = self.ids.len();
-        self.ids.extend(key.into_iter().chain([word.index, word.bits]));
-        self.ids.truncate(len + (KEY + 2) * usize::from(word.bits != 0));
+        pack(&key, &[word], |word| word, &mut self.ids);
     }
 
     /// Writes the rows of `key` and each id that `keep` leaves in `words`.
@@ -72,16 +70,7 @@ impl Out {
         words: &[Word],
         keep: impl Fn(Word) -> Word,
     ) {
-        let start = self.ids.len();
-        self.ids.resize(start + words.len() * (KEY + 2), 0);
-        let (free, mut len) = (&mut self.ids[start..], 0);
-        for word in words.iter().copied().map(keep) {
-            let entry = &mut free[len..len + KEY + 2];
-            entry[..KEY].copy_from_slice(&key);
-            entry[KEY..].copy_from_slice(&[word.index, word.bits]);
-            len += (KEY + 2) * usize::from(word.bits != 0);
-        }
-        self.ids.truncate(start + len);
+        pack(&key, words, keep, &mut self.ids);
     }
 
     /// Lends scratch space for an intersection.

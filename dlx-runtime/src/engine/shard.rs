@@ -9,7 +9,9 @@ use super::{
     Context, Database, Driver, Host, Out, Scope, StagePlan, Strategy, TableKind, TablePlan, Watch,
 };
 use crate::spread::steps;
-use crate::store::{BitSet, Block, Lists, Part, Schedule, Sets, Stock, Store, Table, Tally, Word};
+use crate::store::{
+    BitSet, Block, Buffer, Lists, Part, Schedule, Sets, Stock, Store, Table, Tally, Word,
+};
 
 /// About how many ids of news a routine gets at once: enough to overlap their cache misses.
 const NEWS: usize = 512;
@@ -30,7 +32,7 @@ pub(crate) struct Site<'a> {
 /// What connects a shard to the others.
 pub(crate) trait Post {
     /// Sends the rows that other shards hold, and leaves in `ids` those that this one does.
-    fn route(&mut self, table: usize, stride: usize, ids: &mut Vec<u32>);
+    fn route(&mut self, table: usize, stride: usize, ids: &mut Buffer);
 
     /// Sees rows as they are taken.
     fn observe(&mut self, _table: usize, _news: &[u32]) {}
@@ -39,7 +41,7 @@ pub(crate) trait Post {
 /// The post of a shard that has no others.
 impl Post for () {
     #[inline(always)]
-    fn route(&mut self, _: usize, _: usize, _: &mut Vec<u32>) {}
+    fn route(&mut self, _: usize, _: usize, _: &mut Buffer) {}
 }
 
 /// One call of a seed routine.
@@ -99,7 +101,7 @@ pub(crate) struct Shard {
     /// The tables with pending rows, each once. A round costs nothing for the others.
     agenda: VecDeque<usize>,
     listed: Vec<bool>,
-    news: Vec<u32>,
+    news: Buffer,
     out: Out,
     /// Rows added and routines called since the limits were last checked.
     unreported: usize,
@@ -119,7 +121,7 @@ impl Shard {
             tables,
             agenda,
             listed,
-            news: Vec::new(),
+            news: Buffer::default(),
             out: Out::default(),
             unreported: 0,
             calls: 0,

@@ -11,7 +11,7 @@ use std::thread;
 use super::watch::HaltOnPanic;
 use super::{Host, Post, Route, Seed, Shard, Site, StagePlan};
 use crate::spread::spread;
-use crate::store::{Part, Table, Word, with_width};
+use crate::store::{Buffer, Part, Table, Word, with_width};
 
 /// A parcel is sent once it has this many ids, or sooner if its worker is idle.
 const PARCEL: usize = 2048;
@@ -41,7 +41,7 @@ pub(super) fn solve(
         let (_dismiss, _halt) = (Dismiss(&team), HaltOnPanic(watch));
         let site = Site { stage, database, host, scope: None, watch };
         let mut shard = Shard::of(team.share_of(tables, me));
-        let parcels = vec![Vec::new(); team.owners.workers];
+        let parcels = vec![Buffer::default(); team.owners.workers];
         Worker { team: &team, me, inbox, parcels }.run(&site, &mut shard);
         shard.into_parts(&site, |table, word| team.owned(table, word, me))
     })
@@ -77,7 +77,7 @@ impl Owners {
 }
 
 /// Runs of rows, each after its table's number and its length. `None` ends the stage.
-type Mail = Option<Vec<u32>>;
+type Mail = Option<Buffer>;
 
 struct Mailbox {
     sender: Sender<Mail>,
@@ -139,7 +139,7 @@ struct Worker<'a> {
     me: usize,
     inbox: Receiver<Mail>,
     /// What is still to be sent to each worker.
-    parcels: Vec<Vec<u32>>,
+    parcels: Vec<Buffer>,
 }
 
 impl Worker<'_> {
@@ -206,26 +206,27 @@ impl Worker<'_> {
 }
 
 impl Post for Worker<'_> {
-    fn route(&mut self, table: usize, stride: usize, ids: &mut Vec<u32>) {
+    fn route(&mut self, table: usize, stride: usize, ids: &mut Buffer) {
         let route = self.team.stage.tables[table].route;
         if route == Route::Here {
             return;
         }
         let (owners, shift) = (&self.team.owners, self.team.owners.shifts[table]);
-        let open = |parcel: &mut Vec<u32>| {
-            parcel.extend([table as u32, 0]);
+        let open = |parcel: &mut Buffer| {
+            parcel.extend(&[table as u32, 0]);
             parcel.len()
         };
         let starts: Vec<usize> = self.parcels.iter_mut().map(open).collect();
         if route == Route::First {
             with_width!(stride in [1, 3, 4] => for row in ids.chunks_exact(stride) {
-                self.parcels[owners.owner(shift, row[0])].extend_from_slice(row);
+                self.parcels[owners.owner(shift, row[0])].extend(row);
             });
         } else {
-            self.parcels.iter_mut().for_each(|parcel| parcel.extend_from_slice(ids));
+            self.parcels.iter_mut().for_each(|parcel| parcel.extend(ids));
         }
         ids.clear();
-        ids.extend(self.parcels[self.me].drain(starts[self.me]..));
+        ids.extend(&self.parcels[self.me][starts[self.me]..]);
+        self.parcels[self.me].truncate(starts[self.me]);
         for (parcel, start) in self.parcels.iter_mut().zip(starts) {
             match parcel.len() - start {
                 0 => parcel.truncate(start - 2),

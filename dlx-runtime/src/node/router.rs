@@ -7,7 +7,7 @@ use crate::Program;
 use crate::engine::{Post, Route, Scope, Shard, Site, TableKind, TablePlan};
 use crate::placement::Basis;
 use crate::program::Compiled;
-use crate::store::{Word, unpack};
+use crate::store::{Buffer, Word, pack, unpack};
 use crate::trees::{DomainTree, OutputTree};
 
 /// What a step has to tell its caller so far.
@@ -93,7 +93,7 @@ impl<'a, P: Program> Router<'a, P> {
         if inbox.is_empty() {
             return;
         }
-        let mut rows = vec![Vec::new(); self.tables.len()];
+        let mut rows = vec![Buffer::default(); self.tables.len()];
         for message in inbox {
             self.intern(&message)
                 .expect("dlx: a node was given a message of another program or stage");
@@ -107,7 +107,7 @@ impl<'a, P: Program> Router<'a, P> {
 
     /// Routes an update as if a rule had derived it.
     pub(super) fn update(&mut self, site: &Site, shard: &mut Shard, table: usize, row: Vec<u32>) {
-        let mut ids = Vec::new();
+        let mut ids = Buffer::default();
         if self.send(table, &row) {
             push_row(&row, shard.tables[table].is_packed(), &mut ids);
         }
@@ -192,7 +192,7 @@ impl<'a, P: Program> Router<'a, P> {
 }
 
 impl<P: Program> Post for Router<'_, P> {
-    fn route(&mut self, table: usize, _: usize, ids: &mut Vec<u32>) {
+    fn route(&mut self, table: usize, _: usize, ids: &mut Buffer) {
         let plan = &self.tables[table];
         if self.homes.nodes() == 1 || plan.route == Route::Here {
             return;
@@ -227,21 +227,20 @@ fn is_packed(plan: &TablePlan) -> bool {
     matches!(plan.kind, TableKind::Sets { .. })
 }
 
-fn plain_rows(plan: &TablePlan, ids: &[u32]) -> Vec<u32> {
-    if !is_packed(plan) {
-        return ids.to_vec();
+fn plain_rows(plan: &TablePlan, ids: &[u32]) -> Buffer {
+    let mut rows = Buffer::default();
+    if is_packed(plan) {
+        unpack(ids, plan.columns.len(), &mut rows)
+    } else {
+        rows.extend(ids)
     }
-    let mut rows = Vec::new();
-    unpack(ids, plan.columns.len(), &mut rows);
     rows
 }
 
 /// Appends a plain row in the form that its table takes.
-fn push_row(row: &[u32], packed: bool, out: &mut Vec<u32>) {
-    out.extend_from_slice(row);
-    if let Some(last) = out.last_mut().filter(|_| packed) {
-        let word = Word::of(*last);
-        *last = word.index;
-        out.push(word.bits);
+fn push_row(row: &[u32], packed: bool, out: &mut Buffer) {
+    match row {
+        [key @ .., last] if packed => pack(key, &[Word::of(*last)], |word| word, out),
+        _ => out.extend(row),
     }
 }

@@ -1,6 +1,6 @@
 //! A growing relation whose last column passes through its recursion unchanged.
 
-use super::{Part, unpack, with_width};
+use super::{Buffer, Part, unpack, with_width};
 
 /// The rows of one block of last ids, in a table that stays in the cache. It takes and gives packed
 /// entries, so up to 32 of the independent problems in a block advance with one operation.
@@ -16,7 +16,7 @@ pub(crate) struct Block {
     queue: Vec<u32>,
     head: usize,
     /// The rows of finished blocks, each block in the form that is smaller.
-    plain: Vec<u32>,
+    plain: Buffer,
     packed: Vec<u32>,
     len: usize,
 }
@@ -75,15 +75,15 @@ impl Block {
         });
     }
 
-    pub(super) fn take(&mut self, most: usize, news: &mut Vec<u32>) {
+    pub(super) fn take(&mut self, most: usize, news: &mut Buffer) {
         let width = self.key + 2;
         with_width!(width in [3, 4] => {
             let count = self.waiting().min(most.div_ceil(width));
-            news.resize(count * width, 0);
-            for (entry, &number) in news.chunks_exact_mut(width).zip(&self.queue[self.head..]) {
+            for (entry, &number) in news.spare(count * width).chunks_exact_mut(width).zip(&self.queue[self.head..]) {
                 entry.copy_from_slice(&self.entries[number as usize * width..][..width]);
                 entry[width - 1] = std::mem::take(&mut self.pending[number as usize]);
             }
+            news.advance(count * width);
             self.head += count;
         });
         if self.head > self.queue.len() / 2 {
@@ -110,7 +110,7 @@ impl Block {
     }
 
     pub(super) fn into_parts(self) -> Vec<Part> {
-        vec![Part::Plain(self.plain), Part::Packed(self.packed)]
+        vec![Part::Plain(self.plain.into_vec()), Part::Packed(self.packed)]
     }
 
     fn resize(&mut self, slots: usize) {

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::BitSet;
+use super::{BitSet, Buffer};
 use crate::prefetch::prefetch;
 
 /// Some columns of a finished relation, in compressed sparse row form.
@@ -21,6 +21,40 @@ pub struct Index {
     pub(super) tails: Vec<u32>,
     pub(super) tail: usize,
     pub(super) len: usize,
+}
+
+/// The ids of one group of an index of two columns.
+#[derive(Clone, Copy)]
+pub struct Group<'a> {
+    /// The group and all that follows it.
+    onwards: &'a [u32],
+    len: usize,
+}
+
+impl<'a> Group<'a> {
+    /// The ids.
+    #[inline(always)]
+    pub fn ids(self) -> &'a [u32] {
+        &self.onwards[..self.len]
+    }
+
+    /// Whether there is none.
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.len == 0
+    }
+
+    /// Appends the ids. A short group is copied at a fixed length, so no branch depends on its own.
+    #[inline(always)]
+    pub(crate) fn copy_to(self, out: &mut Buffer) {
+        match self.onwards.first_chunk::<12>() {
+            Some(ids) if self.len <= ids.len() => {
+                out.spare(ids.len()).copy_from_slice(ids);
+                out.advance(self.len);
+            }
+            _ => out.extend(self.ids()),
+        }
+    }
 }
 
 impl Index {
@@ -44,8 +78,9 @@ impl Index {
 
     /// The second column of the rows with this key, in an index of two columns.
     #[inline(always)]
-    pub fn ids(&self, key: u32) -> &[u32] {
-        &self.tails[self.rows_of(key)]
+    pub fn ids(&self, key: u32) -> Group<'_> {
+        let rows = self.rows_of(key);
+        Group { onwards: &self.tails[rows.start..], len: rows.end - rows.start }
     }
 
     /// The rest of the rows with this key.

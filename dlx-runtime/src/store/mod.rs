@@ -9,6 +9,7 @@
 
 mod bit_set;
 mod block;
+mod buffer;
 mod index;
 mod index_build;
 mod lists;
@@ -23,7 +24,8 @@ mod word_maps;
 
 pub use bit_set::BitSet;
 pub(crate) use block::Block;
-pub use index::Index;
+pub(crate) use buffer::Buffer;
+pub use index::{Group, Index};
 pub(crate) use index_build::{Shape, sort_rows};
 pub use lists::Lists;
 pub use meet::Meet;
@@ -33,7 +35,7 @@ pub use sets::Sets;
 pub use stock::{Stock, Tally};
 pub(crate) use table::{Store, Table};
 pub use word::Word;
-pub(crate) use word::unpack;
+pub(crate) use word::{pack, unpack};
 
 /// Evaluates `$body` with `$width` known to the optimiser, if it is one of the common ones.
 macro_rules! with_width {

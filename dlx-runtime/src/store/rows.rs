@@ -1,6 +1,6 @@
 //! The rows of a finished relation, left in whatever form made them.
 
-use super::{Sets, unpack, with_width};
+use super::{Buffer, Sets, unpack, with_width};
 
 /// About how many rows [`Chunks`] gives at a time.
 const CHUNK: usize = 1024;
@@ -82,13 +82,12 @@ pub(crate) struct Chunks<'a> {
     parts: &'a [Part],
     /// How far the first part has been read.
     at: usize,
-    packed: Vec<u32>,
-    plain: Vec<u32>,
+    plain: Buffer,
 }
 
 impl<'a> Chunks<'a> {
     pub(super) fn plain(ids: &'a [u32], width: usize) -> Self {
-        Self { width, ready: ids, parts: &[], at: 0, packed: Vec::new(), plain: Vec::new() }
+        Self { width, ready: ids, parts: &[], at: 0, plain: Buffer::default() }
     }
 
     pub(crate) fn next(&mut self) -> Option<&[u32]> {
@@ -98,25 +97,25 @@ impl<'a> Chunks<'a> {
                 return self.ready.split_off(..self.ready.len().min(CHUNK * width));
             }
             let (part, rest) = self.parts.split_first()?;
-            let entries = match part {
-                Part::Plain(ids) => {
-                    self.ready = ids;
-                    &[]
-                }
-                Part::Packed(entries) => advance(entries, &mut self.at, CHUNK / 4 * (width + 1)),
-                Part::Sets(sets) => {
-                    self.packed.clear();
-                    sets.read(&mut self.at, CHUNK, &mut self.packed);
-                    &self.packed
-                }
-            };
-            if entries.is_empty() {
-                (self.parts, self.at) = (rest, 0);
-                continue;
-            }
             self.plain.clear();
-            unpack(entries, width, &mut self.plain);
-            return Some(&self.plain);
+            match part {
+                Part::Plain(ids) => self.ready = ids,
+                Part::Packed(entries) => {
+                    while self.plain.len() < CHUNK && self.at < entries.len() {
+                        let end = entries.len().min(self.at + 32 * (width + 1));
+                        unpack(
+                            &entries[std::mem::replace(&mut self.at, end)..end],
+                            width,
+                            &mut self.plain,
+                        );
+                    }
+                }
+                Part::Sets(sets) => sets.read(&mut self.at, CHUNK, &mut self.plain),
+            }
+            if !self.plain.is_empty() {
+                return Some(&self.plain);
+            }
+            (self.parts, self.at) = (rest, 0);
         }
     }
 
@@ -125,17 +124,21 @@ impl<'a> Chunks<'a> {
         let (width, kept) = (self.width, places.len());
         let Some(chunk) = self.next() else { return false };
         out.resize(chunk.len() / width * kept, 0);
-        with_width!(kept in [1, 2, 3] => {
-            let places = &places[..kept];
-            for (row, stored) in out.chunks_exact_mut(kept).zip(chunk.chunks_exact(width)) {
-                row.iter_mut().zip(places).for_each(|(id, &place)| *id = stored[place]);
-            }
-        });
+        // With the widths and places of pairs known, the copy is a few vector instructions.
+        match (width, places) {
+            (2, [0]) => pick(chunk, 2, &[0], out),
+            (2, [1]) => pick(chunk, 2, &[1], out),
+            (2, [1, 0]) => pick(chunk, 2, &[1, 0], out),
+            _ if places.iter().copied().eq(0..width) => out.copy_from_slice(chunk),
+            _ => with_width!(kept in [1, 2, 3] => pick(chunk, width, &places[..kept], out)),
+        }
         true
     }
 }
 
-fn advance<'a>(ids: &'a [u32], at: &mut usize, step: usize) -> &'a [u32] {
-    let start = std::mem::replace(at, ids.len().min(*at + step));
-    &ids[start..*at]
+#[inline(always)]
+fn pick(rows: &[u32], width: usize, places: &[usize], out: &mut [u32]) {
+    for (row, stored) in out.chunks_exact_mut(places.len()).zip(rows.chunks_exact(width)) {
+        row.iter_mut().zip(places).for_each(|(id, &place)| *id = stored[place]);
+    }
 }

@@ -82,7 +82,7 @@ fn levels(graph: &Index) -> Vec<u32> {
     while !front.is_empty() {
         for from in front.drain(..) {
             levels[from as usize] = level;
-            for &to in graph.ids(from) {
+            for &to in graph.ids(from).ids() {
                 unseen[to as usize] -= 1;
                 next.extend((unseen[to as usize] == 0).then_some(to));
             }

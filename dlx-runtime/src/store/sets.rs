@@ -1,17 +1,22 @@
 //! A growing relation of two or more columns, as a set of last ids for each key.
 
 use super::schedule::Schedule;
+use super::word::{pack, unpack_word};
 use super::word_maps::{Arena, WordMap};
-use super::{Word, with_width};
+use super::{Buffer, Word, with_width};
+use crate::prefetch::prefetch;
 
 /// How many neighbouring roots are allocated together.
 const PAGE: usize = 32;
+
+/// In place of a first link: the leaf has not had a turn yet, so all its words are pending.
+const ALL: u32 = u32::MAX;
 
 /// A node of the trie. An inner one maps ids to nodes; a leaf maps word indexes to bits.
 #[derive(Clone, Copy, Default)]
 struct Node {
     map: WordMap,
-    /// A leaf's first [`Link`] of pending words, or 0.
+    /// A leaf's first [`Link`] of pending words, or 0 for none, or [`ALL`].
     pending: u32,
 }
 
@@ -85,10 +90,14 @@ impl Sets {
                     last_key = &entry[..key];
                     leaf = self.find_or_add(last_key);
                 }
-                let index = entry[key];
-                let bits = self.arena.add(&mut self.nodes[leaf].map, Word { index, bits: entry[key + 1] });
-                if bits != 0 {
-                    self.len += bits.count_ones() as usize;
+                let (index, node) = (entry[key], &mut self.nodes[leaf]);
+                if let Some(schedule) = self.schedule.as_mut().filter(|_| node.map.is_empty()) {
+                    schedule.push(last_key);
+                    node.pending = ALL;
+                }
+                let bits = self.arena.add(&mut node.map, Word { index, bits: entry[key + 1] });
+                self.len += bits.count_ones() as usize;
+                if node.pending != ALL && bits != 0 {
                     self.note(last_key, leaf, Word { index, bits });
                 }
             }
@@ -96,7 +105,7 @@ impl Sets {
     }
 
     /// Moves the pending words of the next keys to `news`, until it has about `most` ids.
-    pub(super) fn take(&mut self, most: usize, news: &mut Vec<u32>) {
+    pub(super) fn take(&mut self, most: usize, news: &mut Buffer) {
         let Some(mut schedule) = self.schedule.take() else { return };
         let (key, level) = (self.key, schedule.level());
         // Where in `news` a word with each hash of its index was last put.
@@ -106,6 +115,10 @@ impl Sets {
             let (ids, first) = (&ids[..key], news.len());
             let leaf = self.find(ids);
             let mut at = std::mem::take(&mut self.nodes[leaf].pending);
+            if at == ALL {
+                pack(ids, self.arena.slots(&self.nodes[leaf].map), |word| word, news);
+                continue;
+            }
             while at != 0 {
                 let link = &mut self.links[at as usize];
                 let (word, next) = (link.word, std::mem::replace(&mut link.next, self.free_link));
@@ -115,8 +128,7 @@ impl Sets {
                     news[*seen + 1] |= word.bits;
                 } else {
                     *seen = news.len() + key;
-                    news.extend_from_slice(ids);
-                    news.extend_from_slice(&[word.index, word.bits]);
+                    pack(ids, &[word], |word| word, news);
                 }
             }
         });
@@ -125,51 +137,62 @@ impl Sets {
 
     /// Keeps the rows, pending or not, whose first id `keep` accepts.
     pub(super) fn retain(&mut self, keep: impl Fn(u32) -> bool) {
-        let mut entries = Vec::new();
+        let mut rows = Buffer::default();
         for root in (0..(self.pages.len() * PAGE) as u32).filter(|&root| !keep(root)) {
+            rows.clear();
+            self.read_root(root, &mut rows);
+            self.len -= rows.len() / (self.key + 1);
             let node = self.root(root);
-            entries.clear();
-            self.descend(node, &mut vec![root], &mut entries);
-            let words = entries.chunks_exact(self.key + 2);
-            self.len -= words.map(|entry| entry[self.key + 1].count_ones() as usize).sum::<usize>();
             self.nodes[node] = Node::default();
         }
     }
 
-    /// Appends the entries of the roots from `*root` on, until `out` has about `most` ids.
-    pub(super) fn read(&self, root: &mut usize, most: usize, out: &mut Vec<u32>) {
-        let mut path = Vec::new();
+    /// Appends the plain rows of the roots from `*root` on, until `out` has about `most` ids.
+    pub(super) fn read(&self, root: &mut usize, most: usize, out: &mut Buffer) {
         while out.len() < most && *root < self.pages.len() * PAGE {
-            if self.pages[*root / PAGE] == 0 {
-                *root += PAGE;
-                continue;
-            }
-            path.push(*root as u32);
-            self.descend(self.root(*root as u32), &mut path, out);
-            path.clear();
-            *root += 1;
+            self.read_root(*root as u32, out);
+            *root += if self.pages[*root / PAGE] == 0 { PAGE } else { 1 };
         }
     }
 
-    fn descend(&self, node: usize, path: &mut Vec<u32>, out: &mut Vec<u32>) {
-        let (slots, key) = (self.arena.slots(&self.nodes[node].map), self.key);
-        if path.len() < key {
-            for child in slots.iter().filter(|slot| slot.bits != 0) {
-                path.push(child.index);
-                self.descend(child.bits as usize, path, out);
-                path.pop();
+    /// Asks for all of a node's children before it reads one, since each is somewhere else.
+    fn read_root(&self, root: u32, out: &mut Buffer) {
+        let node = self.root(root);
+        match self.key {
+            1 => self.read_leaf(node, &[root], out),
+            2 => {
+                self.children(node).for_each(|(_, leaf)| prefetch(&self.nodes, leaf));
+                self.children(node)
+                    .for_each(|(_, leaf)| self.arena.prefetch(&self.nodes[leaf].map));
+                self.children(node).for_each(|(id, leaf)| self.read_leaf(leaf, &[root, id], out));
             }
-            return;
+            _ => self.descend(node, &mut vec![root], out),
         }
-        let mut len = out.len();
-        out.resize(len + slots.len() * (key + 2), 0);
-        with_width!(key in [1, 2] => for word in slots {
-            let entry = &mut out[len..len + key + 2];
-            entry[..key].copy_from_slice(&path[..key]);
-            entry[key..].copy_from_slice(&[word.index, word.bits]);
-            len += (key + 2) * usize::from(word.bits != 0);
-        });
-        out.truncate(len);
+    }
+
+    fn descend(&self, node: usize, path: &mut Vec<u32>, out: &mut Buffer) {
+        if path.len() == self.key {
+            return self.read_leaf(node, path, out);
+        }
+        for (id, child) in self.children(node) {
+            path.push(id);
+            self.descend(child, path, out);
+            path.pop();
+        }
+    }
+
+    #[inline(always)]
+    fn children(&self, node: usize) -> impl Iterator<Item = (u32, usize)> {
+        let slots = self.arena.slots(&self.nodes[node].map).iter().filter(|slot| slot.bits != 0);
+        slots.map(|slot| (slot.index, slot.bits as usize))
+    }
+
+    #[inline(always)]
+    fn read_leaf(&self, leaf: usize, key: &[u32], out: &mut Buffer) {
+        self.arena
+            .slots(&self.nodes[leaf].map)
+            .iter()
+            .for_each(|&word| unpack_word(key, word, out));
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@
 
 use super::index_build::count;
 use super::table::sift;
-use super::{BitSet, Chunks, Index};
+use super::{BitSet, Buffer, Chunks, Index};
 use crate::prefetch::prefetch;
 
 /// Which rows of a shrinking relation are left.
@@ -27,7 +27,7 @@ impl Stock {
         !position.is_some_and(|position| self.left.contains(position))
     }
 
-    pub(super) fn absorb(&mut self, start: &Index, rows: &[u32], pending: &mut Vec<u32>) {
+    pub(super) fn absorb(&mut self, start: &Index, rows: &[u32], pending: &mut Buffer) {
         if start.tail == 0 {
             return sift(rows, pending, |id| self.left.remove(id));
         }
@@ -74,10 +74,10 @@ impl Tally {
         position.and_then(|position| self.counts.get(position as usize)).is_none_or(|&n| n == 0)
     }
 
-    pub(super) fn absorb(&mut self, keys: &Index, rows: &[u32], pending: &mut Vec<u32>) {
+    pub(super) fn absorb(&mut self, keys: &Index, rows: &[u32], pending: &mut Buffer) {
         let counts = &mut self.counts[..];
         if keys.tail == 0 {
-            rows.iter().take(256).for_each(|&id| prefetch(counts, id as usize));
+            rows.iter().take(2048).for_each(|&id| prefetch(counts, id as usize));
         }
         let count_down = |position: u32| {
             let left = &mut counts[position as usize];
@@ -96,7 +96,7 @@ impl Tally {
 fn sift_rows(
     index: &Index,
     rows: &[u32],
-    pending: &mut Vec<u32>,
+    pending: &mut Buffer,
     mut is_news: impl FnMut(u32) -> bool,
 ) {
     let width = index.tail + 1;
@@ -104,7 +104,7 @@ fn sift_rows(
         index.prefetch(chunk.iter().step_by(width).copied());
         for row in chunk.chunks_exact(width) {
             if index.position_of(row).is_some_and(&mut is_news) {
-                pending.extend_from_slice(row);
+                pending.extend(row);
             }
         }
     }

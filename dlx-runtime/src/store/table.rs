@@ -1,6 +1,6 @@
 //! A moving relation in one layout, behind one interface.
 
-use super::{BitSet, Block, Index, Lists, Part, Sets, Stock, Tally, Word};
+use super::{BitSet, Block, Buffer, Index, Lists, Part, Sets, Stock, Tally, Word};
 
 /// What holds the rows.
 #[derive(Clone)]
@@ -28,14 +28,14 @@ pub(crate) struct Table {
     /// The ids in a plain row.
     width: usize,
     /// Plain pending rows. Packed ones wait in their stores.
-    pending: Vec<u32>,
+    pending: Buffer,
     /// How many ids have been pending here.
     changes: usize,
 }
 
 impl Table {
     pub(crate) fn new(store: Store, width: usize) -> Self {
-        Self { store, width, pending: Vec::new(), changes: 0 }
+        Self { store, width, pending: Buffer::default(), changes: 0 }
     }
 
     /// Whether rows go in and out as packed entries.
@@ -89,7 +89,7 @@ impl Table {
 
     /// Replaces `news` with pending rows, about `most` ids of them.
     #[inline]
-    pub(crate) fn take(&mut self, most: usize, news: &mut Vec<u32>) {
+    pub(crate) fn take(&mut self, most: usize, news: &mut Buffer) {
         news.clear();
         match &mut self.store {
             Store::Sets(sets) => sets.take(most, news),
@@ -98,7 +98,7 @@ impl Table {
             _ => {
                 let rest =
                     self.pending.len() - most.next_multiple_of(self.width).min(self.pending.len());
-                news.extend_from_slice(&self.pending[rest..]);
+                news.extend(&self.pending[rest..]);
                 self.pending.truncate(rest);
             }
         }
@@ -109,8 +109,11 @@ impl Table {
         if let Store::Sets(sets) = &mut self.store {
             return sets.retain(keep);
         }
-        let kept = self.pending.chunks_exact(self.width).filter(|row| keep(row[0]));
-        self.pending = kept.flatten().copied().collect();
+        let pending = std::mem::take(&mut self.pending);
+        pending
+            .chunks_exact(self.width)
+            .filter(|row| keep(row[0]))
+            .for_each(|row| self.pending.extend(row));
     }
 
     /// The rows at the end. Where copies of the table overlap, `share` tells which ids of a word
@@ -138,17 +141,11 @@ impl Table {
 
 /// Appends the ids that `is_news` accepts, with no branch on its answer.
 #[inline(always)]
-pub(super) fn sift(ids: &[u32], pending: &mut Vec<u32>, mut is_news: impl FnMut(u32) -> bool) {
-    if let &[id] = ids {
-        return pending.extend(is_news(id).then_some(id));
-    }
-    let start = pending.len();
-    pending.resize(start + ids.len(), 0);
-    let free = &mut pending[start..];
-    let mut len = 0;
+pub(super) fn sift(ids: &[u32], pending: &mut Buffer, mut is_news: impl FnMut(u32) -> bool) {
+    let (spare, mut len) = (pending.spare(ids.len()), 0);
     for &id in ids {
-        free[len] = id;
+        spare[len] = id;
         len += usize::from(is_news(id));
     }
-    pending.truncate(start + len);
+    pending.advance(len);
 }

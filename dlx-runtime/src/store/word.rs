@@ -1,6 +1,6 @@
 //! Up to 32 neighbouring ids as one value.
 
-use super::with_width;
+use super::{Buffer, with_width};
 
 /// The ids `32 * index + i`, for each bit `i` that is set.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,20 +47,40 @@ impl Iterator for Word {
     }
 }
 
+/// Appends an entry of `key` for each of `words` in which `keep` leaves an id.
+#[inline(always)]
+pub(crate) fn pack(key: &[u32], words: &[Word], keep: impl Fn(Word) -> Word, out: &mut Buffer) {
+    let stride = key.len() + 2;
+    let (spare, mut len) = (out.spare(words.len() * stride), 0);
+    for word in words.iter().copied().map(keep) {
+        let entry = &mut spare[len..len + stride];
+        entry[..stride - 2].copy_from_slice(key);
+        entry[stride - 2..].copy_from_slice(&[word.index, word.bits]);
+        len += stride * usize::from(word.bits != 0);
+    }
+    out.advance(len);
+}
+
 /// Appends to `out` the plain rows, of `width` ids each, that the packed `entries` stand for.
-pub(crate) fn unpack(entries: &[u32], width: usize, out: &mut Vec<u32>) {
-    with_width!(width in [1, 2, 3] => {
-        let entries = entries.chunks_exact(width + 1);
-        let start = out.len();
-        let rows: usize = entries.clone().map(|entry| entry[width].count_ones() as usize).sum();
-        out.resize(start + rows * width, 0);
-        let mut rows = out[start..].chunks_exact_mut(width);
-        for entry in entries {
-            let word = Word { index: entry[width - 1], bits: entry[width] };
-            for (id, row) in word.zip(&mut rows) {
-                row[..width - 1].copy_from_slice(&entry[..width - 1]);
-                row[width - 1] = id;
-            }
-        }
+pub(crate) fn unpack(entries: &[u32], width: usize, out: &mut Buffer) {
+    with_width!(width in [1, 2, 3] => for entry in entries.chunks_exact(width + 1) {
+        unpack_word(&entry[..width - 1], Word { index: entry[width - 1], bits: entry[width] }, out);
     });
+}
+
+/// Appends the rows of `key` and each id of `word`. A word of one id or none takes no branch.
+#[inline(always)]
+pub(super) fn unpack_word(key: &[u32], Word { index, mut bits }: Word, out: &mut Buffer) {
+    let (width, kept) = (key.len() + 1, usize::from(bits != 0));
+    let mut len = 0;
+    for row in out.spare(32 * width).chunks_exact_mut(width) {
+        row[..width - 1].copy_from_slice(key);
+        row[width - 1] = (index * 32).wrapping_add(bits.trailing_zeros());
+        len += width;
+        bits &= bits.wrapping_sub(1);
+        if bits == 0 {
+            break;
+        }
+    }
+    out.advance(len * kept);
 }

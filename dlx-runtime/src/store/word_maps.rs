@@ -1,6 +1,7 @@
 //! Millions of small hash maps in one allocation.
 
 use super::Word;
+use crate::prefetch::prefetch;
 
 /// A map from `u32` to non-zero `u32`, each entry held as a [`Word`].
 ///
@@ -10,6 +11,13 @@ use super::Word;
 pub(super) struct WordMap {
     inline: Word,
     len: u32,
+}
+
+impl WordMap {
+    #[inline(always)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.len == 0
+    }
 }
 
 /// The tables of many [`WordMap`]s.
@@ -29,6 +37,12 @@ impl Arena {
             1 => std::slice::from_ref(&map.inline),
             _ => &self.slots[map.inline.index as usize..][..map.inline.bits as usize],
         }
+    }
+
+    /// Asks for the start of a map's table.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, map: &WordMap) {
+        prefetch(&self.slots, if map.len > 1 { map.inline.index as usize } else { 0 });
     }
 
     /// The value at `index`, or 0.

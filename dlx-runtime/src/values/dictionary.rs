@@ -27,7 +27,7 @@ impl<T: Column> Dictionary<T> {
     }
 
     /// The value with this id.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, id: u32) -> T {
         if let Some(decode) = self.decoder {
             if let Some(code) = self.numbering.code(id) {
@@ -36,6 +36,11 @@ impl<T: Column> Dictionary<T> {
         } else if let Some(value) = self.cells.get(id as usize).and_then(OnceLock::get) {
             return value.clone();
         }
+        self.late_value(id)
+    }
+
+    #[inline(never)]
+    fn late_value(&self, id: u32) -> T {
         self.late().get(id - self.numbering.len()).clone()
     }
 
