@@ -1,0 +1,122 @@
+//! Seeded random files and rows.
+
+use std::collections::BTreeSet;
+use std::fs;
+
+use dlx_runtime::{FileReader, FileWriter, dlx};
+
+use crate::gzip;
+
+struct Random(u64);
+
+impl Random {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as usize % bound
+    }
+
+    /// Up to `most` of the pieces that mean something to a reader.
+    fn text(&mut self, most: usize) -> String {
+        const PIECES: [&str; 26] = [
+            "a", "b", "1", "-", "0x", "é", "東", "from", "TO", "column1", "sep=", ",", ";", "\"",
+            "'", "=", " ", "()", "from,to", "from;to", "+", ".", "\t", "\n", "\r", "\u{feff}",
+        ];
+        (0..self.below(most + 1)).map(|_| PIECES[self.below(PIECES.len())]).collect()
+    }
+}
+
+#[test]
+fn random_bytes_give_rows_or_an_error_with_its_file() {
+    let dir = tempfile::tempdir().unwrap();
+    let (mut read, mut refused) = (0, 0);
+    for seed in 0..3_000 {
+        let mut random = Random(seed);
+        let text: String = (0..4).map(|_| random.text(6) + "\n").collect();
+        let mut bytes = match seed % 4 {
+            0 => gzip(text),
+            1 => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            _ => text.into_bytes(),
+        };
+        for _ in 0..[0, 0, 1, 2, 100][random.below(5)] {
+            let at = random.below(bytes.len());
+            bytes[at] = random.below(256) as u8;
+        }
+        let path = dir.path().join(["e.facts", "e.csv", "e.tsv"][random.below(3)]);
+        fs::write(&path, bytes).unwrap();
+        let reader = FileReader::new();
+        for result in [
+            reader.rows::<()>(&path, &[]).map(drop),
+            reader.rows::<(String,)>(&path, &["from"]).map(drop),
+            reader.rows::<(String, String)>(&path, &["from", "to"]).map(drop),
+            reader.encoding("gbk").rows::<(u8, String)>(&path, &[]).map(drop),
+        ] {
+            match result {
+                Ok(()) => read += 1,
+                Err(error) => {
+                    assert_eq!(error.path(), path);
+                    assert_eq!(error.to_string().lines().count(), 1, "seed {seed}");
+                    refused += 1;
+                }
+            }
+        }
+    }
+    assert!(read > 500 && refused > 500, "{read} read, {refused} refused");
+}
+
+#[test]
+fn what_is_saved_loads_back_the_same() {
+    dlx! {
+        struct Echo;
+        input output one(from: String);
+        input output two(from: String, to: String);
+        input output unnamed(String, i64);
+    }
+    let dir = tempfile::tempdir().unwrap();
+    let mut saved_plain = 0;
+    for seed in 0..600 {
+        let mut random = Random(seed);
+        let mut program = Echo::default();
+        for _ in 0..=random.below(3) {
+            match seed % 3 {
+                0 => program.one.push(random.text(3)),
+                1 => program.two.push((random.text(3), random.text(2))),
+                _ => program.unnamed.push((random.text(3), random.below(9) as i64 - 4)),
+            }
+        }
+        let solved = program.run();
+        let check = || {
+            let loaded =
+                Echo::load(dir.path()).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+            assert_eq!(loaded.one, solved.one.to_sorted_vec(), "seed {seed}");
+            assert_eq!(loaded.two, solved.two.to_sorted_vec(), "seed {seed}");
+            assert_eq!(loaded.unnamed, solved.unnamed.to_sorted_vec(), "seed {seed}");
+        };
+        if solved.save(dir.path()).is_ok() {
+            saved_plain += 1;
+            check();
+        }
+        FileWriter::new().spreadsheet().save::<Echo>(&solved, dir.path()).unwrap();
+        check();
+    }
+    assert!(saved_plain > 200, "only {saved_plain} were saved");
+}
+
+#[test]
+fn what_the_csv_crate_writes_is_read_the_same() {
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join("e.csv");
+    for seed in 0..500 {
+        let mut random = Random(seed);
+        // The letters keep a field clear of trimming and of the guard against formulas.
+        let mut field = || format!("x{}y", random.text(4));
+        let rows: BTreeSet<(String, String)> = (0..4).map(|_| (field(), field())).collect();
+        let mut writer =
+            csv::WriterBuilder::new().delimiter(b"\t,;"[random.below(3)]).from_path(&path).unwrap();
+        writer.write_record(["To", "From"]).unwrap();
+        rows.iter().for_each(|(from, to)| writer.write_record([to, from]).unwrap());
+        writer.flush().unwrap();
+        let read = FileReader::new().rows::<(String, String)>(&path, &["from", "to"]);
+        assert_eq!(read.unwrap(), Vec::from_iter(rows), "seed {seed}");
+    }
+}
