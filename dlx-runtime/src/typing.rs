@@ -67,7 +67,7 @@ pub fn value<T: Column>(dictionary: &Dictionary<T>, id: u32) -> T {
 }
 
 /// The value of a string literal in a column, which may be a `&str`, a `String` or the like.
-pub fn text<T: Column + From<&'static str>>(dictionary: &Dictionary<T>, text: &'static str) -> u32 {
+pub fn text<'t, T: Column + From<&'t str>>(dictionary: &Dictionary<T>, text: &'t str) -> u32 {
     dictionary.intern(&T::from(text))
 }
 

@@ -103,7 +103,7 @@ impl Emitter<'_> {
             let dictionary = self.dictionary(domain);
             let proofs = domains.all[domain.0].path_to(&column.ty).into_iter().map(proof);
             proofs.fold(
-                quote!(::std::sync::Arc::clone(&#dictionary)),
+                quote!(<::std::sync::Arc<_> as ::core::clone::Clone>::clone(&#dictionary)),
                 |value, proof| quote!(#proof.cast(#value)),
             )
         };
