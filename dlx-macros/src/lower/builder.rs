@@ -135,10 +135,12 @@ impl Builder {
         self.program.alternations.push(alternation);
     }
 
-    /// Where to list the undefined rows of a well-founded relation, if it is an output.
-    pub fn undefined_of(&mut self, relation: RelId) -> Option<&mut Vec<RelId>> {
-        let mut ports = self.program.interface.ports.iter_mut();
-        ports.find(|port| port.relation == relation)?.undefined.as_mut()
+    /// If a well-founded relation is an output, a new relation whose rows it shows as undefined.
+    pub fn undefined_rows(&mut self, kind: Kind, of: RelId) -> Option<RelId> {
+        let port = self.program.interface.ports.iter().position(|port| port.relation == of)?;
+        let rows = self.twin("undefined", kind, of).relation;
+        self.program.interface.ports[port].undefined.get_or_insert_default().push(rows);
+        Some(rows)
     }
 }
 

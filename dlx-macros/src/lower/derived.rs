@@ -17,10 +17,10 @@ use std::collections::BTreeMap;
 
 use dlx_lang as lang;
 
-use super::builder::{Builder, atom, moved};
+use super::builder::{Builder, moved};
 use super::conjunction::Conjunction;
 use super::flatten::{self, Flattener, TooLarge};
-use super::goal::{self, Draft, Goal, absent};
+use super::goal::{self, Draft, Goal};
 use super::possible::{Part, Possible, distinct_variables};
 use super::refute::refute;
 use super::variables;
@@ -49,7 +49,7 @@ pub fn lower(
         }
     }
     for draft in drafts {
-        let body = possible.resolve(builder, &draft.body, draft.source);
+        let body = possible.resolve(builder, &draft.body);
         flatten::rule(builder, &Draft { body, ..draft.clone() })?;
     }
 
@@ -60,7 +60,10 @@ pub fn lower(
     }
     deriver.define_first_estimates(drafts)?;
     for part in possible.parts() {
-        define_part(builder, part, &instances);
+        let supports = define_part(builder, part, &instances);
+        if let Some(doubtful) = supports.doubtful {
+            define_undefined(builder, &possible, part, &supports.fallible, doubtful)?;
+        }
     }
     Ok(())
 }
@@ -81,7 +84,7 @@ impl Deriver<'_> {
             return Ok(Instances { support, good: None });
         }
         let refuted = [refute(&rest, &mut |before| self.optimistic(before))];
-        let refuted = self.possible.resolve(self.builder, &refuted, draft.source);
+        let refuted = self.possible.resolve(self.builder, &refuted);
         let guard = Pattern { atom: support, locals: Vec::new() };
         let good = Flattener::new(self.builder, draft.source, &refuted).strike_off(
             "good",
@@ -140,63 +143,72 @@ fn take_support(body: &mut Vec<Goal>, rule: &lang::Rule, program: &lang::Program
     unreachable!("a derived rule has a support")
 }
 
-/// Adds the rules that fill a part and delete its false rows, and those for its undefined rows.
-fn define_part(builder: &mut Builder, part: &Part, instances: &BTreeMap<usize, Instances>) {
-    let source = part.heads[0].0;
+/// The supports of a part's rules, in the variables of the part.
+struct Supports {
+    /// Those whose instances can fail, each after the index of its rule.
+    fallible: Vec<(usize, Atom)>,
+    /// One atom for all of those, if there are any.
+    doubtful: Option<Atom>,
+}
+
+/// Adds the rules that fill a part and delete its false rows.
+fn define_part(
+    builder: &mut Builder,
+    part: &Part,
+    instances: &BTreeMap<usize, Instances>,
+) -> Supports {
     let columns = distinct_variables(&part.head);
-    // The rules' supports in the variables of the part, and the goals that no instance is left.
-    let mut supports = Vec::new();
-    let mut none_left = Vec::new();
+    let (mut fallible, mut none_left) = (Vec::new(), Vec::new());
     for (rule, head) in &part.heads {
         let Instances { support, good } = &instances[rule];
         let mut rename = || rename(builder, support, &distinct_variables(head), &columns);
         let (plain, mut left) = (rename().atom, rename());
         left.atom.relation = good.unwrap_or(support.relation);
         builder.emit(Action::Init, &part.rows, vec![Literal::Atom(plain.clone())], *rule);
-        supports.push(Support { atom: plain, rule: *rule, can_fail: good.is_some() });
+        fallible.extend(good.map(|_| (*rule, plain)));
         none_left.push(Literal::Absent(left));
     }
 
-    let doubtful = doubtful(builder, part, &supports);
+    let doubtful = if fallible.len() > 1 {
+        let name = format!("doubtful_{}", builder.relation(part.head.relation).name);
+        let union = builder.helper(&name, Kind::Growing, &columns);
+        project(builder, Action::Insert, &union, &fallible);
+        Some(union)
+    } else {
+        fallible.first().map(|(_, support)| support.clone())
+    };
     if let Some(doubtful) = &doubtful {
         none_left.insert(0, Literal::Atom(doubtful.clone()));
-        builder.emit(Action::Delete, &part.rows, none_left, source);
+        builder.emit(Action::Delete, &part.rows, none_left, part.heads[0].0);
     }
-    if let Some(doubtful) = doubtful.filter(|_| builder.undefined_of(part.head.relation).is_some())
-    {
-        let undefined = builder.twin("undefined", Kind::Shrinking, part.head.relation).relation;
-        builder.undefined_of(part.head.relation).into_iter().for_each(|list| list.push(undefined));
-        let row = moved(&part.head, undefined);
-        for Support { atom, rule, .. } in supports.iter().filter(|support| support.can_fail) {
-            builder.emit(Action::Init, &row, vec![Literal::Atom(atom.clone())], *rule);
-        }
-        let is_false = vec![Literal::Atom(doubtful), absent(part.rows.clone())];
-        for decided in [vec![Literal::Atom(part.head.clone())], is_false] {
-            builder.emit(Action::Delete, &row, decided, source);
-        }
-    }
+    Supports { fallible, doubtful }
 }
 
-/// The support of a rule, in the variables of a part.
-struct Support {
-    atom: Atom,
-    rule: usize,
-    can_fail: bool,
+/// For an output, adds a shrinking relation of a part's rows that are neither true nor false.
+///
+/// Parts may overlap, so a row goes only once no part has it. Every deletion is then final for
+/// the output as a whole.
+fn define_undefined(
+    builder: &mut Builder,
+    possible: &Possible,
+    part: &Part,
+    fallible: &[(usize, Atom)],
+    doubtful: Atom,
+) -> Result<(), TooLarge> {
+    let Some(undefined) = builder.undefined_rows(Kind::Shrinking, part.head.relation) else {
+        return Ok(());
+    };
+    let (row, source) = (moved(&part.head, undefined), part.heads[0].0);
+    project(builder, Action::Init, &row, fallible);
+    builder.emit(Action::Delete, &row, vec![Literal::Atom(part.head.clone())], source);
+    let body = possible.resolve(builder, &[Goal::atom(doubtful), Goal::absent(part.head.clone())]);
+    flatten::rule(builder, &Draft { heads: vec![(Action::Delete, row)], body, source })
 }
 
-/// An atom for the rows of a part that have an instance which can fail, if there are any.
-fn doubtful(builder: &mut Builder, part: &Part, supports: &[Support]) -> Option<Atom> {
-    let supports: Vec<_> = supports.iter().filter(|support| support.can_fail).collect();
-    if supports.len() < 2 {
-        return supports.first().map(|support| support.atom.clone());
+fn project(builder: &mut Builder, action: Action, head: &Atom, supports: &[(usize, Atom)]) {
+    for (rule, support) in supports {
+        builder.emit(action, head, vec![Literal::Atom(support.clone())], *rule);
     }
-    let name = format!("doubtful_{}", builder.relation(part.head.relation).name);
-    let doubtful = builder.helper(&name, Kind::Growing, &distinct_variables(&part.head));
-    for support in supports {
-        let body = vec![Literal::Atom(support.atom.clone())];
-        builder.emit(Action::Insert, &doubtful, body, support.rule);
-    }
-    Some(doubtful)
 }
 
 /// The atom with the variables `to` in place of `from`, and new locals in place of its others.
@@ -211,5 +223,6 @@ fn rename(builder: &mut Builder, original: &Atom, from: &[Var], to: &[Var]) -> P
     }
     let term =
         |&term: &Term| if let Term::Var(var) = term { Term::Var(renaming[&var]) } else { term };
-    Pattern { atom: atom(original.relation, original.terms.iter().map(term).collect()), locals }
+    let terms = original.terms.iter().map(term).collect();
+    Pattern { atom: Atom { terms, ..original.clone() }, locals }
 }

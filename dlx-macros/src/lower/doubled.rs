@@ -78,23 +78,16 @@ fn lower_component(
         });
     }
     for (&relation, possible) in own.iter().zip(&possible) {
-        add_undefined(builder, relation, possible, source);
+        if let Some(undefined) = builder.undefined_rows(Kind::Growing, relation) {
+            let body = vec![Literal::Atom(possible.clone()), absent(moved(possible, relation))];
+            builder.emit(Action::Insert, &moved(possible, undefined), body, source);
+        }
     }
     Ok(())
 }
 
 fn pair(relations: &[RelId], twins: &[Atom]) -> Renaming {
     relations.iter().zip(twins).map(|(&relation, twin)| (relation, twin.relation)).collect()
-}
-
-/// For an output, the rows that are possible and not true.
-fn add_undefined(builder: &mut Builder, relation: RelId, possible: &Atom, source: usize) {
-    if builder.undefined_of(relation).is_some() {
-        let undefined = builder.twin("undefined", Kind::Growing, relation).relation;
-        let body = vec![Literal::Atom(possible.clone()), absent(moved(possible, relation))];
-        builder.emit(Action::Insert, &moved(possible, undefined), body, source);
-        builder.undefined_of(relation).into_iter().for_each(|list| list.push(undefined));
-    }
 }
 
 /// The rules that have a head of the wanted relations, with those heads alone.

@@ -7,13 +7,14 @@
 
 use std::collections::BTreeMap;
 
-use quote::ToTokens;
+use quote::{ToTokens, quote};
+use syn::{Expr, ExprLit, Lit, parse_quote};
 
 use super::builder::{Builder, atom, hidden};
 use super::forall::name_wildcards;
 use super::goal::{self, Goal};
 use super::variables;
-use crate::ir::{Action, Atom, Form, Kind, Literal, Pattern, RelId, Rust, Term, Var};
+use crate::ir::{Atom, Form, Kind, Literal, Pattern, RelId, Rust, Term, Var};
 
 /// The possible rows of one shape.
 pub struct Part {
@@ -59,11 +60,11 @@ impl Possible {
     }
 
     /// The same goals, with each negated well-founded atom read as "is false".
-    pub fn resolve(&self, builder: &mut Builder, goals: &[Goal], source: usize) -> Vec<Goal> {
+    pub fn resolve(&self, builder: &mut Builder, goals: &[Goal]) -> Vec<Goal> {
         goal::rewrite(goals, &mut |literal| match literal {
             Literal::Absent(pattern) => {
                 let parts = self.0.get(&pattern.atom.relation)?;
-                Some(parts.iter().map(|part| part.lacks(builder, pattern, source)).collect())
+                Some(parts.iter().map(|part| part.lacks(builder, pattern)).collect())
             }
             _ => None,
         })
@@ -72,7 +73,7 @@ impl Possible {
 
 impl Part {
     /// The goal that no row here matches: the pattern has another shape, or the row is gone.
-    fn lacks(&self, builder: &mut Builder, pattern: &Pattern, source: usize) -> Goal {
+    fn lacks(&self, builder: &mut Builder, pattern: &Pattern) -> Goal {
         let Pattern { atom: wanted, mut locals } = name_wildcards(builder, pattern);
         let columns: Vec<Var> = variables::of_atom(&self.rows).collect();
 
@@ -85,7 +86,8 @@ impl Part {
         for (column, (&own, &term)) in self.head.terms.iter().zip(&wanted.terms).enumerate() {
             let own = if let Term::Var(var) = own { Term::Var(apart[&var]) } else { own };
             if let Some(terms) = unifier.unify(own, term) {
-                sides.extend(differ(builder, wanted.relation, column, terms, source));
+                sides
+                    .extend(differ(builder, wanted.relation, column, terms).map(|test| vec![test]));
             }
         }
 
@@ -128,36 +130,29 @@ impl Unifier {
     }
 }
 
-/// The goals that two terms for a column differ, unless they are written alike.
-///
-/// A constant is read from a relation of one row, which gives it the type of the column.
-fn differ(
-    builder: &mut Builder,
-    relation: RelId,
-    column: usize,
-    terms: [Term; 2],
-    source: usize,
-) -> Option<Vec<Goal>> {
+/// The goal that two terms for a column differ, unless they are written alike.
+fn differ(builder: &Builder, relation: RelId, column: usize, terms: [Term; 2]) -> Option<Goal> {
     let [left, right] = terms.map(|term| text(builder, term));
     if left.is_some() && left == right {
         return None;
     }
-    let mut goals = Vec::new();
-    let [left, right] = terms.map(|term| {
-        if let Term::Var(var) = term {
-            return hidden(var);
+    let mut reads = Vec::new();
+    let [left, right] = terms.map(|term| match term {
+        Term::Const(id) => match &builder.program().constants[id.0] {
+            text @ Expr::Lit(ExprLit { lit: Lit::Str(_), .. }) => {
+                quote!(::core::convert::From::from(#text))
+            }
+            other => quote!(#other),
+        },
+        Term::Var(var) => {
+            reads.push(hidden(var));
+            hidden(var).ident.into_token_stream()
         }
-        let var = builder.variable_for(relation, column);
-        let value = builder.helper("constant", Kind::Growing, &[var]);
-        builder.emit(Action::Insert, &atom(value.relation, vec![term]), Vec::new(), source);
-        goals.push(Goal::atom(value));
-        hidden(var)
+        Term::Wildcard => unreachable!("wildcards have been named"),
     });
-    let (a, b) = (&left.ident, &right.ident);
-    let expr = syn::parse_quote!(#a != #b);
-    let test = Rust { form: Form::If, expr, reads: vec![left, right], binds: Vec::new() };
-    goals.push(Goal::core(Literal::Rust(test)));
-    Some(goals)
+    let ty = &builder.relation(relation).columns[column];
+    let expr = parse_quote!(<#ty as ::core::cmp::PartialEq>::ne(&#left, &#right));
+    Some(Goal::core(Literal::Rust(Rust { form: Form::If, expr, reads, binds: Vec::new() })))
 }
 
 /// For each column, the text of its constant or the first column with its variable.
