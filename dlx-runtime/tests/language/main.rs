@@ -1,0 +1,19 @@
+//! The language, through the macro and the public API.
+//!
+//! Generated code must be silent under these lints, so `cargo clippy` is one of the tests.
+#![deny(clippy::pedantic, rust_2018_idioms, unused, unused_lifetimes, unused_qualifications)]
+
+#[macro_use]
+mod support;
+
+mod aggregates;
+mod atoms;
+mod columns;
+mod control;
+mod disjunction;
+mod expressions;
+mod forall;
+mod models;
+pub mod names;
+mod shrinking;
+mod well_founded;
