@@ -42,12 +42,11 @@ impl Loader<'_> {
                 .for_each(|&domain| surveys[domain].count += host.input(input).rows());
         }
         for input in 0..self.plan.inputs.len() {
-            // A glance at scattered values is enough to show that they are not dense.
+            // A glance at widely scattered values is enough: their exact bounds are of no use.
             let (rows, domains) = (host.input(input).rows(), self.domains_of(input));
             for rows in [0..rows.min(1024), rows.min(1024)..rows] {
-                let is_dense =
-                    |&domain: &usize| surveys[domain].bounds.is_dense(surveys[domain].count);
-                if rows.is_empty() || !domains.iter().any(is_dense) {
+                let is_narrow = |&domain: &usize| surveys[domain].bounds.is_narrow();
+                if rows.is_empty() || !domains.iter().any(is_narrow) {
                     continue;
                 }
                 let jobs = cut(rows.clone(), self.watch.threads_for(rows.len(), self.threads));
@@ -64,7 +63,7 @@ impl Loader<'_> {
         }
         let numbering = |(domain, Survey { count, bounds })| match bounds.is_dense(count) {
             true => Numbering::dense(bounds),
-            false => Numbering::scattered(self.distinct(host, domain, count)),
+            false => Numbering::scattered(bounds, self.distinct(host, domain, count)),
         };
         surveys.into_iter().enumerate().map(numbering).collect()
     }

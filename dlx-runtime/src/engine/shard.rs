@@ -159,11 +159,13 @@ impl Shard {
         self.list(table);
         post.observe(table, &news);
         for &routine in site.stage.tables[table].triggers {
-            if let Driver::Lookup { index, place } = site.database.plan.routines[routine].driver
-                && news.len() > 8
-            {
-                let keys = news[place..].iter().step_by(self.tables[table].stride());
-                site.database.indexes[index].prefetch(keys.copied());
+            if let Driver::Lookup { index, place } = site.database.plan.routines[routine].driver {
+                let (index, stride) = (&site.database.indexes[index], self.tables[table].stride());
+                if news.len() == stride {
+                    index.prefetch_guess(news[place]);
+                } else {
+                    index.prefetch(news.iter().skip(place).step_by(stride).copied());
+                }
             }
             self.fire(site, routine, &news, 0..0, post);
         }

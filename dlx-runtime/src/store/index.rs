@@ -208,6 +208,14 @@ impl Index {
         }
     }
 
+    /// Asks for where the group of `key` would be if all groups were of one size. For a lone key,
+    /// a right guess overlaps two misses that would otherwise follow each other.
+    #[inline]
+    pub(crate) fn prefetch_guess(&self, key: u32) {
+        let per_key = (self.len + self.starts.len() / 2) as u32 / self.starts.len().max(1) as u32;
+        prefetch(&self.tails, key as usize * per_key as usize * self.tail);
+    }
+
     pub(super) fn groups(&self) -> usize {
         self.starts.len().saturating_sub(1)
     }

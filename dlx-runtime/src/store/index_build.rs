@@ -1,13 +1,20 @@
-//! Building an [`Index`] from [`Rows`], by a counting sort on the key.
+//! Building an [`Index`] from [`Rows`].
+//!
+//! A counting sort straight on the key would miss the cache three times a row. So rows are first
+//! dealt into buckets of neighbouring keys, and each bucket is then sorted within the cache.
 
 use std::ops::Range;
 
-use super::{BitSet, Chunks, Index, Rows, with_width};
-use crate::prefetch::{AHEAD, prefetch};
-use crate::spread::{cut, split_front, spread};
+use super::sort::sort_rows;
+use super::{BitSet, Index, Rows, with_width};
+use crate::spread::{split_front, spread};
 
 /// Groups are addressed directly unless there are this many possible keys for each row.
 const SPARSE: usize = 16;
+
+/// About how many rows a bucket has, unless that makes too many to write to at once.
+const BUCKET: usize = 1 << 15;
+const MOST_BUCKETS: usize = 512;
 
 /// Which rows and columns an index holds.
 #[derive(Clone, Copy)]
@@ -31,7 +38,7 @@ impl Index {
             0 => of_members(BitSet::full(rows.len().min(1))),
             1 => of_members(members(rows, places[0], shape.span, threads)),
             _ if rows.len() * SPARSE + 64 < shape.span => sparse(rows, &places),
-            _ => direct(rows, &places, shape, threads),
+            _ => Buckets::new(rows, &places, shape.span, threads).sort(shape),
         }
     }
 }
@@ -52,13 +59,9 @@ fn select(rows: &Rows, equal: &[(usize, usize)]) -> Rows {
 
 fn members(rows: &Rows, place: usize, span: usize, threads: usize) -> BitSet {
     let sets = spread(0..threads, |thread| {
-        let mut set = BitSet::with_span(span);
-        let mut chunks = rows.chunks();
-        for turn in (0..threads).cycle() {
-            let Some(chunk) = chunks.next() else { break };
-            if turn == thread {
-                chunk.chunks_exact(rows.width()).for_each(|row| _ = set.insert(row[place]));
-            }
+        let (mut set, mut chunks) = (BitSet::with_span(span), rows.share(thread, threads));
+        while let Some(chunk) = chunks.next() {
+            chunk.chunks_exact(rows.width()).for_each(|row| _ = set.insert(row[place]));
         }
         set
     });
@@ -84,177 +87,174 @@ fn sparse(rows: &Rows, places: &[usize]) -> Index {
     Index { members: BitSet::default(), keys: Some(keys), starts, tails, tail: width - 1, len }
 }
 
-/// Each thread reads all the rows and handles a range of keys, so none writes where another does.
-fn direct(rows: &Rows, places: &[usize], shape: Shape, threads: usize) -> Index {
-    let (span, tail) = (shape.span, places.len() - 1);
-    let mut starts = vec![0u32; span + 1];
-    count(rows.chunks(), places[0], &mut starts[..span], threads);
-    let mut total = 0;
-    for start in &mut starts {
-        total += *start;
-        *start = total;
-    }
+/// Rows in the order of their keys' high bits.
+struct Buckets {
+    /// How many low bits of a key do not choose the bucket.
+    shift: u32,
+    /// The rows in each bucket.
+    sizes: Vec<usize>,
+    /// Each row's low bits, and its other ids.
+    lows: Vec<u16>,
+    tails: Vec<u32>,
+    tail: usize,
+    threads: usize,
+}
 
-    let mut tails = vec![0; rows.len() * tail];
-    let pieces = balance(&starts[..span], threads);
-    let (mut free_starts, mut free_tails) = (&mut starts[..], &mut tails[..]);
-    let jobs = pieces.iter().map(|piece| {
-        let starts = split_front(&mut free_starts, piece.keys.len());
-        (piece, starts, split_front(&mut free_tails, piece.rows.len() * tail))
-    });
-    let kept = spread(jobs, |(piece, starts, tails)| {
-        let first = piece.rows.start as u32;
-        scatter(Reader::new(rows.chunks(), places, piece.keys.clone(), span), starts, tails, first);
-        if shape.sorted { sort_groups(starts, tails, tail, first) } else { piece.rows.len() }
-    });
+/// The room that one thread has left in one bucket.
+#[derive(Default)]
+struct Room<'a> {
+    lows: &'a mut [u16],
+    tails: &'a mut [u32],
+    used: usize,
+}
 
-    // Repeated rows have left a gap at the end of each piece.
-    let mut len = 0;
-    for (piece, kept) in pieces.into_iter().zip(kept) {
-        let gap = piece.rows.start - len;
-        if gap > 0 {
-            starts[piece.keys].iter_mut().for_each(|start| *start -= gap as u32);
-            tails
-                .copy_within(piece.rows.start * tail..(piece.rows.start + kept) * tail, len * tail);
+/// Some neighbouring buckets, for one thread to sort.
+struct Piece<'a> {
+    sizes: &'a [usize],
+    /// The position of the first row.
+    first: usize,
+    lows: &'a [u16],
+    tails: &'a mut [u32],
+    starts: &'a mut [u32],
+}
+
+impl Buckets {
+    fn new(rows: &Rows, places: &[usize], span: usize, threads: usize) -> Self {
+        let wanted =
+            rows.len().div_ceil(BUCKET).clamp(4 * threads - 3, MOST_BUCKETS.max(4 * threads));
+        let shift = span.div_ceil(wanted).next_power_of_two().ilog2().min(u16::BITS);
+        let (buckets, width, tail) = (span.div_ceil(1 << shift), places.len(), places.len() - 1);
+        let counts = spread(0..threads, |thread| {
+            let (mut counts, mut chunks) = (vec![0; buckets], rows.share(thread, threads));
+            while let Some(chunk) = chunks.next() {
+                chunk
+                    .chunks_exact(rows.width())
+                    .for_each(|row| counts[(row[places[0]] >> shift) as usize] += 1);
+            }
+            counts
+        });
+
+        let (mut lows, mut tails) = (vec![0; rows.len()], vec![0; rows.len() * tail]);
+        let (mut free_lows, mut free_tails) = (&mut lows[..], &mut tails[..]);
+        let mut rooms: Vec<Vec<Room>> =
+            counts.iter().map(|_| Vec::with_capacity(buckets)).collect();
+        for bucket in 0..buckets {
+            for (rooms, count) in rooms.iter_mut().zip(counts.iter().map(|counts| counts[bucket])) {
+                let (lows, tails) = (
+                    split_front(&mut free_lows, count),
+                    split_front(&mut free_tails, count * tail),
+                );
+                rooms.push(Room { lows, tails, used: 0 });
+            }
         }
-        len += kept;
+        spread(rooms.into_iter().enumerate(), |(thread, mut rooms)| {
+            let (mut chunks, mut chunk) = (rows.share(thread, threads), Vec::new());
+            while chunks.next_at(places, &mut chunk) {
+                with_width!(width in [2, 3] => for row in chunk.chunks_exact(width) {
+                    let room = &mut rooms[(row[0] >> shift) as usize];
+                    room.lows[room.used] = (row[0] & ((1 << shift) - 1)) as u16;
+                    room.tails[room.used * (width - 1)..][..width - 1].copy_from_slice(&row[1..]);
+                    room.used += 1;
+                });
+            }
+        });
+        let sizes =
+            (0..buckets).map(|bucket| counts.iter().map(|counts| counts[bucket]).sum()).collect();
+        Self { shift, sizes, lows, tails, tail, threads }
     }
-    starts[span] = len as u32;
-    tails.truncate(len * tail);
-    tails.shrink_to_fit();
-    Index { members: BitSet::default(), keys: None, starts, tails, tail, len }
+
+    fn sort(mut self, shape: Shape) -> Index {
+        let (tail, keys) = (self.tail, 1 << self.shift);
+        let mut starts = vec![0; shape.span + 1];
+        let (mut free_starts, mut free_tails) = (&mut starts[..shape.span], &mut self.tails[..]);
+        let shares = balance(&self.sizes, self.threads);
+        let pieces = shares.iter().map(|(buckets, rows)| {
+            let groups = free_starts.len().min(buckets.len() * keys);
+            Piece {
+                sizes: &self.sizes[buckets.clone()],
+                first: rows.start,
+                lows: &self.lows[rows.clone()],
+                tails: split_front(&mut free_tails, rows.len() * tail),
+                starts: split_front(&mut free_starts, groups),
+            }
+        });
+        let kept = spread(pieces, |piece| piece.sort(keys, tail, shape.sorted));
+
+        // Repeated rows have left a gap at the end of each piece.
+        let (mut len, mut tails) = (0, self.tails);
+        for ((buckets, rows), kept) in shares.into_iter().zip(kept) {
+            if len < rows.start {
+                let groups = starts[..shape.span]
+                    .iter_mut()
+                    .take(buckets.end * keys)
+                    .skip(buckets.start * keys);
+                groups.for_each(|start| *start -= (rows.start - len) as u32);
+                tails.copy_within(rows.start * tail..(rows.start + kept) * tail, len * tail);
+            }
+            len += kept;
+        }
+        starts[shape.span] = len as u32;
+        tails.truncate(len * tail);
+        tails.shrink_to_fit();
+        Index { members: BitSet::default(), keys: None, starts, tails, tail, len }
+    }
 }
 
-/// One thread's keys, and where their rows go.
-struct Piece {
-    keys: Range<usize>,
-    rows: Range<usize>,
-}
-
-/// Cuts the keys into pieces with about as many rows, given where each group ends.
-fn balance(ends: &[u32], threads: usize) -> Vec<Piece> {
-    let rows_before = |key: usize| key.checked_sub(1).map_or(0, |key| ends[key] as usize);
-    let mut start = 0;
-    let piece = |share: Range<usize>| {
-        let end = ends.partition_point(|&end| end as usize <= share.end);
-        let keys = std::mem::replace(&mut start, end)..end;
-        Piece { rows: rows_before(keys.start)..rows_before(keys.end), keys }
+/// Cuts the buckets into runs with about as many rows. Gives each run's buckets and rows.
+fn balance(sizes: &[usize], threads: usize) -> Vec<(Range<usize>, Range<usize>)> {
+    let (total, mut bucket, mut row) = (sizes.iter().sum::<usize>(), 0, 0);
+    let run = |thread: usize| {
+        let (first_bucket, first_row) = (bucket, row);
+        while sizes.get(bucket).is_some_and(|size| row + size / 2 <= total * thread / threads) {
+            (row, bucket) = (row + sizes[bucket], bucket + 1);
+        }
+        (first_bucket..bucket, first_row..row)
     };
-    cut(0..rows_before(ends.len()), threads).map(piece).collect()
+    (1..=threads).map(run).collect()
 }
 
-/// Reads the rows whose keys are in a range, with each key as an offset in the range.
-struct Reader<'a> {
-    chunks: Chunks<'a>,
-    places: &'a [usize],
-    /// `None` for all keys.
-    keys: Option<Range<usize>>,
-    buffer: Vec<u32>,
-}
-
-impl<'a> Reader<'a> {
-    fn new(chunks: Chunks<'a>, places: &'a [usize], keys: Range<usize>, span: usize) -> Self {
-        let keys = (keys.len() < span).then_some(keys);
-        Self { chunks, places, keys, buffer: Vec::new() }
-    }
-
-    fn next(&mut self) -> Option<&[u32]> {
-        self.chunks.next_at(self.places, &mut self.buffer).then_some(())?;
-        let Some(keys) = &self.keys else { return Some(&self.buffer) };
-        let (width, ids) = (self.places.len(), &mut self.buffer[..]);
-        let mut len = 0;
-        with_width!(width in [1, 2, 3] => for row in 0..ids.len() / width {
-            let offset = ids[row * width].wrapping_sub(keys.start as u32);
-            ids.copy_within(row * width + 1..(row + 1) * width, len + 1);
-            ids[len] = offset;
-            len += width * usize::from((offset as usize) < keys.len());
-        });
-        Some(&ids[..len])
-    }
-}
-
-/// Counts how often each id stands at `place`.
-pub(super) fn count(chunks: Chunks, place: usize, mut counts: &mut [u32], threads: usize) {
-    let (span, places) = (counts.len(), [place]);
-    let jobs = cut(0..span, threads).map(|keys| (split_front(&mut counts, keys.len()), keys));
-    spread(jobs, |(counts, keys)| {
-        let mut reader = Reader::new(chunks.clone(), &places, keys, span);
-        while let Some(keys) = reader.next() {
-            for (i, &key) in keys.iter().enumerate() {
-                if let Some(&later) = keys.get(i + 2 * AHEAD) {
-                    prefetch(counts, later as usize);
-                }
-                counts[key as usize] += 1;
+impl Piece<'_> {
+    /// Groups each bucket of `keys` keys, and returns how many rows are left.
+    fn sort(self, keys: usize, tail: usize, sorted: bool) -> usize {
+        let (mut read, mut len, mut copy) = (0, 0, Vec::new());
+        for (&size, starts) in self.sizes.iter().zip(self.starts.chunks_mut(keys)) {
+            let lows = &self.lows[read..read + size];
+            self.tails[read * tail..(read + size) * tail].clone_into(&mut copy);
+            let (tails, first) =
+                (&mut self.tails[len * tail..(len + size) * tail], (self.first + len) as u32);
+            lows.iter().for_each(|&low| starts[usize::from(low)] += 1);
+            let mut total = 0;
+            for end in &mut *starts {
+                total += *end;
+                *end = total;
             }
+            // Filling each group from its end turns the ends into starts.
+            with_width!(tail in [1, 2] => for (&low, row) in lows.iter().zip(copy.chunks_exact(tail)) {
+                let start = &mut starts[usize::from(low)];
+                *start -= 1;
+                tails[*start as usize * tail..][..tail].copy_from_slice(row);
+            });
+            len += if sorted { sort_groups(starts, tails, tail) } else { size };
+            starts.iter_mut().for_each(|start| *start += first);
+            read += size;
         }
-    });
-}
-
-/// Fills each group from its end, which turns `ends` into the groups' starts.
-fn scatter(mut reader: Reader, ends: &mut [u32], tails: &mut [u32], first: u32) {
-    let width = reader.places.len();
-    let mut positions = Vec::new();
-    while let Some(rows) = reader.next() {
-        with_width!(width in [2, 3] => {
-            let tail = width - 1;
-            positions.resize(rows.len() / width, 0);
-            for (i, position) in positions.iter_mut().enumerate() {
-                if let Some(&later) = rows.get((i + 2 * AHEAD) * width) {
-                    prefetch(ends, later as usize);
-                }
-                let end = &mut ends[rows[i * width] as usize];
-                *end -= 1;
-                *position = (*end - first) as usize * tail;
-            }
-            for (i, row) in rows.chunks_exact(width).enumerate() {
-                if let Some(&later) = positions.get(i + 2 * AHEAD) {
-                    prefetch(tails, later);
-                }
-                tails[positions[i]..][..tail].copy_from_slice(&row[1..]);
-            }
-        });
+        len
     }
 }
 
 /// Sorts each group and closes up its repeated rows. Returns how many rows are left.
-fn sort_groups(starts: &mut [u32], tails: &mut [u32], tail: usize, first: u32) -> usize {
+fn sort_groups(starts: &mut [u32], tails: &mut [u32], tail: usize) -> usize {
     let mut len = 0;
     with_width!(tail in [1, 2] => for group in 0..starts.len() {
-        let start = (starts[group] - first) as usize;
-        let end = starts.get(group + 1).map_or(tails.len() / tail, |&end| (end - first) as usize);
+        let start = starts[group] as usize;
+        let end = starts.get(group + 1).map_or(tails.len() / tail, |&end| end as usize);
         let rows = &mut tails[start * tail..end * tail];
         let kept = if end - start > 1 { sort_rows(rows, tail) } else { end - start };
         if len < start {
             tails.copy_within(start * tail..(start + kept) * tail, len * tail);
         }
-        starts[group] = first + len as u32;
+        starts[group] = len as u32;
         len += kept;
     });
     len
-}
-
-/// Sorts plain rows, moves the distinct ones to the front, and returns their number.
-#[inline]
-pub(crate) fn sort_rows(ids: &mut [u32], width: usize) -> usize {
-    match width {
-        1 => ids.sort_unstable(),
-        2 => {
-            ids.as_chunks_mut().0.sort_unstable_by_key(|&[a, b]| u64::from(a) << 32 | u64::from(b))
-        }
-        3 => ids.as_chunks_mut::<3>().0.sort_unstable(),
-        _ => {
-            let copy = ids.to_vec();
-            let mut rows: Vec<&[u32]> = copy.chunks_exact(width).collect();
-            rows.sort_unstable();
-            ids.chunks_exact_mut(width).zip(rows).for_each(|(to, row)| to.copy_from_slice(row));
-        }
-    }
-    let mut len = ids.len().min(width);
-    with_width!(width in [1, 2] => for at in (width..ids.len()).step_by(width) {
-        if ids[at..at + width] != ids[len - width..len] {
-            ids.copy_within(at..at + width, len);
-            len += width;
-        }
-    });
-    len / width
 }

@@ -1,6 +1,9 @@
 //! The rows of a finished relation, left in whatever form made them.
 
+use std::ops::Range;
+
 use super::{Buffer, Sets, unpack, with_width};
+use crate::spread::cut;
 
 /// About how many rows [`Chunks`] gives at a time.
 const CHUNK: usize = 1024;
@@ -56,7 +59,19 @@ impl Rows {
     }
 
     pub(crate) fn chunks(&self) -> Chunks<'_> {
-        Chunks { parts: &self.parts, ..Chunks::plain(&[], self.width) }
+        self.share(0, 1)
+    }
+
+    /// One of `shares` disjoint shares of the rows.
+    pub(crate) fn share(&self, share: usize, shares: usize) -> Chunks<'_> {
+        Chunks {
+            width: self.width,
+            parts: &self.parts,
+            share,
+            shares,
+            left: None,
+            plain: Buffer::default(),
+        }
     }
 
     /// Calls `visit` with each row, its columns in the relation's order.
@@ -74,49 +89,53 @@ impl Rows {
 }
 
 /// Reads [`Rows`] as plain rows in their stored order, a cache-sized chunk at a time.
-#[derive(Clone)]
 pub(crate) struct Chunks<'a> {
     width: usize,
-    /// Plain rows that come before the parts.
-    ready: &'a [u32],
     parts: &'a [Part],
-    /// How far the first part has been read.
-    at: usize,
+    share: usize,
+    shares: usize,
+    /// The rows, entries or roots of the first part that are still to be read, once it is begun.
+    left: Option<Range<usize>>,
     plain: Buffer,
 }
 
-impl<'a> Chunks<'a> {
-    pub(super) fn plain(ids: &'a [u32], width: usize) -> Self {
-        Self { width, ready: ids, parts: &[], at: 0, plain: Buffer::default() }
-    }
-
+impl Chunks<'_> {
     pub(crate) fn next(&mut self) -> Option<&[u32]> {
         let width = self.width;
-        loop {
-            if !self.ready.is_empty() {
-                return self.ready.split_off(..self.ready.len().min(CHUNK * width));
-            }
-            let (part, rest) = self.parts.split_first()?;
-            self.plain.clear();
+        self.plain.clear();
+        while self.plain.len() < CHUNK {
+            let Some((part, rest)) = self.parts.split_first() else { break };
+            let left = self.left.get_or_insert_with(|| {
+                let units = match part {
+                    Part::Plain(ids) => ids.len() / width,
+                    Part::Packed(entries) => entries.len() / (width + 1),
+                    Part::Sets(sets) => sets.span(),
+                };
+                cut(0..units, self.shares).nth(self.share).unwrap_or_default()
+            });
+            let mut next = |most: usize, stride: usize| {
+                let start = left.start;
+                left.start = left.end.min(start + most);
+                start * stride..left.start * stride
+            };
             match part {
-                Part::Plain(ids) => self.ready = ids,
+                Part::Plain(_) if !self.plain.is_empty() => break,
+                Part::Plain(ids) => match &ids[next(CHUNK, width)] {
+                    [] => {}
+                    rows => return Some(rows),
+                },
                 Part::Packed(entries) => {
-                    while self.plain.len() < CHUNK && self.at < entries.len() {
-                        let end = entries.len().min(self.at + 32 * (width + 1));
-                        unpack(
-                            &entries[std::mem::replace(&mut self.at, end)..end],
-                            width,
-                            &mut self.plain,
-                        );
-                    }
+                    unpack(&entries[next(32, width + 1)], width, &mut self.plain)
                 }
-                Part::Sets(sets) => sets.read(&mut self.at, CHUNK, &mut self.plain),
+                Part::Sets(sets) => {
+                    next(4, 1).for_each(|root| sets.read(root as u32, &mut self.plain))
+                }
             }
-            if !self.plain.is_empty() {
-                return Some(&self.plain);
+            if left.start == left.end {
+                (self.parts, self.left) = (rest, None);
             }
-            (self.parts, self.at) = (rest, 0);
         }
+        (!self.plain.is_empty()).then_some(&self.plain)
     }
 
     /// Replaces `out` with the next chunk, with the ids at `places` of each row.

@@ -138,28 +138,26 @@ impl Sets {
     /// Keeps the rows, pending or not, whose first id `keep` accepts.
     pub(super) fn retain(&mut self, keep: impl Fn(u32) -> bool) {
         let mut rows = Buffer::default();
-        for root in (0..(self.pages.len() * PAGE) as u32).filter(|&root| !keep(root)) {
+        for root in (0..self.span() as u32).filter(|&root| !keep(root)) {
             rows.clear();
-            self.read_root(root, &mut rows);
+            self.read(root, &mut rows);
             self.len -= rows.len() / (self.key + 1);
             let node = self.root(root);
             self.nodes[node] = Node::default();
         }
     }
 
-    /// Appends the plain rows of the roots from `*root` on, until `out` has about `most` ids.
-    pub(super) fn read(&self, root: &mut usize, most: usize, out: &mut Buffer) {
-        while out.len() < most && *root < self.pages.len() * PAGE {
-            self.read_root(*root as u32, out);
-            *root += if self.pages[*root / PAGE] == 0 { PAGE } else { 1 };
-        }
+    /// A number above every first id.
+    pub(super) fn span(&self) -> usize {
+        self.pages.len() * PAGE
     }
 
-    /// Asks for all of a node's children before it reads one, since each is somewhere else.
-    fn read_root(&self, root: u32, out: &mut Buffer) {
+    /// Appends the plain rows with this first id.
+    pub(super) fn read(&self, root: u32, out: &mut Buffer) {
         let node = self.root(root);
         match self.key {
             1 => self.read_leaf(node, &[root], out),
+            // Each leaf is somewhere else, so all are asked for before one is read.
             2 => {
                 self.children(node).for_each(|(_, leaf)| prefetch(&self.nodes, leaf));
                 self.children(node)

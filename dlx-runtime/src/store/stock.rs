@@ -3,10 +3,10 @@
 //! Both tables describe the rows of a sorted [`Index`] by position, and their news is the rows
 //! that have gone.
 
-use super::index_build::count;
 use super::table::sift;
-use super::{BitSet, Buffer, Chunks, Index};
-use crate::prefetch::prefetch;
+use super::{BitSet, Buffer, Index};
+use crate::prefetch::{AHEAD, prefetch};
+use crate::spread::{cut, spread};
 
 /// Which rows of a shrinking relation are left.
 #[derive(Clone)]
@@ -46,24 +46,23 @@ pub struct Tally {
 impl Tally {
     /// Counts `rows`, whose keys are at `places`. Keys of several columns are numbered by `keys`.
     pub(crate) fn new(keys: &Index, rows: &Index, places: &[usize], threads: usize) -> Self {
-        let mut counts = vec![0; if keys.tail == 0 { keys.members.span() } else { keys.len() }];
-        match *places {
-            [] => counts[0] = rows.len() as u32,
-            [0] if rows.tail > 0 => {
-                for group in (0..rows.groups()).filter(|&g| rows.starts[g] < rows.starts[g + 1]) {
-                    counts[rows.key(group) as usize] = rows.starts[group + 1] - rows.starts[group];
-                }
+        let len = if keys.tail == 0 { keys.members.span() } else { keys.len() };
+        if let [place] = *places
+            && place > 0
+        {
+            return Self { counts: count_column(rows, place - 1, len, threads) };
+        }
+        let mut counts = vec![0; len];
+        if places == [0] && rows.tail > 0 {
+            for group in (0..rows.groups()).filter(|&g| rows.starts[g] < rows.starts[g + 1]) {
+                counts[rows.key(group) as usize] = rows.starts[group + 1] - rows.starts[group];
             }
-            [place] if place > 0 => {
-                count(Chunks::plain(&rows.tails, rows.tail), place - 1, &mut counts, threads)
-            }
-            _ => {
-                let mut key = vec![0; places.len()];
-                rows.for_each(|_, row| {
-                    key.iter_mut().zip(places).for_each(|(id, &place)| *id = row[place]);
-                    counts[keys.position_of(&key).expect("every row has its key") as usize] += 1;
-                });
-            }
+        } else {
+            let mut key = vec![0; places.len().max(1)];
+            rows.for_each(|_, row| {
+                key.iter_mut().zip(places).for_each(|(id, &place)| *id = row[place]);
+                counts[keys.position_of(&key).expect("every row has its key") as usize] += 1;
+            });
         }
         Self { counts }
     }
@@ -90,6 +89,27 @@ impl Tally {
             sift_rows(keys, rows, pending, count_down)
         }
     }
+}
+
+/// How often each id below `span` stands at a place of the tails of `index`.
+fn count_column(index: &Index, place: usize, span: usize, threads: usize) -> Vec<u32> {
+    // Each thread has counters of its own, which pays only while they are few beside its rows.
+    let threads = threads.min(index.len() / span.max(1)).max(1);
+    let shares = spread(cut(0..index.len(), threads), |rows| {
+        let mut counts = vec![0; span];
+        for at in rows.map(|row| row * index.tail + place) {
+            if let Some(&later) = index.tails.get(at + 2 * AHEAD * index.tail) {
+                prefetch(&counts, later as usize);
+            }
+            counts[index.tails[at] as usize] += 1;
+        }
+        counts
+    });
+    let add = |mut sum: Vec<u32>, more: Vec<u32>| {
+        sum.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+        sum
+    };
+    shares.into_iter().reduce(add).unwrap_or_default()
 }
 
 /// Appends the rows of `index` whose positions `is_news` accepts.

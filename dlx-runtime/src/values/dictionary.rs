@@ -64,15 +64,14 @@ impl<T: Column> Dictionary<T> {
 
     /// The code of id 0, if the id of each value of the input is just its code less that one.
     pub(crate) fn direct(&self) -> Option<u64> {
-        self.decoder.and(self.numbering.first())
+        self.decoder.and(self.numbering.dense_from())
     }
 
     /// Asks for the cache lines that [`Self::value`] reads for these ids.
     #[inline]
     pub(crate) fn prefetch(&self, ids: impl Iterator<Item = u32>) {
         match self.decoder {
-            Some(_) if self.numbering.is_dense() => {}
-            Some(_) => ids.for_each(|id| self.numbering.prefetch(id)),
+            Some(_) => self.numbering.prefetch(ids),
             None => ids.for_each(|id| prefetch(&self.cells, id as usize)),
         }
     }

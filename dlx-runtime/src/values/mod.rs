@@ -9,6 +9,7 @@ mod dictionary;
 mod integer;
 mod late;
 mod numbering;
+mod slots;
 
 pub(crate) use code::{code, mix};
 pub use dictionary::Dictionary;

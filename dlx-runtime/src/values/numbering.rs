@@ -1,17 +1,14 @@
 //! Giving each code a slot, by subtraction if the codes are dense and by hashing if not.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use hashbrown::HashSet;
 
 use super::mix;
-use crate::prefetch::{AHEAD, prefetch};
+use super::slots::Slots;
 
 /// The most slots. Ids from here up are left for late values.
 const MOST_SLOTS: u64 = 3 << 30;
-
-/// How many slots a search looks at before it gives up, so that no input makes it quadratic.
-const MOST_PROBES: usize = 64;
 
 /// The least and greatest of some codes.
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +28,11 @@ impl Bounds {
     #[inline(always)]
     pub(crate) fn join(self, other: Self) -> Self {
         Self { least: self.least.min(other.least), greatest: self.greatest.max(other.greatest) }
+    }
+
+    /// Whether 32 bits can tell the codes within these bounds apart.
+    pub(crate) fn is_narrow(self) -> bool {
+        self.greatest.saturating_sub(self.least) <= u64::from(u32::MAX)
     }
 
     /// Whether `count` codes within these bounds are dense enough to number by subtraction.
@@ -75,112 +77,89 @@ impl Sample {
 }
 
 /// A map from codes to slots that threads share. A code keeps its slot, or its lack of one, for good.
-#[derive(Default)]
 pub struct Numbering {
-    /// Dense codes: slot `i` is for `first + i`, up to `span`.
+    /// What is taken off each code first.
     first: u64,
-    span: u64,
-    /// Scattered codes: the code in each slot, or 0 if it is free. Slot 0 is for the code 0.
-    slots: Vec<AtomicU64>,
+    scheme: Scheme,
+}
+
+enum Scheme {
+    /// What is left of the code is the slot, if it is below this.
+    Dense(u32),
+    Narrow(Slots<AtomicU32>),
+    Wide(Slots<AtomicU64>),
+}
+
+/// Evaluates `$dense` with the span, or `$hashed` with the slots of either width.
+macro_rules! by_scheme {
+    ($numbering:expr, $span:pat => $dense:expr, $slots:ident => $hashed:expr) => {
+        match &$numbering.scheme {
+            &Scheme::Dense($span) => $dense,
+            Scheme::Narrow($slots) => $hashed,
+            Scheme::Wide($slots) => $hashed,
+        }
+    };
+}
+
+impl Default for Numbering {
+    fn default() -> Self {
+        Self::dense(Bounds::EMPTY)
+    }
 }
 
 impl Numbering {
-    pub(crate) fn dense(bounds: Bounds) -> Self {
-        match bounds.greatest.checked_sub(bounds.least) {
-            Some(width) => Self { first: bounds.least, span: width + 1, slots: Vec::new() },
-            None => Self::default(),
-        }
+    pub(crate) fn dense(Bounds { least, greatest }: Bounds) -> Self {
+        let span = greatest.checked_sub(least).map_or(0, |width| width as u32 + 1);
+        Self { first: least, scheme: Scheme::Dense(span) }
     }
 
-    pub(crate) fn scattered(distinct: usize) -> Self {
-        let slots = (distinct as u64 * 3 / 2 + 2).min(MOST_SLOTS);
-        Self { first: 0, span: 0, slots: (0..slots).map(|_| AtomicU64::new(0)).collect() }
-    }
-
-    #[inline]
-    pub(crate) fn is_dense(&self) -> bool {
-        self.slots.is_empty()
+    /// `bounds` need hold all the codes only if they are narrow.
+    pub(crate) fn scattered(bounds: Bounds, distinct: usize) -> Self {
+        let slots = (distinct * 3 / 2).min(MOST_SLOTS as usize);
+        let scheme = if bounds.is_narrow() {
+            Scheme::Narrow(Slots::new(slots))
+        } else {
+            Scheme::Wide(Slots::new(slots))
+        };
+        Self { first: bounds.least, scheme }
     }
 
     /// The number of slots.
     #[inline]
     pub(crate) fn len(&self) -> u32 {
-        self.span as u32 + self.slots.len() as u32
+        by_scheme!(self, span => span, slots => slots.len() as u32)
     }
 
     /// The code of slot 0, if the numbering is dense.
-    pub(crate) fn first(&self) -> Option<u64> {
-        self.is_dense().then_some(self.first)
-    }
-
-    #[inline(always)]
-    fn dense_slot(&self, code: u64) -> u32 {
-        code.wrapping_sub(self.first) as u32
+    #[inline]
+    pub(crate) fn dense_from(&self) -> Option<u64> {
+        matches!(self.scheme, Scheme::Dense(_)).then_some(self.first)
     }
 
     /// The code in `slot`, if there is such a slot.
     #[inline(always)]
     pub(crate) fn code(&self, slot: u32) -> Option<u64> {
-        if u64::from(slot) < self.span {
-            return Some(self.first + u64::from(slot));
-        }
-        self.slots.get(slot as usize).map(|code| code.load(Relaxed))
+        let offset = by_scheme!(self, span => (slot < span).then_some(u64::from(slot)), slots => slots.code(slot));
+        Some(offset?.wrapping_add(self.first))
     }
 
-    /// Asks for the cache line of [`Self::code`].
+    /// Asks for the cache lines of [`Self::code`].
     #[inline(always)]
-    pub(crate) fn prefetch(&self, slot: u32) {
-        prefetch(&self.slots, slot as usize);
+    pub(crate) fn prefetch(&self, ids: impl Iterator<Item = u32>) {
+        by_scheme!(self, _ => (), slots => ids.for_each(|id| slots.prefetch(id)));
     }
 
     /// The slot of `code`. With `claim`, takes a free one if it has none and one is near.
     #[inline]
     pub(crate) fn slot(&self, code: u64, claim: bool) -> Option<u32> {
-        if self.is_dense() {
-            return (code.wrapping_sub(self.first) < self.span).then(|| self.dense_slot(code));
-        }
-        self.search(self.home(code), code, claim)
+        let offset = code.wrapping_sub(self.first);
+        by_scheme!(self, span => (offset < u64::from(span)).then_some(offset as u32), slots => slots.slot(offset, claim))
     }
 
     /// Claims slots for many codes at once. One that gets none has `u32::MAX`.
-    pub(crate) fn claim_all(&self, codes: &[u64], slots: &mut [u32]) {
-        if self.is_dense() {
-            return codes.iter().zip(slots).for_each(|(&code, slot)| *slot = self.dense_slot(code));
-        }
-        for (&code, slot) in codes.iter().zip(&mut *slots) {
-            *slot = self.home(code) as u32;
-        }
-        slots.iter().take(2 * AHEAD).for_each(|&home| self.prefetch(home));
-        for (i, &code) in codes.iter().enumerate() {
-            if let Some(&home) = slots.get(i + 2 * AHEAD) {
-                self.prefetch(home);
-            }
-            slots[i] = self.search(slots[i] as usize, code, true).unwrap_or(u32::MAX);
-        }
-    }
-
-    #[inline(always)]
-    fn home(&self, code: u64) -> usize {
-        1 + (((mix(code) >> 32) * (self.slots.len() as u64 - 1)) >> 32) as usize
-    }
-
-    #[inline(always)]
-    fn search(&self, home: usize, code: u64, claim: bool) -> Option<u32> {
-        if code == 0 {
-            return Some(0);
-        }
-        for (at, slot) in (home as u32..).zip(&self.slots[home..]).take(MOST_PROBES) {
-            let mut found = slot.load(Relaxed);
-            if found == 0 {
-                if !claim {
-                    return None;
-                }
-                found = slot.compare_exchange(0, code, Relaxed, Relaxed).err().unwrap_or(code);
-            }
-            if found == code {
-                return Some(at);
-            }
-        }
-        None
+    pub(crate) fn claim_all(&self, codes: &[u64], out: &mut [u32]) {
+        let dense =
+            |(&code, slot): (&u64, &mut u32)| *slot = self.slot(code, true).unwrap_or(u32::MAX);
+        by_scheme!(self, _ => codes.iter().zip(out).for_each(dense), slots => slots.claim_all(codes, self.first, out));
     }
 }
