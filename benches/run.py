@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from suites import builds, features, speed, variants
+from suites import builds, features, network, speed, variants
 from suites.bench import ROOT, Bench, Failure
 from suites.table import Table
 
@@ -23,6 +23,8 @@ SUITES: dict[str, Callable[[Bench], Iterator[Table]]] = {
     "language": features.language,
     "updates": features.updates,
     "loading": features.loading,
+    "nodes": network.node_counts,
+    "cluster": network.cluster,
     "builds": builds.build_times,
 }
 
