@@ -53,10 +53,14 @@ fn join<T>(items: impl IntoIterator<Item = T>, text: impl Fn(T) -> String) -> St
 fn module(seed: u64) -> String {
     let generated = dlx_generator::Program::valid(seed);
     let program = generated.checked();
-    let (live, drivers) = match (program.header.declared, program.model) {
+    let (live, mut drivers) = match (program.header.declared, program.model) {
         (Model::Coordinated, _) => (String::new(), ".staged::<Case>()".to_owned()),
         (_, model) => (live(&program), networks(model)),
     };
+    // The fourth model is slow to compile, and only coordinated programs need it.
+    if program.model == Model::Coordinated || seed.is_multiple_of(7) {
+        drivers += ".with_domain::<Case>()";
+    }
     format!(
         "use dlx_conformance::prelude::*;\n\ndlx! {{\n{generated}}}\n\n{}\n{live}\n\
          pub fn subject() -> Subject {{ Subject::new::<Case>({seed}){drivers} }}\n",

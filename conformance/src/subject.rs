@@ -52,7 +52,7 @@ pub struct Subject {
     /// `run_parallel`, under a control.
     pub run_parallel: fn(&[Fact], usize, &Control) -> Ran,
     /// The fourth model, on this many nodes.
-    pub with_domain: fn(&[Fact], usize, &Simulator) -> Result<Answer, SimulationError>,
+    pub with_domain: Option<fn(&[Fact], usize, &Simulator) -> Result<Answer, SimulationError>>,
     /// `start`, unless the program is coordinated.
     pub start: Option<fn(&[Fact]) -> Box<dyn Peer>>,
     /// This many nodes that run in stages, if the program is coordinated.
@@ -70,15 +70,21 @@ impl Subject {
             run_parallel: |facts, threads, control| {
                 Ok(P::answer(&__private::run_parallel(P::load(facts), threads, control)?))
             },
-            with_domain: |facts, nodes, simulator| {
-                let report =
-                    simulator.run_with_domain(P::load(facts), &Placement::hashed(nodes))?;
-                Ok(P::answer(&report.output))
-            },
+            with_domain: None,
             start: None,
             staged: None,
             networks: Vec::new(),
         }
+    }
+
+    /// Adds the fourth model.
+    #[must_use]
+    pub fn with_domain<P: Glue>(self) -> Self {
+        let with_domain = |facts: &[Fact], nodes, simulator: &Simulator| {
+            let report = simulator.run_with_domain(P::load(facts), &Placement::hashed(nodes))?;
+            Ok(P::answer(&report.output))
+        };
+        Self { with_domain: Some(with_domain), ..self }
     }
 
     /// Adds the single node.

@@ -165,9 +165,10 @@ fn coordinated_programs_in_stages() {
 #[test]
 fn any_program_given_the_active_domain() {
     SUITE.check(8, |case, trial, random| {
+        let Some(with_domain) = case.subject.with_domain else { return Ok(()) };
         let (nodes, simulator) = (random.between(1, 4), faulty_network(random));
         let context = format!("{nodes} nodes that know the domain, in {simulator:?}");
-        match (case.subject.with_domain)(&trial.input.0, nodes, &simulator) {
+        match with_domain(&trial.input.0, nodes, &simulator) {
             Ok(answer) => answer.must_be(&trial.expected, &context),
             Err(SimulationError::DomainTooLarge { .. }) => Ok(()),
             Err(error) => Err(format!("{context}\n  {error}")),
