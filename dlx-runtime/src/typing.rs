@@ -66,9 +66,26 @@ pub fn value<T: Column>(dictionary: &Dictionary<T>, id: u32) -> T {
     dictionary.value(id)
 }
 
-/// The value of a string literal in a column, which may be a `&str`, a `String` or the like.
-pub fn text<'t, T: Column + From<&'t str>>(dictionary: &Dictionary<T>, text: &'t str) -> u32 {
-    dictionary.intern(&T::from(text))
+/// A column type that a string literal can stand in: `&str`, `String` and the like.
+#[diagnostic::on_unimplemented(
+    message = "[type-mismatch] this string stands in a column of type `{Self}`",
+    label = "not a `{Self}`"
+)]
+pub trait Text<'t> {
+    /// The literal's value.
+    fn of(text: &'t str) -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<'t, T: From<&'t str>> Text<'t> for T {
+    fn of(text: &'t str) -> T {
+        T::from(text)
+    }
+}
+
+/// The id of a string literal in a column.
+pub fn text<'t, T: Column + Text<'t>>(dictionary: &Dictionary<T>, text: &'t str) -> u32 {
+    dictionary.intern(&T::of(text))
 }
 
 /// The id of the sum of the values with these ids.

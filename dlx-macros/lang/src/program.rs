@@ -109,8 +109,8 @@ pub struct Relation {
 }
 
 impl Relation {
-    /// Its variant in `<Name>Fact`: the name in camel case. The checks make sure that this is a
-    /// name, and that no two inputs or outputs have the same.
+    /// Its variant in `<Name>Fact`: the name in camel case. The macro adds `_` where that is not a
+    /// name, or is taken.
     pub fn variant(&self) -> String {
         let capitalise = |word: &str| {
             let mut letters = word.chars();

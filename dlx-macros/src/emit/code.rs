@@ -1,7 +1,7 @@
 //! The implementation of the runtime's `Compiled`, on a private type.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote, quote_spanned};
+use quote::{format_ident, quote};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprLit, Lit, parse_quote};
 
@@ -169,13 +169,9 @@ impl Emitter<'_> {
                 let Some(dictionary) = domain.map(|domain| self.dictionary(domain)) else {
                     return quote!(0);
                 };
-                let dictionary = types::located(dictionary, expr.span());
-                match expr {
-                    Expr::Lit(ExprLit { lit: Lit::Str(_), .. }) => {
-                        quote_spanned!(expr.span()=> __rt::text(&#dictionary, #expr))
-                    }
-                    _ => quote!(__rt::intern(&#dictionary, #expr)),
-                }
+                let is_text = matches!(expr, Expr::Lit(ExprLit { lit: Lit::Str(_), .. }));
+                let function = if is_text { quote!(text) } else { quote!(intern) };
+                types::located(quote!(__rt::#function(&#dictionary, #expr)), expr.span())
             },
         );
         quote!(fn constants(__domains: &Self::Domains) -> ::std::vec::Vec<u32> { ::core::convert::From::from([#(#ids),*]) })

@@ -6,8 +6,6 @@ dlx! {
     input edge(u32, u32);
     output edge(u32, u32);
     input road(city: u32, city: u32);
-    output is_open(u32);
-    output isOpen(u32);
 }
 
 fn main() {}

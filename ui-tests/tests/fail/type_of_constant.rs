@@ -7,6 +7,7 @@ dlx! {
     output adult(u32);
 
     adult(x) :- age(x, "eighteen");
+    adult(x) :- name(x, 18);
 }
 
 fn main() {}

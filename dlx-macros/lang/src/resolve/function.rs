@@ -1,14 +1,13 @@
 //! The function of an `agg`.
 
 use crate::syntax::{self, bare_name, plain};
-use crate::{Atom, Code, Diagnostic, Function, Term, text};
+use crate::{Atom, Code, Diagnostic, Function, Term};
 
 /// What an `agg` computes over its resolved atom.
 pub(super) fn resolve(
     aggregate: &syntax::Aggregate,
     atom: &Atom,
 ) -> Result<Function, Box<Diagnostic>> {
-    const NAMES: [&str; 4] = ["count", "sum", "min", "max"];
     let name = plain(&aggregate.function);
     let fault = |at: proc_macro2::Span, message: String| {
         Diagnostic::new(Code::InvalidAggregate, at, message)
@@ -27,11 +26,7 @@ pub(super) fn resolve(
         "max" => Function::Max,
         _ => {
             let fault = fault(aggregate.function.span(), format!("there is no aggregate `{name}`"));
-            return Err(match text::nearest(&name, NAMES) {
-                Some(near) => fault.help(format!("did you mean `{near}`?")),
-                None => fault.help(format!("the aggregates are {}", text::list(NAMES))),
-            }
-            .into());
+            return Err(fault.help("the aggregates are `count`, `sum`, `min` and `max`").into());
         }
     };
     let argument =

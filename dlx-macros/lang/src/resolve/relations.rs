@@ -8,13 +8,11 @@ use crate::diagnostic::Report;
 use crate::parse::limits;
 use crate::syntax::{self, Declaration, Source, plain};
 use crate::text::{self, count, join};
-use crate::{Code, Diagnostic, RelId, Relation};
+use crate::{Code, Column, Diagnostic, Extent, RelId, Relation};
 
 pub(super) struct Table {
     pub relations: Vec<Relation>,
     ids: HashMap<String, RelId>,
-    /// The relation that has each variant of `<Name>Fact`.
-    variants: HashMap<String, String>,
     /// Names that have had their error. A rule that uses one is left out in silence.
     faulty: HashSet<String>,
     /// The struct's const parameters, which are constants however they are spelt.
@@ -27,15 +25,17 @@ impl Table {
         let mut table = Self {
             relations: Vec::new(),
             ids: HashMap::new(),
-            variants: HashMap::new(),
             faulty: source.unreadable.iter().cloned().collect(),
             constants: parameters.map(|parameter| plain(&parameter.ident)).collect(),
         };
         for declaration in &source.declarations {
             check_column_names(declaration, report);
+            let mut declaration = declaration.clone();
+            declaration.columns.iter_mut().for_each(|column| check_float(column, report));
+            let name = plain(&declaration.name);
             if let Err(fault) = table.declare(declaration) {
                 report.add(*fault);
-                table.faulty.insert(plain(&declaration.name));
+                table.faulty.insert(name);
             }
         }
         table
@@ -45,8 +45,8 @@ impl Table {
         syntax::is_variable(name) && !self.constants.iter().any(|constant| constant == name)
     }
 
-    fn declare(&mut self, declaration: &Declaration) -> Result<(), Box<Diagnostic>> {
-        let Declaration { attrs, input, output, kind, name: ident, columns } = declaration.clone();
+    fn declare(&mut self, declaration: Declaration) -> Result<(), Box<Diagnostic>> {
+        let Declaration { attrs, input, output, kind, name: ident, columns } = declaration;
         let name = plain(&ident);
         let fault = |code, message: String| Diagnostic::new(code, ident.span(), message);
         if self.ids.contains_key(&name) {
@@ -62,7 +62,7 @@ impl Table {
                 limits::COLUMNS
             );
             let help = "put some of them together in a tuple or a struct";
-            return Err(limits::too_large(crate::Extent::of(&extra.ty), message, help).into());
+            return Err(limits::too_large(Extent::of(&extra.ty), message, help).into());
         }
         let relation = Relation {
             attrs,
@@ -73,23 +73,6 @@ impl Table {
             kind,
             columns,
         };
-        if input || output {
-            let variant = relation.variant();
-            if !variant.starts_with(char::is_alphabetic) {
-                let message = format!("`{name}` cannot name an input or an output");
-                let note = "its facts are named in camel case, which needs a letter first";
-                return Err(fault(Code::ReservedName, message).note(note).help("rename it").into());
-            }
-            if let Some(other) = self.variants.get(&variant) {
-                let message = format!("`{name}` and `{other}` are too alike");
-                let note = format!("the facts of both would be named `{variant}`");
-                return Err(fault(Code::DuplicateName, message)
-                    .note(note)
-                    .help("rename one")
-                    .into());
-            }
-            self.variants.insert(variant, name.clone());
-        }
         self.ids.insert(name, RelId(self.relations.len()));
         self.relations.push(relation);
         Ok(())
@@ -198,5 +181,22 @@ fn check_column_names(declaration: &Declaration, report: &mut Report) {
             report
                 .add(Diagnostic::new(Code::DuplicateName, name.span(), message).help("rename one"));
         }
+    }
+}
+
+/// A float is the commonest type that cannot be a column, and rustc would say so at every use in
+/// generated code. So it is caught here, and the stub gets an integer in its place.
+fn check_float(column: &mut Column, report: &mut Report) {
+    let ty = text::of(&column.ty);
+    if ty == "f32" || ty == "f64" {
+        let fault = Diagnostic::new(
+            Code::InvalidDeclaration,
+            Extent::of(&column.ty),
+            format!("`{ty}` cannot be a column"),
+        )
+        .note("a column's type must be `Clone + Ord + Hash`, and a float is not `Ord` or `Hash`")
+        .help("use an integer, or a wrapper that orders floats");
+        column.ty = syn::parse_quote!(::core::primitive::i64);
+        report.add(fault);
     }
 }

@@ -67,6 +67,7 @@ fn declarations_and_attributes() {
             ("shrinking output z(u32);", "write `output shrinking`"),
             ("input input z(u32);", "write `input`"),
             ("growing shrinking z(u32);", "both"),
+            ("input z(u32, f64); r(x) :- z(x, _);", "`f64` cannot be a column"),
             ("input well_founded z(u32);", "separate `input`"),
         ],
     );
@@ -94,11 +95,10 @@ fn names() {
         &[
             ("output a(u32, u32); a(1, 2);", "declared twice"),
             ("input r#type(u32); input type(u32);", "declared twice"),
-            ("input a_b(u32); output aB(u32);", "`AB`"),
             ("input z(x: u32, x: u32);", "two columns"),
         ],
     );
-    for name in ["self", "Self", "super", "crate", "_", "_1", "if"] {
+    for name in ["self", "Self", "super", "crate", "_", "if"] {
         check("reserved-name", &[(&format!("output {name}(u32); {name}(1);"), "cannot name")]);
     }
     check("reserved-name", &[("r(self) :- a(self);", "cannot name a variable")]);

@@ -144,7 +144,6 @@ fn relations_may_be_named_like_keywords() {
         assert_eq!(found.rules.len(), 2);
         let field = &found.relations[0].field;
         syn::parse2::<syn::ItemStruct>(quote!(struct S { #field: u32 })).unwrap();
-        syn::parse_str::<syn::Ident>(&found.relations[0].variant()).unwrap();
     }
 }
 

@@ -8,4 +8,6 @@ dlx! {
     priced(x) :- price(x, _);
 }
 
-fn main() {}
+fn main() {
+    let _ = Prices::default().run().priced.len();
+}
