@@ -17,3 +17,11 @@ mod files {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/command.md")]
 mod command_page {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/distribution.md")]
+mod distribution {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/cluster.md")]
+mod cluster {}

@@ -1,0 +1,76 @@
+//! Real processes on loopback.
+//!
+//! This binary is its own cluster: with [`PROGRAM`] set, it is the command of the program that
+//! the variable names, and otherwise it runs the tests, which start it that way.
+
+mod answers;
+mod failures;
+mod harness;
+mod programs;
+
+use std::process::ExitCode;
+
+use dlx_examples::packages::Packages;
+use dlx_examples::win_move::WinMove;
+use libtest_mimic::{Arguments, Trial};
+
+const PROGRAM: &str = "DLX_TEST_PROGRAM";
+
+macro_rules! trials {
+    ($($module:ident::$test:ident),* $(,)?) => {
+        vec![$(Trial::test(stringify!($test), || {
+            $module::$test();
+            Ok(())
+        })),*]
+    };
+}
+
+fn main() -> ExitCode {
+    match std::env::var(PROGRAM).as_deref() {
+        Ok("win_move") => dlx_runtime::main::<WinMove>(),
+        Ok("packages") => dlx_runtime::main::<Packages>(),
+        Ok("census") => dlx_runtime::main::<programs::Census>(),
+        Ok("doubled") => dlx_runtime::main::<programs::Doubled>(),
+        Ok("walk") => dlx_runtime::main::<programs::Walk>(),
+        Ok("no_serde") => dlx_runtime::main::<programs::NoSerde>(),
+        Ok(other) => panic!("there is no program {other}"),
+        Err(_) => libtest_mimic::run(&Arguments::from_args(), tests()).exit_code(),
+    }
+}
+
+fn tests() -> Vec<Trial> {
+    let mut tests = trials![
+        answers::win_move_on_one_to_four_processes,
+        answers::packages_on_three_processes,
+        answers::a_stratified_program_on_three_processes,
+        answers::a_doubled_program_on_three_processes,
+        answers::nodes_that_share_a_directory_name_their_files,
+        answers::the_library_and_the_command_make_one_cluster,
+        answers::a_secret_comes_from_a_file_or_the_environment,
+        failures::a_missing_peer_is_named,
+        failures::a_listener_that_never_answers_is_named,
+        failures::a_killed_peer_is_named,
+        failures::a_peer_with_another_program_is_named,
+        failures::a_peer_with_the_wrong_secret_is_named,
+        failures::a_peer_whose_rule_panics_is_named,
+        failures::a_peer_that_cannot_load_is_named,
+        failures::a_peer_that_cannot_save_is_named,
+        failures::a_peer_that_reaches_a_limit_is_named,
+        failures::a_busy_peer_is_not_taken_for_a_frozen_one,
+        failures::strays_neither_stop_nor_join_a_run,
+        failures::a_bad_command_line_is_explained,
+    ];
+    if cfg!(unix) {
+        tests.extend(trials![
+            failures::a_frozen_peer_is_named,
+            failures::two_nodes_work_on_while_the_third_is_paused,
+        ]);
+    }
+    let with_data = trials![
+        answers::debian_win_move_on_three_processes,
+        answers::debian_packages_on_three_processes,
+        answers::debian_census_on_three_processes,
+    ];
+    tests.extend(with_data.into_iter().map(|test| test.with_ignored_flag(true)));
+    tests
+}
