@@ -39,7 +39,10 @@ fn with_no_row_count_and_sum_are_zero_and_min_and_max_fail() {
 fn min_and_max_follow_the_order_of_the_type() {
     let w = vec![(1, 'a', 3), (1, 'b', -7), (1, 'c', 0), (2, 'a', 9)];
     assert_eq!(rows!(everywhere!(Summary { key: vec![1], w }), ranges), [(1, -7, 3)]);
+}
 
+#[test]
+fn min_takes_any_column() {
     dlx! {
         struct First;
         input name(u8, String);

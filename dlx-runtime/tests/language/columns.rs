@@ -55,7 +55,6 @@ fn values_whose_hashes_collide_stay_distinct() {
             self.0.hash(state);
         }
     }
-    closes([Colliding(1, 1), Colliding(1, 2), Colliding(1, 3)]);
 
     #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
     struct Parity(u32);
@@ -64,6 +63,8 @@ fn values_whose_hashes_collide_stay_distinct() {
             state.write_u32(self.0 % 2);
         }
     }
+
+    closes([Colliding(1, 1), Colliding(1, 2), Colliding(1, 3)]);
     closes([Parity(0), Parity(2), Parity(4)]);
 }
 
