@@ -25,3 +25,7 @@ mod distribution {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/cluster.md")]
 mod cluster {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/migrating.md")]
+mod migrating {}
