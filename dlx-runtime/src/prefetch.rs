@@ -18,3 +18,11 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
         _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
     }
 }
+
+/// Brings many items into the cache at once, by a loop that has nothing to do but read them.
+///
+/// The processor drops most of a burst of prefetches, but it overlaps reads and finishes them all.
+#[inline(always)]
+pub(crate) fn warm(items: impl Iterator<Item = u32>) {
+    std::hint::black_box(items.fold(0, |all, item| all | item));
+}

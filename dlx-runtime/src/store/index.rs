@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::{BitSet, Buffer};
-use crate::prefetch::prefetch;
+use crate::prefetch::{prefetch, warm};
 
 /// Some columns of a finished relation, in compressed sparse row form.
 ///
@@ -202,10 +202,9 @@ impl Index {
         if self.keys.is_some() || self.starts.len() + self.tails.len() < 1 << 17 {
             return;
         }
-        keys.clone().for_each(|key| prefetch(&self.starts, key as usize));
-        for start in keys.filter_map(|key| self.starts.get(key as usize)) {
-            prefetch(&self.tails, *start as usize * self.tail);
-        }
+        let starts = keys.filter_map(|key| self.starts.get(key as usize).copied());
+        warm(starts.clone());
+        warm(starts.filter_map(|start| self.tails.get(start as usize * self.tail).copied()));
     }
 
     /// Asks for where the group of `key` would be if all groups were of one size. For a lone key,

@@ -75,9 +75,6 @@ impl Tally {
 
     pub(super) fn absorb(&mut self, keys: &Index, rows: &[u32], pending: &mut Buffer) {
         let counts = &mut self.counts[..];
-        if keys.tail == 0 {
-            rows.iter().take(2048).for_each(|&id| prefetch(counts, id as usize));
-        }
         let count_down = |position: u32| {
             let left = &mut counts[position as usize];
             *left -= 1;

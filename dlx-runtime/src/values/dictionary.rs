@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::late::Late;
 use super::{Column, Numbering, code};
-use crate::prefetch::{AHEAD, prefetch};
+use crate::prefetch::{AHEAD, prefetch, warm};
 
 /// The values of one domain. Threads share it, and ids never change.
 ///
@@ -72,7 +72,10 @@ impl<T: Column> Dictionary<T> {
     pub(crate) fn prefetch(&self, ids: impl Iterator<Item = u32>) {
         match self.decoder {
             Some(_) => self.numbering.prefetch(ids),
-            None => ids.for_each(|id| prefetch(&self.cells, id as usize)),
+            None => warm(
+                ids.filter_map(|id| self.cells.get(id as usize))
+                    .map(|cell| cell.get().is_some().into()),
+            ),
         }
     }
 

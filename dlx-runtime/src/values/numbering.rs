@@ -6,6 +6,7 @@ use hashbrown::HashSet;
 
 use super::mix;
 use super::slots::Slots;
+use crate::prefetch::warm;
 
 /// The most slots. Ids from here up are left for late values.
 const MOST_SLOTS: u64 = 3 << 30;
@@ -146,7 +147,7 @@ impl Numbering {
     /// Asks for the cache lines of [`Self::code`].
     #[inline(always)]
     pub(crate) fn prefetch(&self, ids: impl Iterator<Item = u32>) {
-        by_scheme!(self, _ => (), slots => ids.for_each(|id| slots.prefetch(id)));
+        by_scheme!(self, _ => (), slots => warm(ids.filter_map(|id| slots.code(id)).map(|code| code as u32)));
     }
 
     /// The slot of `code`. With `claim`, takes a free one if it has none and one is near.
