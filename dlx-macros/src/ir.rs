@@ -154,6 +154,7 @@ pub enum Term {
 
 /// One condition of a body.
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "a body has few literals")]
 pub enum Literal {
     /// The row is there. Over a shrinking relation, this reads what is left at the end.
     Atom(Atom),

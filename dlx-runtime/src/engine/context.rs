@@ -52,7 +52,7 @@ impl<'a> Context<'a> {
 
     /// An index of a finished relation.
     #[inline(always)]
-    pub fn index(&self, index: usize) -> &'a Index {
+    pub fn finished(&self, index: usize) -> &'a Index {
         &self.indexes[index]
     }
 

@@ -23,6 +23,9 @@ use crate::{Columns, Control, Placed, Placement, Program, Stopped};
 const SLICE_TURNS: usize = 256;
 const SLICE_MESSAGES: usize = 8192;
 
+/// Messages, each with the node that it is for.
+type Addressed<V> = Vec<(usize, Message<V>)>;
+
 /// What one step of a node did.
 #[non_exhaustive]
 pub struct Step<P: Program> {
@@ -126,7 +129,7 @@ impl<P: Program> Node<P> {
         &mut self,
         inbox: impl IntoIterator<Item = Message<P::Value>>,
         control: &Control,
-    ) -> Result<Vec<(usize, Message<P::Value>)>, Stopped> {
+    ) -> Result<Addressed<P::Value>, Stopped> {
         let watch = Watch::new(Some(control), P::INFO.rules);
         let step = self.advance(inbox, &watch, Outgoing::silent(), true);
         watch.verdict().map(|()| step.send)

@@ -20,6 +20,8 @@ mod sets;
 mod sort;
 mod stock;
 mod table;
+#[cfg(test)]
+mod tests;
 mod word;
 mod word_maps;
 

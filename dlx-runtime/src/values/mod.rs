@@ -10,6 +10,8 @@ mod integer;
 mod late;
 mod numbering;
 mod slots;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use code::{code, mix};
 pub use dictionary::Dictionary;

@@ -2,18 +2,18 @@
 //!
 //! Variable number `n` is `__v{n}` as an id, `__n{n}` as a computed value and `__s{n}` as a set.
 
+mod storage;
+mod values;
+
 use std::collections::BTreeMap;
 
-use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
 use syn::Ident;
-use syn::spanned::Spanned;
 
 use super::{Emitter, types};
-use crate::ir::{Form, Function, Literal, Rust, Term, Var};
-use crate::plan::{
-    Emit, Held, Plan, Probe, Routine, SetForm, Slot, Source, Stage, Step, TableKind,
-};
+use crate::ir::{Literal, Term, Var};
+use crate::plan::{Emit, Plan, Routine, SetForm, Slot, Source, Stage, Step};
 
 impl Emitter<'_> {
     pub(super) fn routine(&self, plan: &Plan, stage: &Stage, number: usize) -> TokenStream {
@@ -252,177 +252,5 @@ impl Nest<'_> {
             })
         });
         quote!(#tick #inner)
-    }
-
-    /// Whether a row is there.
-    fn probe(&mut self, probe: Probe, row: &[Term]) -> TokenStream {
-        let row = self.row(row);
-        let position = |index: &Ident| match &row[..] {
-            [key, tail @ ..] if !tail.is_empty() => quote!(#index.position(#key, [#(#tail),*])),
-            _ => quote!(::core::option::Option::Some(#(#row)*)),
-        };
-        match (probe, &row[..]) {
-            (Probe::Index(index), [id]) => {
-                let index = self.index(index);
-                quote!(#index.members().contains(#id))
-            }
-            (Probe::Index(index), _) => {
-                let position = position(&self.index(index));
-                quote!(#position.is_some())
-            }
-            (Probe::Table(table), [key @ .., last]) if !key.is_empty() => {
-                let table = self.table(table);
-                quote!(#table.contains([#(#key),*], #last))
-            }
-            (Probe::Table(table), _) => {
-                let table = self.table(table);
-                quote!(#table.contains(#(#row)*))
-            }
-            (Probe::Word(var), _) => {
-                let set = set(var);
-                quote!(#set.contains(#(#row)*))
-            }
-            (Probe::Left { table, index }, _) => {
-                let (table, position) = (self.table(table), position(&self.index(index)));
-                quote!((!#table.lacks(#position)))
-            }
-        }
-    }
-
-    fn rust(
-        &mut self,
-        rust: &Rust,
-        reads: &[Held],
-        binds: &[Option<Held>],
-        inner: TokenStream,
-    ) -> TokenStream {
-        let reads: Vec<TokenStream> = rust
-            .reads
-            .iter()
-            .zip(reads)
-            .map(|(named, &held)| {
-                let (name, value) = (&named.ident, self.read(named.var, held, named.ident.span()));
-                quote!(let #name = #value;)
-            })
-            .collect();
-        let bound = rust.binds.iter().zip(binds).rev();
-        let inner = bound.fold(inner, |inner, (named, &held)| {
-            let name = &named.ident;
-            self.bind(named.var, held, &quote!(#name), inner)
-        });
-        let expr = &rust.expr;
-        // Parentheses let a struct literal stand before a block.
-        let enclosed = quote_spanned!(expr.span()=> (#expr));
-        let code = match &rust.form {
-            Form::If => quote!(if #enclosed { #inner }),
-            Form::Let(pattern) => quote!(let #pattern = #expr; #inner),
-            Form::IfLet(pattern) => quote!(if let #pattern = #enclosed { #inner }),
-            Form::For(pattern) => {
-                self.loops = true;
-                let body = self.loop_body(inner);
-                quote!(for #pattern in #enclosed { #body })
-            }
-        };
-        quote!(#(#reads)* #code)
-    }
-
-    fn fold(&mut self, step: &Step, inner: TokenStream) -> TokenStream {
-        let Step::Fold { literal, index, key, place, domain, bound } = step else { return inner };
-        let Literal::Aggregate(aggregate) = &self.routine.clause.body[*literal] else {
-            return inner;
-        };
-        let function = match aggregate.function {
-            Function::Min(_) => quote!(min),
-            Function::Max(_) => quote!(max),
-            _ => quote!(sum),
-        };
-        let dictionary = self.emitter.dictionary(*domain);
-        let function = types::located(quote!(__rt::#function(&#dictionary, __ids)), aggregate.span);
-        let (number, index, key, id) =
-            (self.number, self.index(*index), self.terms(key), id(aggregate.result));
-        let inner = if *bound {
-            quote!(if __folded == #id { #inner })
-        } else {
-            quote!(let #id = __folded; #inner)
-        };
-        quote! {
-            if let ::core::option::Option::Some(__folded) = __out.fold([#number, #literal], (#index, &[#(#key),*], #place), &|__ids| #function) { #inner }
-        }
-    }
-
-    /// Binds a variable to `new`, or compares the two if it is `held` already.
-    fn bind(
-        &self,
-        var: Var,
-        held: Option<Held>,
-        new: &TokenStream,
-        inner: TokenStream,
-    ) -> TokenStream {
-        let (value, old) = (value(var), held.map(|held| self.read(var, held, Span::call_site())));
-        match old {
-            None => quote!(let #value = #new; #inner),
-            Some(old) => quote!(if __rt::agree(&#old, #new) { #inner }),
-        }
-    }
-
-    /// A variable's value, owned.
-    fn read(&self, var: Var, held: Held, span: Span) -> TokenStream {
-        let (id, value) = (id(var), value(var));
-        match held {
-            Held::Id(domain) => {
-                let dictionary = self.emitter.dictionary(domain);
-                quote!(__rt::value(&#dictionary, #id))
-            }
-            Held::Value => types::located(quote!(__rt::copy(&#value)), span),
-        }
-    }
-
-    /// Names something at the top of the routine.
-    fn name(&mut self, name: String, statement: impl FnOnce(&Ident) -> TokenStream) -> Ident {
-        let ident = format_ident!("{name}");
-        self.before.entry(name).or_insert_with(|| statement(&ident));
-        ident
-    }
-
-    fn index(&mut self, index: usize) -> Ident {
-        self.name(format!("__i{index}"), |name| quote!(let #name = __cx.index(#index);))
-    }
-
-    fn table(&mut self, table: usize) -> Ident {
-        let kind = match self.stage.tables[table].kind {
-            TableKind::Unary => quote!(unary),
-            TableKind::Lists { .. } => quote!(lists),
-            TableKind::Stock { .. } => quote!(stock),
-            TableKind::Tally { .. } => quote!(tally),
-            // No rule looks into a block or a pile.
-            TableKind::Sets { .. } | TableKind::Block | TableKind::Pile => quote!(sets),
-        };
-        self.name(format!("__t{table}"), |name| quote!(let #name = __cx.#kind(#table);))
-    }
-
-    fn source(&mut self, source: Source) -> Ident {
-        match source {
-            Source::Index(index) => self.index(index),
-            Source::Table(table) => self.table(table),
-        }
-    }
-
-    fn term(&mut self, term: Term) -> TokenStream {
-        let name = match term {
-            Term::Var(var) => id(var),
-            Term::Const(crate::ir::ConstId(number)) => self
-                .name(format!("__c{number}"), |name| quote!(let #name = __cx.constant(#number);)),
-            Term::Wildcard => return quote!(0),
-        };
-        quote!(#name)
-    }
-
-    fn terms(&mut self, terms: &[Term]) -> Vec<TokenStream> {
-        terms.iter().map(|&term| self.term(term)).collect()
-    }
-
-    /// The ids of a plain row: a row of no columns is the id 0.
-    fn row(&mut self, terms: &[Term]) -> Vec<TokenStream> {
-        self.terms(if terms.is_empty() { &[Term::Wildcard] } else { terms })
     }
 }

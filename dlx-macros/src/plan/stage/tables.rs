@@ -1,0 +1,149 @@
+//! Choosing where and how a stage's relations are stored.
+
+use std::collections::BTreeMap;
+
+use super::{Planner, Strategy};
+use crate::ir::{Literal, RelId};
+use crate::plan::clause::Site;
+use crate::plan::indexes::Request;
+use crate::plan::{Clause, Home, TableKind};
+
+impl Planner<'_> {
+    /// Where a clause reads a moving literal; `None` if any table will do.
+    pub(super) fn home(&self, clause: &Clause, literal: &Literal) -> Option<Home> {
+        let atom = literal.outer()?;
+        let relation = &self.rules.flow[atom.relation];
+        let columns = atom.columns();
+        let column = match &clause.site {
+            _ if relation.home.is_some() => return None,
+            Site::Home(term) => {
+                let with_term = columns.into_iter().filter(|&column| atom.terms[column] == *term);
+                with_term.min_by_key(|column| relation.blind.contains(column))
+            }
+            // All the rows under a key must be in one place to be counted.
+            _ if literal.plain().is_none() && columns.len() < atom.terms.len() => {
+                columns.first().copied()
+            }
+            _ => return None,
+        };
+        Some(column.map_or(Home::Everywhere, Home::Column))
+    }
+
+    pub(super) fn add_primaries(&mut self, read_later: &[bool]) {
+        let (rules, flow) = (self.rules, self.rules.flow);
+        let is_batch = self.strategy == Strategy::Worklist;
+        if let Some(passed) = rules.pass_through().filter(|_| is_batch) {
+            for (&relation, &last) in &passed {
+                let columns =
+                    (0..flow.arity(relation)).filter(|&column| column != last).chain([last]);
+                self.layout.add_primary(relation, columns.collect(), TableKind::Block, None);
+            }
+            (self.strategy, self.passed) = (Strategy::Blocks, passed);
+            return;
+        }
+        if is_batch && rules.is_pile() {
+            let relation = rules.clauses[0].head.relation;
+            return self.layout.add_primary(
+                relation,
+                (0..flow.arity(relation)).collect(),
+                TableKind::Pile,
+                None,
+            );
+        }
+
+        let mut reads: BTreeMap<RelId, Vec<(&Literal, Option<Home>)>> = BTreeMap::new();
+        for clause in rules.clauses {
+            for (_, literal) in rules.moving(clause) {
+                let relation = literal.relation().unwrap_or(clause.head.relation);
+                reads.entry(relation).or_default().push((literal, self.home(clause, literal)));
+            }
+        }
+        for (relation, scores) in rules.set_columns() {
+            let reads = reads.remove(&relation).unwrap_or_default();
+            if is_batch && !read_later[relation.0] && self.add_countdown(relation, &reads).is_some()
+            {
+                continue;
+            }
+            let wanted = |column: usize| {
+                reads.iter().filter(|(_, home)| *home == Some(Home::Column(column))).count()
+            };
+            let rank = |&column: &usize| {
+                (
+                    flow[relation].blind.contains(&column),
+                    std::cmp::Reverse(wanted(column)),
+                    scores[column],
+                )
+            };
+            let first = (0..scores.len()).min_by_key(rank);
+            let last = (0..scores.len())
+                .filter(|&column| Some(column) != first)
+                .max_by_key(|&column| scores[column]);
+            let home = match first {
+                None if !is_batch => Home::Everywhere,
+                first => Home::Column(first.unwrap_or(0)),
+            };
+            let table = self.layout.add_home(relation, flow[relation].home.unwrap_or(home), last);
+            if let Some((edges, [from, to])) =
+                first.filter(|_| is_batch).and_then(|first| rules.key_graph(first))
+            {
+                let graph =
+                    self.layout.indexes.get(flow, Request::new(edges, &[from], &[to])).index;
+                self.layout.tables[table].kind = TableKind::Sets { graph: Some(graph) };
+                self.strategy = Strategy::Levels;
+            }
+        }
+    }
+
+    /// If a shrinking relation is read only by `forall`s with one key, and its one rule cannot
+    /// delete a row twice, then it needs no rows at all: the rule counts down the tally itself.
+    fn add_countdown(&mut self, relation: RelId, reads: &[(&Literal, Option<Home>)]) -> Option<()> {
+        let flow = self.rules.flow;
+        let mut keys = reads.iter().map(|&(literal, home)| match (literal, home) {
+            (Literal::Absent(pattern), Some(Home::Column(first))) if pattern.equal().is_empty() => {
+                let mut columns = pattern.outer().columns();
+                columns.sort_by_key(|&column| column != first);
+                Some(columns)
+            }
+            _ => None,
+        });
+        let columns = keys.next()??;
+        (columns.len() < flow.arity(relation) && keys.all(|key| key.as_ref() == Some(&columns)))
+            .then_some(())?;
+        let (clause, guard) = self.rules.single_deleter(relation)?;
+        let keys =
+            self.layout.indexes.exact(flow, Request::new(flow[relation].start?, &columns, &[]));
+        // The rows to count are known once the rule's joins are.
+        let (kind, home) =
+            (TableKind::Tally { keys, rows: keys, places: Vec::new() }, Home::Column(columns[0]));
+        self.layout.add_primary(relation, columns, kind, Some(home));
+        self.countdowns.insert(clause, guard);
+        Some(())
+    }
+
+    /// On a network, a relation that is read later goes where an input's facts would be.
+    pub(super) fn mark_results(&mut self, read_later: &[bool]) {
+        let flow = self.rules.flow;
+        for &relation in self.rules.relations {
+            let home = match flow.arity(relation) {
+                _ if self.strategy != Strategy::Network => None,
+                _ if flow[relation].whole => Some(Home::Everywhere),
+                0 => Some(Home::Everywhere),
+                1 => Some(Home::Column(0)),
+                _ => Some(Home::EveryValue),
+            };
+            if read_later[relation.0] {
+                let table = self.layout.at(relation, home);
+                self.layout.tables[table].result = true;
+            }
+        }
+        for (output, parts) in
+            flow.outputs.iter().enumerate().filter(|_| self.strategy == Strategy::Network)
+        {
+            for table in
+                parts.iter().filter_map(|&part| self.layout.primary(part)).collect::<Vec<_>>()
+            {
+                self.layout.tables[table].output = Some(output);
+            }
+        }
+    }
+}

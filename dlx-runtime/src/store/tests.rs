@@ -1,0 +1,111 @@
+//! The stores against `BTreeSet`, on both sides of each size at which they change their ways.
+
+use std::collections::BTreeSet;
+
+use super::*;
+use crate::values::mix;
+
+type Set = BTreeSet<Vec<u32>>;
+
+/// Rows of ids below `span`, with repeats, and with low ids the more common.
+fn random_rows(seed: u64, count: usize, width: usize, span: u32) -> Vec<u32> {
+    let id = |i: u64| {
+        let bits = mix(seed << 32 | i);
+        (bits >> 32) as u32 % (span >> (bits % 3)).max(1)
+    };
+    (0..(count * width) as u64).map(id).collect()
+}
+
+fn set_of(ids: &[u32], width: usize) -> Set {
+    ids.chunks_exact(width).map(<[u32]>::to_vec).collect()
+}
+
+fn listed(rows: &Rows) -> Vec<Vec<u32>> {
+    let mut all = Vec::new();
+    rows.for_each(|row| all.push(row.to_vec()));
+    all.sort();
+    all
+}
+
+fn packed(ids: &[u32], width: usize) -> Buffer {
+    let mut entries = Buffer::default();
+    for row in ids.chunks_exact(width) {
+        pack(&row[..width - 1], &[Word::of(row[width - 1])], |word| word, &mut entries);
+    }
+    entries
+}
+
+#[test]
+fn an_index_has_the_rows_whatever_its_form_and_threads() {
+    let sizes = [(0, 0), (1, 1), (50, 10), (50, 100_000), (3000, 700), (70_000, 200_000)];
+    for (seed, (count, span)) in (0..).zip(sizes) {
+        for (width, threads, sorted) in [(2, 1, true), (2, 3, false), (3, 2, true), (5, 4, true)] {
+            let ids = random_rows(seed, count, width, span);
+            let columns: Vec<usize> = (0..width).rev().collect();
+            let shape = Shape { columns: &columns, equal: &[], sorted, span: span as usize };
+            let index = Index::build(&Rows::plain(width, ids.clone()), shape, threads);
+            let reversed: Vec<u32> = ids.iter().rev().copied().collect();
+            let (expected, mut found) = (set_of(&reversed, width), Vec::new());
+            index.for_each(|_, row| found.push(row.to_vec()));
+            assert_eq!(found.iter().cloned().collect::<Set>(), expected);
+            if sorted {
+                assert!(found.iter().eq(&expected));
+                for row in random_rows(99, 200, width, span + 2)
+                    .chunks_exact(width)
+                    .chain(found.iter().map(Vec::as_slice).take(200))
+                {
+                    assert_eq!(
+                        index.position_of(row),
+                        found.binary_search(&row.to_vec()).ok().map(|at| at as u32)
+                    );
+                    let with_key = expected
+                        .range(row[..2].to_vec()..)
+                        .take_while(|other| other[..2] == row[..2]);
+                    assert_eq!(index.count(&row[..2]), with_key.count());
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_packed_table_gives_each_row_as_news_once() {
+    for (seed, width, span) in [(1, 2, 40), (2, 2, 5000), (3, 3, 30), (4, 3, 900), (5, 5, 6)] {
+        let sets = Store::Sets(Sets::new(width - 1, Some(Schedule::new(width - 1, None))));
+        for store in [sets, Store::Block(Block::new(width - 1))] {
+            let ids = random_rows(seed, 6000, width, span);
+            let (mut table, mut news, mut seen) =
+                (Table::new(store, width), Buffer::default(), Buffer::default());
+            let mut batches = ids.chunks(97 * width);
+            while batches.len() + table.waiting() > 0 {
+                table.absorb(&packed(batches.next().unwrap_or_default(), width), &[]);
+                table.take(60, &mut news);
+                unpack(&news, width, &mut seen);
+            }
+            if let Store::Block(block) = &mut table.store {
+                block.finish_block();
+            }
+            let expected: Vec<Vec<u32>> = set_of(&ids, width).into_iter().collect();
+            assert_eq!(listed(&Rows::plain(width, seen.into_vec())), expected);
+            let rows = Rows::new(width, &[], table.into_parts(&[], |word| word.bits));
+            assert_eq!((rows.len(), listed(&rows)), (expected.len(), expected));
+        }
+    }
+}
+
+#[test]
+fn a_meet_is_the_intersection_whether_it_searches_or_scans() {
+    let group = |seed, count| {
+        set_of(&random_rows(seed, count, 1, 3000), 1).into_iter().flatten().collect::<Vec<u32>>()
+    };
+    let steadies = [group(1, 3), group(2, 80), group(3, 2000)];
+    let mut meet = Meet::default();
+    for steady in &steadies {
+        for (seed, count) in (10..).zip([1, 2, 2000, 40, 0, 500, 9, 1000]) {
+            let other = group(seed, count);
+            let expected: Vec<u32> =
+                other.iter().copied().filter(|id| steady.contains(id)).collect();
+            assert_eq!(meet.common(steady, &other), expected);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Dictionaries give distinct values distinct ids, however badly they were sized or hashed.
+
+use std::collections::BTreeSet;
+use std::fmt::Debug;
+use std::hash::{Hash, Hasher};
+
+use super::*;
+use crate::spread::spread;
+
+/// A value whose hash tells only ten classes apart.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Colliding(u64);
+
+impl Hash for Colliding {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0 % 10);
+    }
+}
+
+/// Four threads intern all the values at once, under each kind of numbering.
+fn check<T: Column + Debug + Send + Sync>(values: &[T], decoder: Option<fn(u64) -> T>) {
+    let first = Bounds::of(code(&values[0]));
+    let (near, far) =
+        (first.join(Bounds::of(code(&values[0]) | 0xff)), Bounds::of(0).join(Bounds::of(u64::MAX)));
+    let numberings = [
+        Numbering::default(),
+        Numbering::dense(near),
+        Numbering::scattered(near, 50),
+        Numbering::scattered(far, 0),
+        Numbering::scattered(far, values.len()),
+    ];
+    for numbering in numberings {
+        let dictionary = Dictionary::new(numbering, decoder);
+        let ids = spread(0..4, |_| {
+            values.iter().map(|value| dictionary.intern(value)).collect::<Vec<_>>()
+        });
+        assert!(ids.iter().all(|other| *other == ids[0]));
+        assert_eq!(
+            ids[0].iter().collect::<BTreeSet<_>>().len(),
+            values.iter().collect::<BTreeSet<_>>().len()
+        );
+        for (value, &id) in values.iter().zip(&ids[0]) {
+            assert_eq!((&dictionary.value(id), dictionary.find(value)), (value, Some(id)));
+            assert!((id as usize) < dictionary.span());
+        }
+    }
+}
+
+#[test]
+fn integers_of_any_size_keep_their_ids() {
+    let scattered = (0..1500).map(|i| mix(i) as i64 >> (i % 64));
+    let values: Vec<i64> = [0, -1, i64::MIN, i64::MAX].into_iter().chain(scattered).collect();
+    check(&values, Probe::<i64>::NEW.decoder());
+    check(&values, None);
+    check(
+        &values.iter().map(|&value| value as u32).collect::<Vec<_>>(),
+        Probe::<u32>::NEW.decoder(),
+    );
+}
+
+#[test]
+fn strings_and_colliding_hashes_keep_their_ids() {
+    check(&(0..1000).map(|i| "ab".repeat(i % 9) + &(i / 2).to_string()).collect::<Vec<_>>(), None);
+    check(&(0..300).map(Colliding).collect::<Vec<_>>(), None);
+}
+
+#[test]
+fn a_sample_estimates_the_distinct_codes() {
+    for distinct in [10, 5_000, 100_000] {
+        let mut sample = Sample::new(100_000).unwrap();
+        sample.add(&(0..100_000).map(|i| i % distinct * 7919).collect::<Vec<u64>>());
+        assert!(
+            (distinct as usize * 9 / 10..distinct as usize * 13 / 10 + 200)
+                .contains(&sample.distinct())
+        );
+    }
+}
