@@ -36,8 +36,9 @@ fn every_error_has_a_case() {
 fn every_error_is_in_the_manual_with_an_example_that_gets_it() {
     let manual = fs::read_to_string("../docs/errors.md").unwrap().replace('\r', "");
     for &code in Code::ALL {
-        let (_, section) =
-            manual.split_once(&format!("## `[{}]`\n", code.name())).expect(code.name());
+        let (_, section) = manual
+            .split_once(&format!("## `[{}]`\n", code.name()))
+            .expect("a section for each error");
         let (_, example) = section.split_once("```text\n").unwrap();
         let (example, _) = example.split_once("```").unwrap();
         let (model, items) = example.split_at(if example.starts_with("#!") {
