@@ -158,6 +158,15 @@ fn values_come_from_constants_and_comparisons() {
 }
 
 #[test]
+fn a_recursion_is_followed_back_to_a_constant() {
+    let text = witness(
+        "input node(u32); input edge(u32, u32); growing reach(u32); output lost(u32);
+        reach(0); reach(y) :- reach(x), edge(x, y); lost(x) :- node(x), !reach(x);",
+    );
+    assert!(text.starts_with("on the input `node(1)`, `edge(0, 1)`, two orders"), "{text}");
+}
+
+#[test]
 fn numbers_stand_for_values_of_unknown_types() {
     let text = witness(
         "input moves(Position, Position); output win(Position); win(x) :- moves(x, y), !win(y);",

@@ -66,6 +66,7 @@ impl<'a> Inventor<'a> {
             hinted: attempt >= 10 && attempt.is_multiple_of(2),
             goals: Vec::new(),
             uses: BTreeMap::new(),
+            renamed: BTreeMap::new(),
             input: Instance::new(),
         };
         draft.reach_culprit()?;
@@ -75,7 +76,7 @@ impl<'a> Inventor<'a> {
                 draft.pursue(&goal)?;
             }
         }
-        Ok(draft.input)
+        draft.finish()
     }
 }
 
@@ -97,6 +98,8 @@ struct Draft<'a> {
     goals: Vec<Change>,
     /// How often each rule has been read backwards.
     uses: BTreeMap<usize, usize>,
+    /// Values that turned out to be a constant of some head.
+    renamed: BTreeMap<Value, Value>,
     input: Instance,
 }
 
@@ -136,17 +139,33 @@ impl Draft<'_> {
             return Ok(());
         }
         self.random.shuffle(&mut heads);
-        let Some(&(rule, head)) = heads.iter().min_by_key(|(rule, _)| self.uses.get(rule)) else {
-            return Ok(());
-        };
+        let rank =
+            |(rule, _): &&(usize, _)| (self.uses.get(rule), program.rules[*rule].body.is_empty());
+        let Some(&(rule, head)) = heads.iter().min_by_key(rank) else { return Ok(()) };
         *self.uses.entry(rule).or_default() += 1;
         let mut valuation = vec![None; program.rules[rule].variables.len()];
-        for (term, value) in head.atom.terms.iter().zip(&goal.ground.row) {
-            if let Term::Var(named) = term {
-                valuation[named.var.0] = Some(value.clone());
+        let constants = self.known(&head.atom, &valuation)?;
+        for ((term, constant), value) in head.atom.terms.iter().zip(constants).zip(&goal.ground.row)
+        {
+            match (term, constant) {
+                (Term::Var(named), _) => valuation[named.var.0] = Some(value.clone()),
+                (_, constant) => self.renamed.extend(constant.map(|to| (value.clone(), to))),
             }
         }
         self.satisfy(&program.rules[rule].body, &mut valuation)
+    }
+
+    fn finish(self) -> Result<Instance> {
+        let rename = |ground: &Ground| {
+            let row = ground.row.iter().map(|value| self.renamed.get(value).unwrap_or(value));
+            self.inventor.search.interpreter.admit(ground.relation, row.cloned().collect())
+        };
+        self.input.iter().map(rename).collect()
+    }
+
+    fn known(&self, atom: &Atom, valuation: &Valuation) -> Result<Vec<Option<Value>>> {
+        let nothing = Instance::new();
+        Reader::new(&self.inventor.search.interpreter, &nothing, &nothing).known(atom, valuation)
     }
 
     fn satisfy(&mut self, body: &[Literal], valuation: &mut Valuation) -> Result<()> {
@@ -191,8 +210,7 @@ impl Draft<'_> {
     /// A row for the atom. Its free variables get values.
     fn fill(&mut self, atom: &Atom, valuation: &mut Valuation) -> Result<Ground> {
         let interpreter = &self.inventor.search.interpreter;
-        let nothing = Instance::new();
-        let known = Reader::new(interpreter, &nothing, &nothing).known(atom, valuation)?;
+        let known = self.known(atom, valuation)?;
         let mut row = Vec::new();
         for ((term, known), sort) in
             atom.terms.iter().zip(known).zip(&interpreter.sorts[atom.relation.0])
