@@ -43,9 +43,13 @@ pub trait Columns: sealed::Sealed {
     #[doc(hidden)]
     fn decode(ids: &[u32], dictionaries: &Self::Dictionaries) -> Self::Row;
 
-    /// Asks for what decoding these plain rows will read.
+    /// Decodes plain rows that have each column at its one of `places`.
     #[doc(hidden)]
-    fn prefetch(rows: &[u32], dictionaries: &Self::Dictionaries);
+    fn decode_all(
+        rows: &[u32],
+        places: &[usize],
+        dictionaries: &Self::Dictionaries,
+    ) -> Vec<Self::Row>;
 
     /// Whether `test` accepts the stable hash of any of the row's values.
     #[doc(hidden)]
@@ -83,11 +87,21 @@ impl Columns for () {
 
     fn decode(_: &[u32], (): &()) {}
 
-    fn prefetch(_: &[u32], (): &()) {}
+    fn decode_all(rows: &[u32], _: &[usize], (): &()) -> Vec<()> {
+        vec![(); rows.len()]
+    }
 
     fn any_hash((): &(), _: impl Fn(u64) -> bool) -> bool {
         false
     }
+}
+
+/// Zips lists into nested pairs, or gives the pattern of such a pair.
+macro_rules! zip {
+    ($last:ident) => { $last.into_iter() };
+    ($first:ident $($rest:ident)+) => { $first.into_iter().zip(zip!($($rest)+)) };
+    (@pattern $last:ident) => { $last };
+    (@pattern $first:ident $($rest:ident)+) => { ($first, zip!(@pattern $($rest)+)) };
 }
 
 /// `$row` is both the type of a row and, with the same letters as variables, its pattern.
@@ -137,14 +151,16 @@ macro_rules! columns {
                 Some(vec![$(dictionaries.$i.find($T)?),+])
             }
 
-            #[inline(always)]
             fn decode(ids: &[u32], dictionaries: &Self::Dictionaries) -> $row {
                 $(let $T = dictionaries.$i.value(ids[$i]);)+
                 $row
             }
 
-            fn prefetch(rows: &[u32], dictionaries: &Self::Dictionaries) {
-                $(dictionaries.$i.prefetch(rows.as_chunks::<$arity>().0.iter().map(|row| row[$i]));)+
+            fn decode_all(rows: &[u32], places: &[usize], dictionaries: &Self::Dictionaries) -> Vec<$row> {
+                let rows = rows.as_chunks::<$arity>().0;
+                $(let $T = dictionaries.$i.values(rows, places[$i]);)+
+                let zipped = zip!($($T)+);
+                zipped.map(|zip!(@pattern $($T)+)| $row).collect()
             }
 
             fn any_hash($row: &$row, test: impl Fn(u64) -> bool) -> bool {

@@ -64,8 +64,7 @@ impl<C: Columns> Relation<C> {
                 chunks: rows.chunks(),
                 places: (0..rows.width()).map(|column| rows.place(column)).collect(),
                 dictionaries,
-                ids: Vec::new(),
-                at: 0,
+                ready: Vec::new().into_iter(),
                 left: rows.len(),
             }),
             Storage::Plain(rows) => Cursor::Plain(rows.iter()),
@@ -151,24 +150,16 @@ struct Decoder<'a, C: Columns> {
     chunks: Chunks<'a>,
     places: Vec<usize>,
     dictionaries: &'a C::Dictionaries,
-    /// The current chunk, which has been read up to `at`.
-    ids: Vec<u32>,
-    at: usize,
+    /// The rest of the current chunk, and how many rows the later ones have.
+    ready: std::vec::IntoIter<C::Row>,
     left: usize,
 }
 
 impl<C: Columns> Decoder<'_, C> {
-    const WIDTH: usize = if C::ARITY == 0 { 1 } else { C::ARITY };
-
-    /// Makes sure that the current chunk has a row left, unless there is none.
-    #[inline]
-    fn refill(&mut self) -> Option<()> {
-        while self.at == self.ids.len() {
-            self.chunks.next_at(&self.places, &mut self.ids).then_some(())?;
-            C::prefetch(&self.ids, self.dictionaries);
-            self.at = 0;
-        }
-        Some(())
+    fn next_chunk(&mut self) -> Option<std::vec::IntoIter<C::Row>> {
+        let rows = C::decode_all(self.chunks.next()?, &self.places, self.dictionaries);
+        self.left -= rows.len();
+        Some(rows.into_iter())
     }
 }
 
@@ -178,36 +169,30 @@ impl<C: Columns> Iterator for Iter<'_, C> {
     #[inline]
     fn next(&mut self) -> Option<C::Row> {
         match &mut self.0 {
-            Cursor::Encoded(decoder) => {
-                decoder.refill()?;
-                let row = C::decode(&decoder.ids[decoder.at..], decoder.dictionaries);
-                decoder.at += Decoder::<C>::WIDTH;
-                decoder.left -= 1;
-                Some(row)
-            }
+            Cursor::Encoded(decoder) => decoder.ready.next().or_else(|| {
+                decoder.ready = decoder.next_chunk()?;
+                decoder.ready.next()
+            }),
             Cursor::Plain(rows) => rows.next().cloned(),
         }
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        match &self.0 {
-            Cursor::Encoded(decoder) => (decoder.left, Some(decoder.left)),
-            Cursor::Plain(rows) => rows.size_hint(),
-        }
+        let len = match &self.0 {
+            Cursor::Encoded(decoder) => decoder.ready.len() + decoder.left,
+            Cursor::Plain(rows) => rows.len(),
+        };
+        (len, Some(len))
     }
 
-    fn fold<B, F: FnMut(B, C::Row) -> B>(self, mut state: B, mut step: F) -> B {
-        let mut decoder = match self.0 {
-            Cursor::Encoded(decoder) => decoder,
-            Cursor::Plain(rows) => return rows.cloned().fold(state, step),
-        };
-        while decoder.refill().is_some() {
-            for ids in decoder.ids[decoder.at..].chunks_exact(Decoder::<C>::WIDTH) {
-                state = step(state, C::decode(ids, decoder.dictionaries));
+    fn fold<B, F: FnMut(B, C::Row) -> B>(self, state: B, step: F) -> B {
+        match self.0 {
+            Cursor::Encoded(mut decoder) => {
+                let ready = std::mem::take(&mut decoder.ready);
+                ready.chain(std::iter::from_fn(|| decoder.next_chunk()).flatten()).fold(state, step)
             }
-            decoder.at = decoder.ids.len();
+            Cursor::Plain(rows) => rows.cloned().fold(state, step),
         }
-        state
     }
 }
 

@@ -3,7 +3,7 @@
 use std::iter::Sum;
 
 use crate::trees::Domain;
-use crate::values::{Column, Dictionary, Numbering};
+use crate::values::{Column, Decoder, Dictionary, Numbering};
 
 /// Holds when `Self` and `T` are one type, however they are spelled.
 #[diagnostic::on_unimplemented(
@@ -38,7 +38,7 @@ pub fn same<A: SameType<B>, B>() -> Same<A, B> {
 }
 
 /// A new domain.
-pub fn domain<T: Column>(numbering: Numbering, decoder: Option<fn(u64) -> T>) -> Domain<T> {
+pub fn domain<T: Column>(numbering: Numbering, decoder: Option<Decoder<T>>) -> Domain<T> {
     Domain::new(Dictionary::new(numbering, decoder))
 }
 

@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use super::late::Late;
-use super::{Column, Numbering, code};
-use crate::prefetch::{AHEAD, prefetch, warm};
+use super::{Column, Decoder, Numbering, code};
+use crate::prefetch::{AHEAD, prefetch};
 
 /// The values of one domain. Threads share it, and ids never change.
 ///
@@ -13,14 +13,14 @@ use crate::prefetch::{AHEAD, prefetch, warm};
 pub struct Dictionary<T> {
     numbering: Numbering,
     /// For integers, which need no `cells`.
-    decoder: Option<fn(u64) -> T>,
+    decoder: Option<Decoder<T>>,
     cells: Vec<OnceLock<T>>,
     late: OnceLock<Box<Late<T>>>,
 }
 
 impl<T: Column> Dictionary<T> {
     /// A dictionary with no values yet.
-    pub fn new(numbering: Numbering, decoder: Option<fn(u64) -> T>) -> Self {
+    pub fn new(numbering: Numbering, decoder: Option<Decoder<T>>) -> Self {
         let cells = if decoder.is_some() { 0 } else { numbering.len() };
         let cells = (0..cells).map(|_| OnceLock::new()).collect();
         Self { numbering, decoder, cells, late: OnceLock::new() }
@@ -29,9 +29,9 @@ impl<T: Column> Dictionary<T> {
     /// The value with this id.
     #[inline(always)]
     pub fn value(&self, id: u32) -> T {
-        if let Some(decode) = self.decoder {
+        if let Some(decoder) = &self.decoder {
             if let Some(code) = self.numbering.code(id) {
-                return decode(code);
+                return (decoder.one)(code);
             }
         } else if let Some(value) = self.cells.get(id as usize).and_then(OnceLock::get) {
             return value.clone();
@@ -64,18 +64,19 @@ impl<T: Column> Dictionary<T> {
 
     /// The code of id 0, if the id of each value of the input is just its code less that one.
     pub(crate) fn direct(&self) -> Option<u64> {
-        self.decoder.and(self.numbering.dense_from())
+        self.numbering.dense_from().filter(|_| self.decoder.is_some())
     }
 
-    /// Asks for the cache lines that [`Self::value`] reads for these ids.
-    #[inline]
-    pub(crate) fn prefetch(&self, ids: impl Iterator<Item = u32>) {
-        match self.decoder {
-            Some(_) => self.numbering.prefetch(ids),
-            None => warm(
-                ids.filter_map(|id| self.cells.get(id as usize))
-                    .map(|cell| cell.get().is_some().into()),
-            ),
+    /// The values at one place of some rows. Loops that do nothing else overlap their cache misses.
+    pub(crate) fn values<const WIDTH: usize>(&self, rows: &[[u32; WIDTH]], place: usize) -> Vec<T> {
+        let ids = rows.iter().map(|row| row[place % WIDTH]);
+        match &self.decoder {
+            Some(decoder)
+                if self.late.get().is_none() || ids.clone().all(|id| id < self.numbering.len()) =>
+            {
+                (decoder.all)(&self.numbering.codes(ids))
+            }
+            _ => ids.map(|id| self.value(id)).collect(),
         }
     }
 
@@ -91,7 +92,7 @@ impl<T: Column> Dictionary<T> {
         let mut slots = vec![0; codes.len()];
         self.numbering.claim_all(&codes, &mut slots);
         for (i, (value, id)) in values.zip(out).enumerate() {
-            if let (None, Some(&slot)) = (self.decoder, slots.get(i + AHEAD)) {
+            if let (None, Some(&slot)) = (&self.decoder, slots.get(i + AHEAD)) {
                 prefetch(&self.cells, slot as usize);
             }
             *id = self.fill(slots[i], value);

@@ -7,6 +7,13 @@ use std::marker::PhantomData;
 
 use super::code::SIGN;
 
+/// Turns codes back into integers.
+#[derive(Clone, Copy)]
+pub struct Decoder<T> {
+    pub(super) one: fn(u64) -> T,
+    pub(super) all: fn(&[u64]) -> Vec<T>,
+}
+
 /// Stands for the type `T` in a method call.
 pub struct Probe<T>(PhantomData<T>);
 
@@ -18,13 +25,13 @@ impl<T> Probe<T> {
 /// The first choice.
 pub trait IntegerType<T> {
     /// The inverse of `code`.
-    fn decoder(&self) -> Option<fn(u64) -> T>;
+    fn decoder(&self) -> Option<Decoder<T>>;
 }
 
 /// The second choice.
 pub trait AnyType<T> {
     /// Nothing: the dictionary has to keep the values.
-    fn decoder(&self) -> Option<fn(u64) -> T> {
+    fn decoder(&self) -> Option<Decoder<T>> {
         None
     }
 }
@@ -35,8 +42,11 @@ macro_rules! integer_types {
     ($flip:expr => $($int:ty)*) => {$(
         impl IntegerType<$int> for Probe<$int> {
             #[inline]
-            fn decoder(&self) -> Option<fn(u64) -> $int> {
-                Some(|code| (code ^ $flip) as $int)
+            fn decoder(&self) -> Option<Decoder<$int>> {
+                Some(Decoder {
+                    one: |code| (code ^ $flip) as $int,
+                    all: |codes| codes.iter().map(|code| (code ^ $flip) as $int).collect(),
+                })
             }
         }
     )*};

@@ -15,7 +15,7 @@ mod tests;
 
 pub(crate) use code::{code, mix};
 pub use dictionary::Dictionary;
-pub use integer::{AnyType, IntegerType, Probe};
+pub use integer::{AnyType, Decoder, IntegerType, Probe};
 pub(crate) use numbering::Sample;
 pub use numbering::{Bounds, Numbering};
 

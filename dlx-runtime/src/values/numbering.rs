@@ -6,7 +6,6 @@ use hashbrown::HashSet;
 
 use super::mix;
 use super::slots::Slots;
-use crate::prefetch::warm;
 
 /// The most slots. Ids from here up are left for late values.
 const MOST_SLOTS: u64 = 3 << 30;
@@ -144,10 +143,11 @@ impl Numbering {
         Some(offset?.wrapping_add(self.first))
     }
 
-    /// Asks for the cache lines of [`Self::code`].
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, ids: impl Iterator<Item = u32>) {
-        by_scheme!(self, _ => (), slots => warm(ids.filter_map(|id| slots.code(id)).map(|code| code as u32)));
+    /// The codes in these slots.
+    #[inline]
+    pub(crate) fn codes(&self, ids: impl Iterator<Item = u32>) -> Vec<u64> {
+        let code = |offset: u64| offset.wrapping_add(self.first);
+        by_scheme!(self, _ => ids.map(|id| code(id.into())).collect(), slots => ids.map(|id| code(slots.code(id).unwrap_or(0))).collect())
     }
 
     /// The slot of `code`. With `claim`, takes a free one if it has none and one is near.

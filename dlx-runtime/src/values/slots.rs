@@ -65,7 +65,7 @@ impl<C: Cell> Slots<C> {
     }
 
     #[inline(always)]
-    pub(super) fn prefetch(&self, slot: u32) {
+    fn prefetch(&self, slot: u32) {
         prefetch(&self.cells, slot as usize);
     }
 

@@ -18,7 +18,7 @@ impl Hash for Colliding {
 }
 
 /// Four threads intern all the values at once, under each kind of numbering.
-fn check<T: Column + Debug + Send + Sync>(values: &[T], decoder: Option<fn(u64) -> T>) {
+fn check<T: Column + Debug + Send + Sync>(values: &[T], decoder: Option<Decoder<T>>) {
     let first = Bounds::of(code(&values[0]));
     let (near, far) =
         (first.join(Bounds::of(code(&values[0]) | 0xff)), Bounds::of(0).join(Bounds::of(u64::MAX)));
@@ -30,7 +30,7 @@ fn check<T: Column + Debug + Send + Sync>(values: &[T], decoder: Option<fn(u64) 
         Numbering::scattered(far, values.len()),
     ];
     for numbering in numberings {
-        let dictionary = Dictionary::new(numbering, decoder);
+        let dictionary = Dictionary::new(numbering, decoder.clone());
         let ids = spread(0..4, |_| {
             values.iter().map(|value| dictionary.intern(value)).collect::<Vec<_>>()
         });
@@ -39,6 +39,7 @@ fn check<T: Column + Debug + Send + Sync>(values: &[T], decoder: Option<fn(u64) 
             ids[0].iter().collect::<BTreeSet<_>>().len(),
             values.iter().collect::<BTreeSet<_>>().len()
         );
+        assert_eq!(dictionary.values(ids[0].as_chunks::<1>().0, 0), values);
         for (value, &id) in values.iter().zip(&ids[0]) {
             assert_eq!((&dictionary.value(id), dictionary.find(value)), (value, Some(id)));
             assert!((id as usize) < dictionary.span());
