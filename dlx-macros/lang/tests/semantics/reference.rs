@@ -100,7 +100,7 @@ fn arithmetic_is_rusts() {
     like_rust!(u8, |x| x.wrapping_add(250) => u8, x.checked_sub(2) => Option<u8>, x.saturating_mul(40) => u8);
     like_rust!(u64, |x| x.wrapping_mul(x) => u64, x.checked_mul(x) => Option<u64>, x as i8 => i8);
     like_rust!(i64, |x| x % 3 => i64, x / -2 => i64, x.wrapping_neg() => i64, (x ^ 5) & 6 | 1 => i64);
-    like_rust!(i32, |x| x.min(3).max(-3) => i32, x != 0 && 14 / x == 2 => bool, (x, x > 0) => (i32, bool));
+    like_rust!(i32, |x| x.min(3) => i32, x.max(-3) => i32, x != 0 && 14 / x == 2 => bool, (x, x > 0) => (i32, bool));
 }
 
 #[test]
