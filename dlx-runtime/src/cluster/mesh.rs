@@ -16,7 +16,7 @@ use super::pipe::Pipe;
 /// How often a node that waits looks at its limits and for a failure.
 pub(super) const POLL: Duration = Duration::from_millis(20);
 
-/// How long a node that is leaving waits for its last frames to be read.
+/// How long a node whose run has failed waits for its last frames to be read.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// The links of one node. If it is dropped before [`Mesh::finish`], the peers' runs fail.
@@ -142,9 +142,10 @@ impl Drop for Mesh {
             self.fail(Failure::of(self.node, Fault::Failed(reason)));
         }
         // Closing a socket with unread input resets it, and can take the last frame with it.
+        let patience = if self.finished { self.deadline } else { GRACE };
         let leaving = Instant::now();
         let threads = || self.links.iter().flat_map(|link| &link.threads);
-        while leaving.elapsed() < GRACE && !threads().all(JoinHandle::is_finished) {
+        while leaving.elapsed() < patience && !threads().all(JoinHandle::is_finished) {
             thread::sleep(Duration::from_millis(1));
         }
         for link in self.links.drain(..) {

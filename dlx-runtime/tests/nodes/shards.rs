@@ -35,7 +35,7 @@ fn a_shard_with_a_row_of_another_node_is_refused() {
     let placement = Placement::by_value(2, |&position: &u32| [position as usize % 2]);
     assert!(WinMove { moves: vec![(0, 1), (2, 4)] }.into_node(&placement, 0).is_ok());
     let refused = WinMove { moves: vec![(0, 1), (1, 3)] }.into_node(&placement, 0);
-    let message = refused.err().expect("(1, 3) belongs to node 1 alone").to_string();
+    let message = refused.expect_err("(1, 3) belongs to node 1 alone").to_string();
     assert!(message.contains("moves"), "{message}");
 
     let placement =
