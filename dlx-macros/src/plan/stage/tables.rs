@@ -139,10 +139,14 @@ impl Planner<'_> {
         for (output, parts) in
             flow.outputs.iter().enumerate().filter(|_| self.strategy == Strategy::Network)
         {
-            for table in
-                parts.iter().filter_map(|&part| self.layout.primary(part)).collect::<Vec<_>>()
-            {
-                self.layout.tables[table].output = Some(output);
+            // Parts may overlap. Shown at the home of one column, a shared row is on one node.
+            let is_seen = |column: &usize| parts.iter().all(|&it| !flow[it].blind.contains(column));
+            let shared = parts.get(1).and_then(|&part| (0..flow.arity(part)).find(is_seen));
+            for &part in parts {
+                if self.layout.primary(part).is_some() {
+                    let table = self.layout.at(part, shared.map(Home::Column));
+                    self.layout.tables[table].output = Some(output);
+                }
             }
         }
     }
