@@ -33,8 +33,6 @@ impl Emitter<'_> {
         ];
         let (fire_batch, batch_routines) = self.routines("batch", &self.planned.batch);
         let (fire_node, node_routines) = self.routines("node", &self.planned.node);
-        // The probe for serde cannot see lifetimes: it would choose a codec for `&str`, and fail.
-        let codec = (!types::borrows(self.program)).then(|| quote!(__rt::codec_method! {}));
         let compiled = self.implement(
             &quote!(__rt::Compiled for #code),
             &[],
@@ -47,7 +45,7 @@ impl Emitter<'_> {
                 const BATCH: &'static __rt::Plan = #batch;
                 const NODE: &'static __rt::Plan = #node;
                 #(#parts)*
-                #codec
+                __rt::codec_method! {}
                 #fire_batch
                 #fire_node
             },

@@ -34,12 +34,6 @@ fn mentions(tokens: TokenStream, names: &[Ident]) -> bool {
     })
 }
 
-/// Whether some column's type is written with a reference in it.
-pub fn borrows(program: &Program) -> bool {
-    let mut types = program.relations.iter().flat_map(|relation| relation.columns.iter().flatten());
-    types.any(|ty| ty.to_token_stream().to_string().contains('&'))
-}
-
 /// A row's type: a tuple, or the bare type of one column.
 pub fn row(port: &Port) -> TokenStream {
     bare(port.columns.iter().map(|column| column.ty.to_token_stream()).collect())

@@ -81,7 +81,7 @@ pub(crate) fn solve<P: Command>(cluster: &Cluster, job: &Job) -> Result<(), Fail
         return Err("`-j` does not go with `--cluster`: start one process for each core".into());
     }
     let codec = P::Code::codec().ok_or(
-        "`--cluster` needs serde's `Serialize` and `DeserializeOwned` for every column of the \
+        "`--cluster` needs serde's `Serialize` and `Deserialize` for every column of the \
          program; a generic program must have them in its bounds",
     )?;
     let stage = |output: &P::Output, shared: bool| {

@@ -18,6 +18,7 @@ mod error;
 mod fault;
 mod frame;
 mod handshake;
+mod lasting;
 mod link;
 mod mesh;
 mod pipe;

@@ -74,20 +74,12 @@ impl<'a> Post<'a> {
             self.credited -= 1;
             let Some(batch) = self.arrived.pop_front() else { break };
             size += batch.bytes.len();
-            let mut rest = &batch.bytes[..];
-            while !rest.is_empty() {
-                let (message, after) = (codec.decode)(rest)
-                    .ok()
-                    .filter(|(_, after)| after.len() < rest.len())
-                    .ok_or_else(|| Failure::of(batch.from, Fault::Garbled))?;
-                messages.push(message);
-                rest = after;
-            }
+            (codec.decode)(batch.bytes, &mut messages)
+                .map_err(|_| Failure::of(batch.from, Fault::Garbled))?;
         }
         Ok(messages)
     }
 
-    /// Each message must take at least one byte.
     pub fn pack<M>(
         &mut self,
         messages: Vec<(usize, M)>,

@@ -49,3 +49,23 @@ fn a_message_prints_the_same_after_a_round_trip() {
     });
     assert!(delivered > 0);
 }
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+struct Word<'a>(&'a str);
+
+dlx! {
+    struct Borrowed<'a>;
+
+    input word(Word<'a>, Option<&'a str>);
+    output known(Word<'a>);
+
+    known(w) :- word(w, _);
+}
+
+/// Such columns have serde, but not for every lifetime. No feature may keep them from building.
+#[test]
+fn columns_that_borrow_still_run() {
+    let text = String::from("borrowed");
+    let solved = Borrowed { word: vec![(Word(&text), Some(&text))] }.run();
+    assert!(solved.known.contains(&Word("borrowed")));
+}

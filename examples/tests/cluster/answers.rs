@@ -65,6 +65,10 @@ pub fn a_doubled_program_on_three_processes() {
     agreed(&site, "doubled");
 }
 
+pub fn borrowed_columns_cross_the_wire() {
+    agreed(&game(3), "borrowing");
+}
+
 pub fn nodes_that_share_a_directory_name_their_files() {
     let site = game(3);
     all_succeed((0..3).map(|node| site.start(&mut site.node_into("win_move", node, "out"))));

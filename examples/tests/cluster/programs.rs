@@ -81,3 +81,18 @@ dlx! {
     inner(x, Opaque(x)) :- start(x);
     reach(x) :- inner(x, _);
 }
+
+type Parity = &'static str;
+
+dlx! {
+    /// Sends borrowed text, under a name that hides the reference from the macro.
+    pub struct Borrowing;
+
+    input moves(u32, u32);
+    growing from(u32, Parity);
+    output from_odd(u32);
+
+    from(y, ["even", "odd"][x as usize % 2]) :- moves(x, y);
+    from(z, parity) :- from(y, parity), moves(y, z);
+    from_odd(y) :- from(y, "odd");
+}
