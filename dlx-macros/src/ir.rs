@@ -91,6 +91,8 @@ pub struct Port {
 pub struct PortColumn {
     pub name: Option<Ident>,
     pub ty: Type,
+    /// The type as text, for messages.
+    pub spelling: String,
 }
 
 /// Which way a relation moves.

@@ -27,10 +27,11 @@ fn expand(runtime: &TokenStream, source: TokenStream) -> TokenStream {
         let lowered =
             faults.is_empty().then(|| lower::program(checked).map_err(|fault| faults.push(*fault)));
         // A faulty program still gets its types, so that the code around it adds no errors.
-        let program = lowered
+        let mut program = lowered
             .and_then(Result::ok)
             .unwrap_or_else(|| ir::Program::stub(lower::interface(checked)));
-        tokens = emit::program(runtime, &program, &plan::plan(&program), &source);
+        tokens = emit::guard_columns(runtime, &mut program);
+        tokens.extend(emit::program(runtime, &program, &plan::plan(&program), &source));
     }
     faults.iter().map(dlx_lang::Diagnostic::to_compile_error).chain([tokens]).collect()
 }

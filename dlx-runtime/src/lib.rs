@@ -149,6 +149,8 @@ pub mod __private {
     pub use crate::program::{ColumnInfo, Compiled, HasCode, Info, Itself, RelationInfo};
     pub use crate::store::Word;
     pub use crate::trees::{Counts, Domain, Input, InputTree, OutputTree};
-    pub use crate::typing::{agree, copy, domain, find, intern, max, min, same, sum, text, value};
+    pub use crate::typing::{
+        Checked, Gives, agree, column, copy, domain, find, intern, max, min, same, sum, text, value,
+    };
     pub use crate::values::{AnyType, IntegerType, Numbering, Probe};
 }

@@ -37,6 +37,24 @@ pub fn same<A: SameType<B>, B>() -> Same<A, B> {
     A::SAME
 }
 
+/// An error at the call unless `T` can be a column.
+pub const fn column<T: Column>() -> bool {
+    true
+}
+
+/// Holds the result of [`column()`], so that a type can depend on it.
+pub struct Checked<const FIT: bool>;
+
+/// Gives back `T`.
+pub trait Gives<T: ?Sized> {
+    /// `T`.
+    type Type: ?Sized;
+}
+
+impl<T: ?Sized, const FIT: bool> Gives<T> for Checked<FIT> {
+    type Type = T;
+}
+
 /// A new domain.
 pub fn domain<T: Column>(numbering: Numbering, decoder: Option<Decoder<T>>) -> Domain<T> {
     Domain::new(Dictionary::new(numbering, decoder))

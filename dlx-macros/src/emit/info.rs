@@ -1,7 +1,7 @@
 //! The runtime's `Info`: names and text.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote};
+use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Attribute, Expr, ExprLit, Lit};
 
@@ -48,10 +48,8 @@ fn relation(port: &Port, number: Option<usize>) -> TokenStream {
     let (docs, shrinking, number) =
         (docs(&port.attrs), port.kind == Kind::Shrinking || number.is_none(), option(number));
     let columns = port.columns.iter().map(|column| {
-        let (name, ty) = (
-            option(column.name.as_ref().map(|name| name.unraw().to_string())),
-            spelled(&column.ty),
-        );
+        let (name, ty) =
+            (option(column.name.as_ref().map(|name| name.unraw().to_string())), &column.spelling);
         quote!(__rt::ColumnInfo { name: #name, ty: #ty })
     });
     quote!(__rt::RelationInfo { name: #name, docs: #docs, shrinking: #shrinking, port: #number, columns: &[#(#columns),*] })
@@ -66,14 +64,6 @@ fn docs(attrs: &[Attribute]) -> String {
     };
     let lines: Vec<String> = attrs.iter().filter_map(line).collect();
     lines.iter().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect::<Vec<_>>().join("\n")
-}
-
-/// A type, without the spaces that printing tokens adds.
-fn spelled(ty: &syn::Type) -> String {
-    let tighten = |text: String, mark: &&str| text.replace(*mark, mark.trim());
-    [" <", "< ", " >", " ::", ":: ", "& ", " ,", " ;"]
-        .iter()
-        .fold(ty.to_token_stream().to_string(), tighten)
 }
 
 /// FNV-1a of the text less its white space, which compilers print differently.

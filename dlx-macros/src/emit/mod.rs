@@ -7,6 +7,7 @@
 mod api;
 mod code;
 mod data;
+mod guards;
 mod info;
 mod node;
 mod routine;
@@ -16,6 +17,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::{Generics, Ident};
 
+pub use self::guards::guard_columns;
 use crate::ir::{Interface, Port, Program};
 use crate::plan::Planned;
 

@@ -26,7 +26,8 @@ pub fn bounded(program: &Program) -> Generics {
     generics
 }
 
-fn mentions(tokens: TokenStream, names: &[Ident]) -> bool {
+/// Whether any of `names` stands in the tokens.
+pub fn mentions(tokens: TokenStream, names: &[Ident]) -> bool {
     tokens.into_iter().any(|token| match token {
         TokenTree::Ident(ident) => names.contains(&ident),
         TokenTree::Group(group) => mentions(group.stream(), names),

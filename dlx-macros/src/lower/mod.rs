@@ -18,6 +18,7 @@ mod tests;
 mod variables;
 
 use dlx_lang::{self as lang, Code, Diagnostic};
+use quote::ToTokens;
 
 use self::builder::Builder;
 use self::flatten::TooLarge;
@@ -47,8 +48,11 @@ pub fn interface(program: &lang::Program) -> ir::Interface {
 }
 
 fn port(id: ir::RelId, relation: &lang::Relation) -> ir::Port {
-    let column =
-        |column: &lang::Column| ir::PortColumn { name: column.name.clone(), ty: column.ty.clone() };
+    let column = |column: &lang::Column| ir::PortColumn {
+        name: column.name.clone(),
+        ty: column.ty.clone(),
+        spelling: spelled(&column.ty),
+    };
     ir::Port {
         attrs: relation.attrs.clone(),
         field: relation.field.clone(),
@@ -59,6 +63,14 @@ fn port(id: ir::RelId, relation: &lang::Relation) -> ir::Port {
         relation: id,
         undefined: (relation.kind == lang::Kind::WellFounded).then(Vec::new),
     }
+}
+
+/// A type, without the spaces that printing tokens adds.
+fn spelled(ty: &syn::Type) -> String {
+    let tighten = |text: String, mark: &&str| text.replace(*mark, mark.trim());
+    [" <", "< ", " >", " ::", ":: ", "& ", " ,", " ;"]
+        .iter()
+        .fold(ty.to_token_stream().to_string(), tighten)
 }
 
 /// The core of a program that has passed the checks. Declared relations keep their indexes.

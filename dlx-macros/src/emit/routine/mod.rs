@@ -133,7 +133,9 @@ impl Nest<'_> {
                 let copy = types::located(quote!(__copy), *span);
                 let code = match create {
                     true => quote!(let #id = __rt::intern(&#dictionary, #copy); #inner),
-                    false => quote!(if let ::core::option::Option::Some(#id) = __rt::find(&#dictionary, #copy) { #inner }),
+                    false => {
+                        quote!(if let ::core::option::Option::Some(#id) = __rt::find(&#dictionary, #copy) { #inner })
+                    }
                 };
                 let value = types::located(quote!(__rt::copy(&#value)), *span);
                 quote!(let __copy = #value; #code)

@@ -1,0 +1,69 @@
+//! Making an unfit column type one error, and not one for each place that generated code uses it.
+//!
+//! Each of the user's own types is replaced by an alias of itself, which goes through a constant
+//! that checks its bounds. If that check fails, rustc takes the alias for an error that has been
+//! reported, and is silent about all that follows from it.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::{GenericParam, Ident, Type, parse_quote};
+
+use super::types::{located, mentions};
+use crate::ir::Program;
+
+/// Types that need no check.
+const PLAIN: [&str; 15] = [
+    "u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize", "bool",
+    "char", "String",
+];
+
+/// Replaces the column types of `program`, and returns the aliases' definitions.
+pub fn guard_columns(runtime: &TokenStream, program: &mut Program) -> TokenStream {
+    let Program { interface, relations, .. } = program;
+    // A constant cannot name a generic parameter.
+    let name_of = |parameter: &GenericParam| match parameter {
+        GenericParam::Lifetime(parameter) => parameter.lifetime.ident.clone(),
+        GenericParam::Type(parameter) => parameter.ident.clone(),
+        GenericParam::Const(parameter) => parameter.ident.clone(),
+    };
+    let parameters: Vec<Ident> = interface.generics.params.iter().map(name_of).collect();
+    let stored = relations.iter_mut().flat_map(|relation| relation.columns.iter_mut().flatten());
+    let declared =
+        interface.ports.iter_mut().flat_map(|port| &mut port.columns).map(|column| &mut column.ty);
+
+    let (mut spellings, mut definitions) = (Vec::new(), TokenStream::new());
+    for ty in stored.chain(declared) {
+        let spelling = ty.to_token_stream().to_string();
+        if PLAIN.contains(&&*spelling)
+            || spelling.contains('&')
+            || mentions(ty.to_token_stream(), &parameters)
+        {
+            continue;
+        }
+        let known = spellings.iter().position(|known| *known == spelling);
+        let alias = format_ident!(
+            "__{}Column{}",
+            interface.name,
+            known.unwrap_or(spellings.len()),
+            span = Span::call_site()
+        );
+        if known.is_none() {
+            spellings.push(spelling);
+            definitions.extend(definition(runtime, &alias, ty));
+        }
+        *ty = parse_quote!(#alias);
+    }
+    definitions
+}
+
+/// Documentation shows the type itself.
+fn definition(runtime: &TokenStream, alias: &Ident, ty: &Type) -> TokenStream {
+    let check = located(quote!(#runtime::__private::column), syn::spanned::Spanned::span(ty));
+    quote! {
+        #[cfg(not(doc))]
+        #[allow(dead_code, non_camel_case_types, clippy::all, clippy::pedantic)]
+        type #alias = <#runtime::__private::Checked<{ #check::<#ty>() }> as #runtime::__private::Gives<#ty>>::Type;
+        #[cfg(doc)]
+        type #alias = #ty;
+    }
+}
