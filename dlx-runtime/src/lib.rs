@@ -150,7 +150,8 @@ pub mod __private {
     pub use crate::store::Word;
     pub use crate::trees::{Counts, Domain, Input, InputTree, OutputTree};
     pub use crate::typing::{
-        Checked, Gives, agree, column, copy, domain, find, intern, max, min, same, sum, text, value,
+        Checked, Gives, agree, column, constant, copy, domain, find, intern, max, min, same, sum,
+        text, value,
     };
     pub use crate::values::{AnyType, IntegerType, Numbering, Probe};
 }

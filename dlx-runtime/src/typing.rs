@@ -66,16 +66,24 @@ pub fn copy<T: Clone>(value: &T) -> T {
     value.clone()
 }
 
-/// The id of `value`, which is added if it is new.
+/// The id of a constant.
 #[inline]
-pub fn intern<T: Column>(dictionary: &Dictionary<T>, value: T) -> u32 {
+pub fn constant<T: Column>(dictionary: &Dictionary<T>, value: T) -> u32 {
     dictionary.intern(&value)
+}
+
+/// The id of `value`, which is added if it is new.
+///
+/// Taken by value, a mismatch would get rustc's advice to convert the first token of its term.
+#[inline]
+pub fn intern<T: Column>(dictionary: &Dictionary<T>, value: &T) -> u32 {
+    dictionary.intern(value)
 }
 
 /// The id of `value`, or `None` if no row can have it.
 #[inline]
-pub fn find<T: Column>(dictionary: &Dictionary<T>, value: T) -> Option<u32> {
-    dictionary.find(&value)
+pub fn find<T: Column>(dictionary: &Dictionary<T>, value: &T) -> Option<u32> {
+    dictionary.find(value)
 }
 
 /// The value with an id.

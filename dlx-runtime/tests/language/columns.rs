@@ -177,3 +177,15 @@ fn a_helper_relation_may_need_more_than_twelve_columns() {
     let out = everywhere!(Wider { row: vec![(1, 1, 1, 1, 1, 1, 1), (2, 0, 0, 2, 2, 0, 0)] });
     assert_eq!(rows!(out, sum), [13]);
 }
+
+#[test]
+fn a_column_settles_the_type_of_what_is_computed_for_it() {
+    dlx_runtime::dlx! {
+        struct Inferred<'a>;
+        input small(u8, &'a str);
+        output wide(u64, i16, String, &'a str);
+        wide(n.into(), m, Default::default(), s) :- small(n, text), if let Ok(m) = text.parse(), let s = "-";
+    }
+    let found = Inferred { small: vec![(200, "-7"), (1, "x")] }.run();
+    assert_eq!(found.wide.to_sorted_vec(), [(200, -7, String::new(), "-")]);
+}

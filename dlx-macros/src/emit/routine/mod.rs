@@ -129,16 +129,12 @@ impl Nest<'_> {
             Step::Intern { var, domain, create, span } => {
                 let (dictionary, id, value) =
                     (self.emitter.dictionary(*domain), id(*var), value(*var));
-                // Naming the copy makes a type error speak of the value, and not of a reference.
-                let copy = types::located(quote!(__copy), *span);
-                let code = match create {
-                    true => quote!(let #id = __rt::intern(&#dictionary, #copy); #inner),
-                    false => {
-                        quote!(if let ::core::option::Option::Some(#id) = __rt::find(&#dictionary, #copy) { #inner })
-                    }
-                };
-                let value = types::located(quote!(__rt::copy(&#value)), *span);
-                quote!(let __copy = #value; #code)
+                let function = if *create { quote!(intern) } else { quote!(find) };
+                let call = types::located(quote!(__rt::#function(&#dictionary, &#value)), *span);
+                match create {
+                    true => quote!(let #id = #call; #inner),
+                    false => quote!(if let ::core::option::Option::Some(#id) = #call { #inner }),
+                }
             }
             Step::Rust { literal, reads, binds } => match &self.routine.clause.body[*literal] {
                 Literal::Rust(rust) => self.rust(rust, reads, binds, inner),
