@@ -6,7 +6,8 @@ use std::{env, fs};
 
 use dlx_lang::{Kind, Model, Program, Relation};
 
-const DEFAULT_SEEDS: &str = "0..240";
+/// The single seeds have shapes that are rare among the others.
+const DEFAULT_SEEDS: &str = "0..240,512,538";
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

@@ -178,7 +178,8 @@ impl<'a> Layout<'a> {
 
     fn mirror(&mut self, new: Table) -> usize {
         let is_same = |table: &Table| {
-            (&table.columns, &table.kind, &table.feed) == (&new.columns, &new.kind, &new.feed)
+            (&table.columns, &table.kind, &table.feed, table.home)
+                == (&new.columns, &new.kind, &new.feed, new.home)
         };
         self.find(new.relation, is_same).unwrap_or_else(|| self.add(new))
     }
