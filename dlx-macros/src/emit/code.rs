@@ -170,7 +170,7 @@ impl Emitter<'_> {
                     return quote!(0);
                 };
                 let is_text = matches!(expr, Expr::Lit(ExprLit { lit: Lit::Str(_), .. }));
-                let function = if is_text { quote!(text) } else { quote!(intern) };
+                let function = if is_text { quote!(text) } else { quote!(constant) };
                 types::located(quote!(__rt::#function(&#dictionary, #expr)), expr.span())
             },
         );
