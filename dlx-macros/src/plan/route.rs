@@ -4,6 +4,7 @@
 //! is left goes on at another home, through a new relation. Rows are sent only to where they are
 //! read, and a negated atom is tested only by a node that would have the row.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::clause::Site;
@@ -219,7 +220,8 @@ impl Router<'_> {
         (site, Home::Everywhere)
     }
 
-    /// The first of the sites where most can run, unless nothing more can run at any.
+    /// The site where most can run, unless nothing more can run at any. Of equals, it is the one
+    /// that runs the earliest literals: people write first the joins that stay small.
     fn best(
         &self,
         clause: &Clause,
@@ -228,7 +230,8 @@ impl Router<'_> {
     ) -> Option<(Site, Vec<bool>)> {
         let outcomes = sites.map(|site| (self.runnable(clause, &site, done), site));
         let left = |taken: &[bool]| taken.iter().filter(|taken| !**taken).count();
-        let (taken, site) = outcomes.min_by_key(|(taken, _)| left(taken))?;
+        let (taken, site) =
+            outcomes.min_by_key(|(taken, _)| (left(taken), Reverse(taken.clone())))?;
         (taken != done).then_some((site, taken))
     }
 
