@@ -105,7 +105,8 @@ impl Writer<'_> {
                 last = rule;
             }
             let steps = routine.steps.iter().filter_map(|step| self.step(routine, stage, step));
-            let steps: Vec<String> = steps.chain([self.emit(routine)]).collect();
+            let steps: Vec<String> =
+                steps.chain([self.emit(&routine.clause, &routine.emit)]).collect();
             self.lines.push(format!("      {}", steps.join("; ")));
         }
         if let Some(repeat) = &stage.repeat {
@@ -289,9 +290,11 @@ impl Writer<'_> {
         })
     }
 
-    fn emit(&self, routine: &Routine) -> String {
-        let clause = &*routine.clause;
-        match &routine.emit {
+    fn emit(&self, clause: &Clause, emit: &Emit) -> String {
+        match emit {
+            Emit::Each { var, emit } => {
+                format!("each {}; {}", self.term(clause, Term::Var(*var)), self.emit(clause, emit))
+            }
             Emit::Row(row) => format!("emit ({})", self.terms(clause, row)),
             Emit::Set { key, var, except, .. } => {
                 let row = self.terms(clause, &[key, &[Term::Var(*var)][..]].concat());

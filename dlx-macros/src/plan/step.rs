@@ -116,4 +116,27 @@ pub enum Emit {
         form: SetForm,
         except: Vec<Var>,
     },
+    /// One row or word for each id of a fetched group, written with no branch on their number.
+    Each {
+        var: Var,
+        emit: Box<Emit>,
+    },
+}
+
+impl Emit {
+    /// Takes in the last of the `steps`, if that is a loop over a group and writes one entry a turn.
+    pub fn fused_with(self, steps: &mut Vec<Step>) -> Self {
+        let is_single = match &self {
+            Self::Row(_) => true,
+            Self::Set { form, except, .. } => *form == SetForm::Word && except.is_empty(),
+            Self::Each { .. } => false,
+        };
+        match steps.last() {
+            Some(&Step::Each { var, form: SetForm::Group(_) }) if is_single => {
+                steps.pop();
+                Self::Each { var, emit: Box::new(self) }
+            }
+            _ => self,
+        }
+    }
 }

@@ -44,7 +44,7 @@ pub(super) enum Repeats {
 }
 
 impl Out {
-    /// Writes a plain row.
+    /// Writes a plain row, or a packed entry that is not empty.
     #[inline(always)]
     pub fn row<const WIDTH: usize>(&mut self, row: [u32; WIDTH]) {
         self.ids.extend(&row);
@@ -53,7 +53,17 @@ impl Out {
     /// Writes a plain row of one column for each id.
     #[inline(always)]
     pub fn ids(&mut self, group: Group) {
-        group.copy_to(&mut self.ids);
+        self.each(group, |id| [id]);
+    }
+
+    /// Writes one such row or entry for each id.
+    #[inline(always)]
+    pub fn each<const STRIDE: usize>(
+        &mut self,
+        group: Group,
+        entry: impl Fn(u32) -> [u32; STRIDE],
+    ) {
+        group.map_to(&mut self.ids, entry);
     }
 
     /// Writes the rows of `key` and each id of `word`, which may be empty.

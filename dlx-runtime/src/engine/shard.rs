@@ -164,7 +164,7 @@ impl Shard {
                 if news.len() == stride {
                     index.prefetch_guess(news[place]);
                 } else {
-                    index.prefetch(news.iter().skip(place).step_by(stride).copied());
+                    index.prefetch(&news, stride, place);
                 }
             }
             self.fire(site, routine, &news, 0..0, post);

@@ -60,8 +60,8 @@ impl Block {
                     }
                     slot = (slot + 1) & (slots.len() - 1);
                 };
+                len += usize::from(slots[slot] == 0);
                 slots[slot] = number as u32 + 1;
-                len += usize::from(number == len);
                 let seen = &mut entries[number * width + width - 1];
                 let new = bits & !*seen;
                 *seen |= bits;

@@ -44,17 +44,29 @@ impl<'a> Group<'a> {
         self.len == 0
     }
 
-    /// Appends the ids. A short group is copied at a fixed length, so no branch depends on its own.
+    /// Appends an entry for each id. Any short group is written at one length and then cut,
+    /// so that no branch depends on its own.
     #[inline(always)]
-    pub(crate) fn copy_to(self, out: &mut Buffer) {
-        match self.onwards.first_chunk::<12>() {
-            Some(ids) if self.len <= ids.len() => {
-                out.spare(ids.len()).copy_from_slice(ids);
-                out.advance(self.len);
-            }
-            _ => out.extend(self.ids()),
+    pub(crate) fn map_to<const STRIDE: usize>(
+        self,
+        out: &mut Buffer,
+        entry: impl Fn(u32) -> [u32; STRIDE],
+    ) {
+        let mut write = |ids: &[u32]| {
+            let spare = out.spare(ids.len() * STRIDE).as_chunks_mut().0;
+            spare.iter_mut().zip(ids).for_each(|(to, &id)| *to = entry(id));
+        };
+        match self.onwards.get(..short_group(STRIDE)) {
+            Some(ids) if self.len <= ids.len() => write(ids),
+            _ => write(self.ids()),
         }
+        out.advance(self.len * STRIDE);
     }
+}
+
+/// The longest group that is short, when each of its ids becomes `stride` ids.
+const fn short_group(stride: usize) -> usize {
+    if stride == 1 { 8 } else { 4 }
 }
 
 impl Index {
@@ -195,16 +207,20 @@ impl Index {
         }
     }
 
-    /// Asks for the groups of these keys, in two rounds because the second needs the first.
+    /// Brings in the groups of the keys at `place` of some rows, in two rounds because the second needs the first.
     #[inline]
-    pub(crate) fn prefetch(&self, keys: impl Iterator<Item = u32> + Clone) {
+    pub(crate) fn prefetch(&self, rows: &[u32], stride: usize, place: usize) {
         // A small index stays in the cache by itself.
         if self.keys.is_some() || self.starts.len() + self.tails.len() < 1 << 17 {
             return;
         }
-        let starts = keys.filter_map(|key| self.starts.get(key as usize).copied());
+        let starts = rows
+            .chunks_exact(stride)
+            .filter_map(|row| self.starts.get(row[place] as usize).copied());
         warm(starts.clone());
-        warm(starts.filter_map(|start| self.tails.get(start as usize * self.tail).copied()));
+        let id = |at: usize| self.tails.get(at).copied().unwrap_or(0);
+        let starts = starts.map(|start| start as usize * self.tail);
+        warm(starts.map(|start| id(start) | id(start + short_group(stride) - 1)));
     }
 
     /// Asks for where the group of `key` would be if all groups were of one size. For a lone key,

@@ -118,7 +118,7 @@ fn sift_rows(
 ) {
     let width = index.tail + 1;
     for chunk in rows.chunks(128 * width) {
-        index.prefetch(chunk.iter().step_by(width).copied());
+        index.prefetch(chunk, width, 0);
         for row in chunk.chunks_exact(width) {
             if index.position_of(row).is_some_and(&mut is_news) {
                 pending.extend(row);

@@ -8,7 +8,7 @@ mod values;
 use std::collections::BTreeMap;
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 use syn::Ident;
 
 use super::{Emitter, types};
@@ -86,7 +86,7 @@ impl Nest<'_> {
                 let is_last =
                     self.routine.steps.last().is_some_and(|last| std::ptr::eq(last, step));
                 if is_last
-                    && matches!(self.routine.emit, Emit::Set { var: emitted, .. } if emitted == *var)
+                    && matches!(self.routine.emit, Emit::Set { var: emitted, .. } | Emit::Each { var: emitted, .. } if emitted == *var)
                 {
                     quote!(let #set = #fetch; #inner)
                 } else {
@@ -162,13 +162,14 @@ impl Nest<'_> {
 
     fn emit(&mut self) -> TokenStream {
         match &self.routine.emit {
-            Emit::Row(row) => {
-                match (self.stage.tables[self.routine.target].is_packed(), &self.row(row)[..]) {
-                    (true, [key @ .., last]) => {
-                        quote!(__out.word([#(#key),*], __rt::Word::of(#last));)
-                    }
-                    (_, row) => quote!(__out.row([#(#row),*]);),
-                }
+            Emit::Row(_) => {
+                let entry = self.entry(&self.routine.emit);
+                quote!(__out.row(#entry);)
+            }
+            Emit::Each { var, emit } => {
+                let (set, id, entry) = (set(*var), id(*var), self.entry(emit));
+                self.loops = true;
+                quote!(__out.each(#set, |#id| #entry);)
             }
             Emit::Set { key, var, form, except } => {
                 let (key, set, except) =
@@ -183,6 +184,21 @@ impl Nest<'_> {
                 }
             }
         }
+    }
+
+    /// The ids of a single row, or of a word that is not empty, as the target takes them.
+    fn entry(&mut self, emit: &Emit) -> TokenStream {
+        let (key, word) = match emit {
+            Emit::Row(row) => {
+                let mut key = self.row(row);
+                let last = key.pop_if(|_| self.stage.tables[self.routine.target].is_packed());
+                (key, last.map(|last| quote!(__rt::Word::of(#last))))
+            }
+            Emit::Set { key, var, .. } => (self.terms(key), Some(set(*var).into_token_stream())),
+            Emit::Each { emit, .. } => return self.entry(emit),
+        };
+        let word = word.into_iter();
+        quote!([#(#key,)* #(#word.index, #word.bits)*])
     }
 
     fn news(&mut self, slots: &[Slot], fetched: Option<Var>, inner: TokenStream) -> TokenStream {

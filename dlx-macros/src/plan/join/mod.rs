@@ -72,7 +72,7 @@ pub fn plan(job: &Job, layout: &mut Layout) -> Join {
         Start::Seed(key) => joiner.seed(key),
     }
     while joiner.check() || joiner.fetch() || joiner.open() {}
-    let emit = joiner.emit();
+    let emit = joiner.emit().fused_with(&mut joiner.steps);
     Join { steps: joiner.steps, emit, reads: joiner.reads }
 }
 
