@@ -60,7 +60,8 @@ pub fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Op
 ///
 /// The variable is then dropped and repeats with it, so the rest of the body is joined once for
 /// each distinct row and not once for each way to derive it. The new relation is no wider than the
-/// atoms, and includes the atom that the join would have started from anyway.
+/// atoms, and includes the atom that the join would have started from anyway. If the rest only
+/// tests finished relations there is no cut, as storing a row costs more than testing it.
 fn eliminable(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option<Vec<bool>> {
     let moving = |taken: &[bool], side: bool| {
         let literals = clause.body.iter().zip(taken).filter(|(_, taken)| **taken == side);
@@ -79,7 +80,8 @@ fn eliminable(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option<Vec<bool
         let widest = part.iter().map(|atom| atom.columns().len()).max()?;
         let (inside, outside) = (moving(&taken, true), moving(&taken, false));
         let is_start = inside > 0 || (outside == 0 && taken[0]);
-        let is_long = outside > 0 || atoms >= part.len() + 2;
+        let loops = clause.atoms().any(|(_, atom)| atom.variables().any(|v| !others.contains(&v)));
+        let is_long = outside > 0 || (loops && atoms >= part.len() + 2);
         let is_private = clause.head.column_of(Term::Var(var)).is_none();
         (part.len() > 1 && others.len() <= widest + 1 && is_private && is_start && is_long)
             .then_some((inside, taken))
