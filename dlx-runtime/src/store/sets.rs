@@ -82,26 +82,42 @@ impl Sets {
     }
 
     pub(super) fn absorb(&mut self, entries: &[u32]) {
-        let key = self.key;
-        with_width!(key in [1, 2] => {
-            let (mut last_key, mut leaf): (&[u32], _) = (&[], 0);
-            for entry in entries.chunks_exact(key + 2) {
-                if key == 1 || last_key != &entry[..key] {
-                    last_key = &entry[..key];
-                    leaf = self.find_or_add(last_key);
-                }
+        match self.key {
+            1 => self.absorb_as::<1>(entries),
+            2 => self.absorb_as::<2>(entries),
+            _ => self.absorb_as::<0>(entries),
+        }
+    }
+
+    /// Each common length of key has a function to itself, which keeps its loop in registers.
+    #[inline(never)]
+    fn absorb_as<const KEY: usize>(&mut self, entries: &[u32]) {
+        let key = if KEY == 0 { self.key } else { KEY };
+        let mut entries = entries.chunks_exact(key + 2);
+        let Some(mut entry) = entries.next() else { return };
+        loop {
+            let ids = &entry[..key];
+            let leaf = self.find_or_add(ids);
+            while entry[..key] == *ids {
                 let (index, node) = (entry[key], &mut self.nodes[leaf]);
-                if let Some(schedule) = self.schedule.as_mut().filter(|_| node.map.is_empty()) {
-                    schedule.push(last_key);
-                    node.pending = ALL;
-                }
+                let is_first = node.map.is_empty();
                 let bits = self.arena.add(&mut node.map, Word { index, bits: entry[key + 1] });
-                self.len += bits.count_ones() as usize;
-                if node.pending != ALL && bits != 0 {
-                    self.note(last_key, leaf, Word { index, bits });
+                if bits != 0 {
+                    self.len += bits.count_ones() as usize;
+                    if is_first {
+                        node.pending = ALL;
+                        self.schedule.iter_mut().for_each(|schedule| schedule.push(ids));
+                    } else if node.pending != ALL {
+                        self.note(ids, leaf, Word { index, bits });
+                    }
+                }
+                let Some(next) = entries.next() else { return };
+                entry = next;
+                if KEY == 1 {
+                    break;
                 }
             }
-        });
+        }
     }
 
     /// Moves the pending words of the next keys to `news`, until it has about `most` ids.

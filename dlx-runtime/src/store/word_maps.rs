@@ -58,26 +58,29 @@ impl Arena {
     /// Sets the bits of `word`, which has some, and returns those that were clear.
     #[inline(always)]
     pub(super) fn add(&mut self, map: &mut WordMap, word: Word) -> u32 {
-        let slot = match map.len {
-            0 => {
-                *map = WordMap { inline: word, len: 1 };
+        let slot = if map.len > 1 {
+            let at = self.search(map, word.index);
+            if self.slots[at].bits == 0 {
+                if map.len >= map.inline.bits / 4 * 3 {
+                    return self.grow_and_add(map, word);
+                }
+                map.len += 1;
+                self.slots[at] = word;
                 return word.bits;
             }
-            1 if map.inline.index == word.index => &mut map.inline,
-            1 => return self.grow_and_add(map, word),
-            _ => {
-                let at = self.search(map, word.index);
-                if self.slots[at].bits == 0 {
-                    if map.len >= map.inline.bits / 4 * 3 {
-                        return self.grow_and_add(map, word);
-                    }
-                    map.len += 1;
-                }
-                &mut self.slots[at]
-            }
+            &mut self.slots[at]
+        } else if map.len == 0 {
+            *map = WordMap { inline: word, len: 1 };
+            return word.bits;
+        } else if map.inline.index == word.index {
+            &mut map.inline
+        } else {
+            return self.grow_and_add(map, word);
         };
         let new = word.bits & !slot.bits;
-        *slot = Word { index: word.index, bits: slot.bits | word.bits };
+        if new != 0 {
+            slot.bits |= new;
+        }
         new
     }
 
@@ -88,7 +91,7 @@ impl Arena {
         let mut at = ((u64::from(index.wrapping_mul(0x9e37_79b9)) * len as u64) >> 32) as usize;
         loop {
             let slot = self.slots[start + at];
-            if (slot.index == index) | (slot.bits == 0) {
+            if slot.index == index || slot.bits == 0 {
                 return start + at;
             }
             at = (at + 1) & (len - 1);
