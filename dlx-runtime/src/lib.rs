@@ -26,40 +26,21 @@
 //! | `cli` | `main`, which makes a program a command |
 //! | `cluster` | running on several machines |
 
-mod batch;
 #[cfg(feature = "cli")]
-mod cli;
+#[doc(inline)]
+pub use dlx_core::main;
+#[doc(inline)]
+pub use dlx_core::{
+    Anywhere, ByFact, ByValue, Columns, Control, CoordinationFree, Hashed, Iter, Locate, Message,
+    Model, Parallel, Placed, Placement, Program, Relation, RuleStats, ShardError, Step, Stopped,
+    WellFounded, simulator,
+};
 #[cfg(feature = "cluster")]
-mod cluster;
-mod columns;
-mod control;
-mod engine;
+#[doc(inline)]
+pub use dlx_core::{Cluster, ClusterError, Share};
 #[cfg(feature = "files")]
-mod files;
-mod node;
-mod placement;
-mod prefetch;
-mod program;
-mod relation;
-pub mod simulator;
-mod spread;
-mod store;
-mod trees;
-mod typing;
-mod values;
-
-#[cfg(feature = "cli")]
-pub use cli::main;
-#[cfg(feature = "cluster")]
-pub use cluster::{Cluster, ClusterError, Share};
-pub use columns::Columns;
-pub use control::{Control, RuleStats, Stopped};
-#[cfg(feature = "files")]
-pub use files::{FileError, FileReader, FileWriter};
-pub use node::{Message, ShardError, Step};
-pub use placement::{Anywhere, ByFact, ByValue, Hashed, Locate, Placed, Placement};
-pub use program::{CoordinationFree, Model, Parallel, Program};
-pub use relation::{Iter, Relation, WellFounded};
+#[doc(inline)]
+pub use dlx_core::{FileError, FileReader, FileWriter};
 
 /// Compiles a Datalog program. `docs/language.md` describes the language.
 ///
@@ -89,69 +70,9 @@ macro_rules! dlx {
     };
 }
 
-/// Expands to its input if the feature `files` is on.
-#[doc(hidden)]
-#[macro_export]
-#[cfg(feature = "files")]
-macro_rules! __if_files {
-    ($($item:tt)*) => { $($item)* };
-}
-
-/// Expands to its input if the feature `files` is on.
-#[doc(hidden)]
-#[macro_export]
-#[cfg(not(feature = "files"))]
-macro_rules! __if_files {
-    ($($item:tt)*) => {};
-}
-
-/// Expands to `Compiled::codec` if the feature `cluster` is on.
-#[doc(hidden)]
-#[macro_export]
-#[cfg(feature = "cluster")]
-macro_rules! __codec_method {
-    () => {
-        #[inline]
-        fn codec() -> ::core::option::Option<$crate::__private::CodecOf<Self::Domains>> {
-            #[allow(unused_imports)]
-            use $crate::__private::{WithSerde as _, WithoutSerde as _};
-            (&$crate::__private::probe::<Self::Domains>()).codec()
-        }
-    };
-}
-
-/// Expands to `Compiled::codec` if the feature `cluster` is on.
-#[doc(hidden)]
-#[macro_export]
-#[cfg(not(feature = "cluster"))]
-macro_rules! __codec_method {
-    () => {};
-}
-
 /// What generated code needs. None of it is stable.
 #[doc(hidden)]
 pub mod __private {
+    pub use dlx_core::__private::*;
     pub use dlx_macros::compile;
-
-    pub use crate::__codec_method as codec_method;
-    pub use crate::__if_files as if_files;
-    pub use crate::batch::{run, run_freely, run_parallel, run_parallel_freely};
-    #[cfg(feature = "cluster")]
-    pub use crate::cluster::codec::{CodecOf, WithSerde, WithoutSerde, probe};
-    pub use crate::engine::{
-        Context, Driver, IndexPlan, Out, Plan, RelationPlan, Repeat, Route, Routine, StagePlan,
-        Strategy, TableKind, TablePlan,
-    };
-    #[cfg(feature = "files")]
-    pub use crate::files::{Load, Save, load, save};
-    pub use crate::node::{Node, into_nodes, merge, shards};
-    pub use crate::placement::needs;
-    pub use crate::program::{ColumnInfo, Compiled, HasCode, Info, Itself, RelationInfo};
-    pub use crate::store::Word;
-    pub use crate::trees::{Counts, Domain, Input, InputTree, OutputTree};
-    pub use crate::typing::{
-        Checked, Gives, agree, column, constant, copy, domain, find, intern, max, min, same, sum,
-        text, value,
-    };
-    pub use crate::values::{AnyType, IntegerType, Numbering, Probe};
 }
