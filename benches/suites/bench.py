@@ -6,6 +6,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -48,6 +49,28 @@ def output_of(command: Sequence[str | Path]) -> str:
     if done.returncode:
         raise Failure(f"`{' '.join(map(str, command))}` ended with status {done.returncode}")
     return done.stdout
+
+
+def stolen_seconds() -> float:
+    """How long a hypervisor has kept the cores from running, as far as the system tells."""
+    stat = Path("/proc/stat")
+    return int(stat.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") if stat.exists() else 0.0
+
+
+def undisturbed(command: Sequence[str | Path]) -> dict[str, Any]:
+    """The report of one run.
+
+    A run that lost over a twentieth of its time to the hypervisor is tried again for a few
+    seconds. The try that lost least counts, whether or not it was the fastest.
+    """
+    tries: list[tuple[float, str]] = []
+    deadline = time.monotonic() + 4
+    while not tries or (tries[-1][0] > 0.05 and time.monotonic() < deadline):
+        start, stolen = time.monotonic(), stolen_seconds()
+        report = output_of(command)
+        tries.append(((stolen_seconds() - stolen) / (time.monotonic() - start), report))
+    lost, report = min(tries, key=lambda attempt: attempt[0])
+    return {**json.loads(report), "lost": lost}
 
 
 def cached(name: str, make: Callable[[Path], object]) -> Path:
@@ -129,8 +152,9 @@ class Bench:
         reports: list[list[dict[str, Any]]] = [[] for _ in jobs]
         for _ in range(self.runs):
             for job, command, runs in zip(jobs, commands, reports):
-                runs.append(json.loads(output_of(command)))
-                progress(f"{job.facts.name} {job.workload} {job.engine}: {runs[-1]['seconds']:.4g} s")
+                runs.append(run := undisturbed(command))
+                label = f"{job.facts.name} {job.workload} {job.engine}"
+                progress(f"{label}: {run['seconds']:.4g} s, {run['lost']:.0%} lost to the hypervisor")
         for facts in {job.facts for job in jobs}:
             check_agreement([r for job, runs in zip(jobs, reports) if job.facts == facts for r in runs])
         return [
