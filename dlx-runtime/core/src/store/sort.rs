@@ -2,10 +2,15 @@
 
 use super::with_width;
 
+/// From this many rows on, narrow ones are sorted by their digits.
+const MANY: usize = 256;
+
 /// Sorts plain rows, moves the distinct ones to the front, and returns their number.
 #[inline]
 pub(crate) fn sort_rows(ids: &mut [u32], width: usize) -> usize {
     match width {
+        1 if ids.len() >= MANY => sort_by_digits::<1>(ids.as_chunks_mut().0),
+        2 if ids.len() >= 2 * MANY => sort_by_digits::<2>(ids.as_chunks_mut().0),
         1 => ids.sort_unstable(),
         2 => {
             ids.as_chunks_mut().0.sort_unstable_by_key(|&[a, b]| u64::from(a) << 32 | u64::from(b))
@@ -26,4 +31,27 @@ pub(crate) fn sort_rows(ids: &mut [u32], width: usize) -> usize {
         }
     });
     len / width
+}
+
+/// A radix sort from the last digit. Ids are dense, so they have few digits.
+fn sort_by_digits<const WIDTH: usize>(rows: &mut [[u32; WIDTH]]) {
+    let widest = rows.len().ilog2().min(12);
+    let (mut copy, mut places) = (Vec::new(), Vec::new());
+    for column in (0..WIDTH).rev() {
+        let bits = rows.iter().fold(1, |all, row| all | row[column]).ilog2() + 1;
+        let width = bits.div_ceil(bits.div_ceil(widest));
+        for shift in (0..bits).step_by(width as usize) {
+            let digit = |row: &[u32; WIDTH]| (row[column] >> shift) as usize & ((1 << width) - 1);
+            places.clear();
+            places.resize(1 << width, 0);
+            rows.iter().for_each(|row| places[digit(row)] += 1);
+            places.iter_mut().fold(0, |total, place| total + std::mem::replace(place, total));
+            rows.clone_into(&mut copy);
+            for row in &copy {
+                let place = &mut places[digit(row)];
+                rows[*place] = *row;
+                *place += 1;
+            }
+        }
+    }
 }

@@ -109,3 +109,16 @@ fn a_meet_is_the_intersection_whether_it_searches_or_scans() {
         }
     }
 }
+
+#[test]
+fn sorting_gives_the_distinct_rows_in_order_however_many_and_wide() {
+    let sizes = [(0, 1), (255, 90), (256, 1), (256, 90), (700, u32::MAX), (9000, 5000)];
+    for (seed, (count, span)) in (0..).zip(sizes) {
+        for width in 1..=4 {
+            let mut ids = random_rows(seed, count, width, span);
+            let expected: Vec<u32> = set_of(&ids, width).into_iter().flatten().collect();
+            let len = sort_rows(&mut ids, width);
+            assert_eq!(ids[..len * width], expected);
+        }
+    }
+}
