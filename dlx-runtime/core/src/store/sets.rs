@@ -173,14 +173,24 @@ impl Sets {
         let node = self.root(root);
         match self.key {
             1 => self.read_leaf(node, &[root], out),
-            // Each leaf is somewhere else, so all are asked for before one is read.
-            2 => {
-                self.children(node).for_each(|(_, leaf)| prefetch(&self.nodes, leaf));
-                self.children(node)
-                    .for_each(|(_, leaf)| self.arena.prefetch(&self.nodes[leaf].map));
-                self.children(node).for_each(|(id, leaf)| self.read_leaf(leaf, &[root, id], out));
-            }
+            2 => self.read_leaves(node, root, out),
             _ => self.descend(node, &mut vec![root], out),
+        }
+    }
+
+    /// Each leaf is somewhere else, so many are asked for before one is read.
+    fn read_leaves(&self, node: usize, root: u32, out: &mut Buffer) {
+        let mut children = [Word::default(); 64];
+        for slots in self.arena.slots(&self.nodes[node].map).chunks(children.len()) {
+            let mut len = 0;
+            for &slot in slots {
+                prefetch(&self.nodes, slot.bits as usize);
+                children[len] = slot;
+                len += usize::from(slot.bits != 0);
+            }
+            let leaves = children[..len].iter().map(|slot| (slot.index, slot.bits as usize));
+            leaves.clone().for_each(|(_, leaf)| self.arena.prefetch(&self.nodes[leaf].map));
+            leaves.for_each(|(id, leaf)| self.read_leaf(leaf, &[root, id], out));
         }
     }
 
@@ -188,17 +198,11 @@ impl Sets {
         if path.len() == self.key {
             return self.read_leaf(node, path, out);
         }
-        for (id, child) in self.children(node) {
-            path.push(id);
-            self.descend(child, path, out);
+        for child in self.arena.slots(&self.nodes[node].map).iter().filter(|slot| slot.bits != 0) {
+            path.push(child.index);
+            self.descend(child.bits as usize, path, out);
             path.pop();
         }
-    }
-
-    #[inline(always)]
-    fn children(&self, node: usize) -> impl Iterator<Item = (u32, usize)> {
-        let slots = self.arena.slots(&self.nodes[node].map).iter().filter(|slot| slot.bits != 0);
-        slots.map(|slot| (slot.index, slot.bits as usize))
     }
 
     #[inline(always)]
