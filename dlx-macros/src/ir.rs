@@ -2,8 +2,9 @@
 //!
 //! A core rule has one head and a flat body. Its terms are variables, constants and wildcards.
 
+pub use dlx_lang::Form;
 use proc_macro2::Span;
-use syn::{Attribute, Expr, Generics, Ident, Pat, Type, Visibility};
+use syn::{Attribute, Expr, Generics, Ident, Type, Visibility};
 
 /// An index into [`Program::relations`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -205,15 +206,6 @@ pub struct Rust {
     pub reads: Vec<Named>,
     /// The names that the pattern binds. One whose variable is already bound is compared.
     pub binds: Vec<Named>,
-}
-
-/// What is done with the value of an expression.
-#[derive(Clone)]
-pub enum Form {
-    If,
-    Let(Pat),
-    IfLet(Pat),
-    For(Pat),
 }
 
 /// A variable under its name in Rust code.

@@ -5,7 +5,7 @@ use dlx_lang as lang;
 use super::builder::Builder;
 use super::goal::{Draft, Goal};
 use crate::ir::{
-    Action, Aggregate, Atom, Form, Function, Kind, Literal, Named, Pattern, RelId, Rust, Term, Var,
+    Action, Aggregate, Atom, Function, Kind, Literal, Named, Pattern, RelId, Rust, Term, Var,
 };
 
 /// A well-founded relation lives on as its true rows.
@@ -106,12 +106,7 @@ impl Importer<'_> {
         let named =
             |name: &lang::Named| Named { var: self.vars[name.var.0], ident: name.ident.clone() };
         Rust {
-            form: match &rust.form {
-                lang::Form::If => Form::If,
-                lang::Form::Let(pattern) => Form::Let(pattern.clone()),
-                lang::Form::IfLet(pattern) => Form::IfLet(pattern.clone()),
-                lang::Form::For(pattern) => Form::For(pattern.clone()),
-            },
+            form: rust.form.clone(),
             expr: rust.expr.clone(),
             reads: rust.reads.iter().map(named).collect(),
             binds: rust.binds.iter().map(named).collect(),

@@ -256,6 +256,12 @@ impl Writer<'_> {
             Step::Fetch { source, key, var } => {
                 format!("fetch {}", access(*source, key, &[], Some(*var)))
             }
+            Step::Image { of, index, var } => format!(
+                "merge {}({}*, {}*)",
+                self.source(stage, Source::Index(*index)),
+                name(*of),
+                name(*var)
+            ),
             Step::Each { var, .. } => format!("each {}", name(*var)),
             Step::Meet { var, index, key } => format!(
                 "intersect with {}",

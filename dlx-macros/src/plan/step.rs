@@ -17,6 +17,9 @@ pub enum Step {
     Keys { index: usize, var: Var, unary: bool, ranged: bool },
     /// Fetches the one column that follows `key`, unless it has no id.
     Fetch { source: Source, key: Vec<Term>, var: Var },
+    /// Fetches the union of the groups of the ids `of` the news, unless it is empty. The news of
+    /// such a routine comes a key at a time.
+    Image { of: Var, index: usize, var: Var },
     /// Goes through a fetched set.
     Each { var: Var, form: SetForm },
     /// Goes through the ids of a fetched group that are also in the group of `key` in `index`.
@@ -90,7 +93,7 @@ pub enum Probe {
 pub enum SetForm {
     /// One word of news.
     Word,
-    /// The words of a table's key.
+    /// The words of a table's key, or of an image.
     Words,
     /// A group of this index.
     Group(usize),

@@ -83,3 +83,22 @@ fn the_plan_names_the_model_the_rules_and_the_cause_of_each_barrier() {
         |line: &str| line.to_lowercase().contains("barrier") && line.contains("!reach(x)");
     assert!(plan.lines().any(names_the_cause), "{plan}");
 }
+
+#[test]
+fn the_plan_shows_what_the_shape_of_the_rules_allows() {
+    dlx! {
+        struct Shapes;
+        input edge(u32, u32);
+        output path(u32, u32);
+        output same(u32, u32);
+        output triangle(u32, u32, u32);
+        path(x, y) :- edge(x, y);
+        path(x, z) :- path(x, y), edge(y, z);
+        same(x, y) :- edge(p, x), edge(p, y);
+        same(x, y) :- edge(a, x), same(a, b), edge(b, y);
+        triangle(a, b, c) :- edge(a, b), edge(b, c), edge(a, c);
+    }
+    for sign in ["independent blocks", "by their depth", "merge edge", "intersect with edge"] {
+        assert!(Shapes::PLAN.contains(sign), "no `{sign}` in {}", Shapes::PLAN);
+    }
+}

@@ -93,6 +93,14 @@ impl Nest<'_> {
                     quote!(let #set = #fetch; if !#set.is_empty() { #inner })
                 }
             }
+            Step::Image { of, index, var } => {
+                let image = self
+                    .name("__image".into(), |image| quote!(let mut #image = __out.borrow_image();));
+                self.after.push(quote!(__out.return_image(#image);));
+                let (of, index, set) = (set(*of), self.index(*index), set(*var));
+                self.loops = true;
+                quote!(let #set = #image.of(#of, #index); if !#set.is_empty() { #inner })
+            }
             Step::Each { var, form } => {
                 let (set, id) = (set(*var), id(*var));
                 let body = self.loop_body(inner);
@@ -204,6 +212,17 @@ impl Nest<'_> {
     fn news(&mut self, slots: &[Slot], fetched: Option<Var>, inner: TokenStream) -> TokenStream {
         let stride = (slots.len() + 2 * usize::from(fetched.is_some())).max(1);
         let (at, set) = (slots.len(), fetched.map(set).into_iter());
+        if self.routine.steps.iter().any(|step| matches!(step, Step::Image { .. })) {
+            let body = self.bind_row(0, slots, inner);
+            let body = self.loop_body(body);
+            return quote! {
+                for __run in __cx.news_by_key::<#stride>() {
+                    let __row = &__run[0];
+                    #(let #set = __run;)*
+                    #body
+                }
+            };
+        }
         let inner =
             quote!(#(let #set = __rt::Word { index: __row[#at], bits: __row[#at + 1] };)* #inner);
         self.each_row(&quote!(__cx.news::<#stride>()), 0, slots, inner)
@@ -237,7 +256,14 @@ impl Nest<'_> {
         slots: &[Slot],
         inner: TokenStream,
     ) -> TokenStream {
-        let body = slots.iter().enumerate().rev().fold(inner, |inner, (place, slot)| {
+        let body = self.bind_row(first, slots, inner);
+        let body = self.loop_body(body);
+        quote!(for __row in #rows { #body })
+    }
+
+    /// Binds or checks the places of `__row` from `first` on.
+    fn bind_row(&mut self, first: usize, slots: &[Slot], inner: TokenStream) -> TokenStream {
+        slots.iter().enumerate().rev().fold(inner, |inner, (place, slot)| {
             match (*slot, first + place) {
                 (Slot::Bind(var), place) => {
                     let id = id(var);
@@ -249,9 +275,7 @@ impl Nest<'_> {
                 }
                 (Slot::Skip, _) => inner,
             }
-        });
-        let body = self.loop_body(body);
-        quote!(for __row in #rows { #body })
+        })
     }
 
     fn each(&mut self, var: Var, ids: &TokenStream, inner: TokenStream) -> TokenStream {

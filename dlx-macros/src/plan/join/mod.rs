@@ -4,6 +4,7 @@
 //! can run, then lookups that need no loop, then the loop that lets most be checked.
 
 mod choice;
+mod image;
 mod literals;
 mod start;
 mod variables;
@@ -72,7 +73,8 @@ pub fn plan(job: &Job, layout: &mut Layout) -> Join {
         Start::Seed(key) => joiner.seed(key),
     }
     while joiner.check() || joiner.fetch() || joiner.open() {}
-    let emit = joiner.emit().fused_with(&mut joiner.steps);
+    let emit = joiner.emit();
+    let emit = joiner.through_image(&emit).unwrap_or_else(|| emit.fused_with(&mut joiner.steps));
     Join { steps: joiner.steps, emit, reads: joiner.reads }
 }
 

@@ -44,6 +44,12 @@ impl<'a> Context<'a> {
         self.news.as_chunks().0
     }
 
+    /// The same entries, in runs that have one key.
+    #[inline(always)]
+    pub fn news_by_key<const STRIDE: usize>(&self) -> impl Iterator<Item = &'a [[u32; STRIDE]]> {
+        self.news().chunk_by(|a, b| a[..STRIDE - 2] == b[..STRIDE - 2])
+    }
+
     /// The keys that this call of a seed is to cover.
     #[inline(always)]
     pub fn keys(&self) -> Range<u32> {

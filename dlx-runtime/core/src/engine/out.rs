@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::Context;
-use crate::store::{Buffer, Group, Index, Meet, Word, pack, sort_rows};
+use crate::store::{Buffer, Group, Image, Index, Meet, Word, pack, sort_rows};
 
 /// How many ids one call may write before its repeats are removed.
 const ROOMY: usize = 1 << 22;
@@ -20,6 +20,7 @@ pub struct Out {
     mark: usize,
     ticks: u16,
     meets: Vec<Meet>,
+    image: Image,
     /// The results of aggregates over large groups, by routine, place in the body, and key.
     folded: HashMap<([usize; 2], Vec<u32>), Option<u32>>,
     column: Vec<u32>,
@@ -91,6 +92,16 @@ impl Out {
     /// Takes it back.
     pub fn return_meet(&mut self, meet: Meet) {
         self.meets.push(meet);
+    }
+
+    /// Lends scratch space for a union of groups.
+    pub fn borrow_image(&mut self) -> Image {
+        std::mem::take(&mut self.image)
+    }
+
+    /// Takes it back.
+    pub fn return_image(&mut self, image: Image) {
+        self.image = image;
     }
 
     /// Folds the ids at `place` of the rows that start with `key`, once if there are many.

@@ -10,6 +10,7 @@
 mod bit_set;
 mod block;
 mod buffer;
+mod image;
 mod index;
 mod index_build;
 mod lists;
@@ -28,6 +29,7 @@ mod word_maps;
 pub use bit_set::BitSet;
 pub(crate) use block::Block;
 pub(crate) use buffer::Buffer;
+pub use image::Image;
 pub use index::{Group, Index};
 pub(crate) use index_build::Shape;
 pub use lists::Lists;

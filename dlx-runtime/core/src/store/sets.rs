@@ -113,9 +113,6 @@ impl Sets {
                 }
                 let Some(next) = entries.next() else { return };
                 entry = next;
-                if KEY == 1 {
-                    break;
-                }
             }
         }
     }

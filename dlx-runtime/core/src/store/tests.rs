@@ -122,3 +122,22 @@ fn sorting_gives_the_distinct_rows_in_order_however_many_and_wide() {
         }
     }
 }
+
+#[test]
+fn an_image_has_each_id_of_its_groups_once() {
+    let mut image = Image::default();
+    for (seed, span, keys) in [(1, 40, 5), (2, 3000, 0), (3, 3000, 900), (4, 100_000, 9000)] {
+        let pairs = random_rows(seed, 4000, 2, span);
+        let shape = Shape { columns: &[0, 1], equal: &[], sorted: false, span: span as usize };
+        let index = Index::build(&Rows::plain(2, pairs.clone()), shape, 1);
+        let keys = random_rows(seed + 10, keys, 1, span + 50);
+        let wanted: BTreeSet<u32> = keys.iter().copied().collect();
+        let expected: BTreeSet<u32> =
+            pairs.chunks(2).filter(|pair| wanted.contains(&pair[0])).map(|pair| pair[1]).collect();
+        let words = image.of::<2>(packed(&keys, 1).as_chunks().0, &index);
+        assert!(words.iter().all(|word| word.bits != 0));
+        let mut found: Vec<u32> = words.iter().copied().flatten().collect();
+        found.sort_unstable();
+        assert!(found.iter().eq(&expected));
+    }
+}
