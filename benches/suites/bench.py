@@ -60,11 +60,11 @@ def stolen_seconds() -> float:
 def undisturbed(command: Sequence[str | Path]) -> dict[str, Any]:
     """The report of one run.
 
-    A run that lost over a twentieth of its time to the hypervisor is tried again for a few
+    A run that lost over a twentieth of its time to the hypervisor is tried again for two
     seconds. The try that lost least counts, whether or not it was the fastest.
     """
     tries: list[tuple[float, str]] = []
-    deadline = time.monotonic() + 4
+    deadline = time.monotonic() + 2
     while not tries or (tries[-1][0] > 0.05 and time.monotonic() < deadline):
         start, stolen = time.monotonic(), stolen_seconds()
         report = output_of(command)
