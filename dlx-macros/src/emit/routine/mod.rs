@@ -107,7 +107,10 @@ impl Nest<'_> {
                 match form {
                     SetForm::Word => quote!(for #id in #set { #body }),
                     SetForm::Words => quote!(for &__word in #set { for #id in __word { #body } }),
-                    SetForm::Group(_) => quote!(for &#id in #set.ids() { #body }),
+                    SetForm::Group(_) => {
+                        let met = self.index_met_by(*var).into_iter();
+                        quote!(#(#met.prefetch_ends(#set);)* for &#id in #set.ids() { #body })
+                    }
                 }
             }
             Step::Meet { var, index, key } => {

@@ -5,8 +5,8 @@ use quote::{format_ident, quote};
 use syn::Ident;
 
 use super::{Nest, id, set};
-use crate::ir::Term;
-use crate::plan::{Probe, Source, TableKind};
+use crate::ir::{Term, Var};
+use crate::plan::{Probe, Source, Step, TableKind};
 
 impl Nest<'_> {
     /// Whether a row is there.
@@ -57,6 +57,15 @@ impl Nest<'_> {
 
     pub(super) fn index(&mut self, index: usize) -> Ident {
         self.name(format!("__i{index}"), |name| quote!(let #name = __cx.finished(#index);))
+    }
+
+    /// The index whose group under `var` is intersected with another, if there is one.
+    pub(super) fn index_met_by(&mut self, var: Var) -> Option<Ident> {
+        let index = self.routine.steps.iter().find_map(|step| match *step {
+            Step::Meet { index, key, .. } if key == Term::Var(var) => Some(index),
+            _ => None,
+        });
+        index.map(|index| self.index(index))
     }
 
     fn table(&mut self, table: usize) -> Ident {

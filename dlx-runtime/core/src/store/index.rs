@@ -210,8 +210,7 @@ impl Index {
     /// Brings in the groups of the keys at `place` of some rows, in two rounds because the second needs the first.
     #[inline]
     pub(crate) fn prefetch(&self, rows: &[u32], stride: usize, place: usize) {
-        // A small index stays in the cache by itself.
-        if self.keys.is_some() || self.starts.len() + self.tails.len() < 1 << 17 {
+        if !self.is_worth_prefetching() {
             return;
         }
         let starts = rows
@@ -221,6 +220,22 @@ impl Index {
         let id = |at: usize| self.tails.get(at).copied().unwrap_or(0);
         let starts = starts.map(|start| start as usize * self.tail);
         warm(starts.map(|start| id(start) | id(start + short_group(stride) - 1)));
+    }
+
+    /// Brings in both ends of the group of each of `keys`, in an index of two columns.
+    pub fn prefetch_ends(&self, keys: Group) {
+        if self.is_worth_prefetching() {
+            let rows = keys.ids().iter().map(|&key| self.rows_of(key));
+            warm(rows.clone().map(|rows| rows.end as u32));
+            let id = |at: usize| self.tails.get(at).copied().unwrap_or(0);
+            warm(rows.map(|rows| id(rows.start) | id(rows.end.wrapping_sub(1))));
+        }
+    }
+
+    /// A small index stays in the cache by itself.
+    #[inline(always)]
+    fn is_worth_prefetching(&self) -> bool {
+        self.keys.is_none() && self.starts.len() + self.tails.len() >= 1 << 17
     }
 
     /// Asks for where the group of `key` would be if all groups were of one size. For a lone key,
