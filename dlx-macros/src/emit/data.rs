@@ -1,5 +1,7 @@
 //! A plan as a constant of the runtime's `Plan`.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
@@ -31,13 +33,12 @@ pub fn plan(plan: &Plan, takes_updates: bool) -> TokenStream {
         .iter()
         .enumerate()
         .for_each(|(number, index)| indexes_of[index.relation.0].push(number));
+    let steps = plan.routines.iter().flat_map(|routine| &routine.steps);
+    let looked_into: BTreeSet<RelId> = steps.filter_map(Step::kept).collect();
     let relations = list(flow.ids().zip(indexes_of).map(|(id, indexes)| {
-        let (domains, indexes, kept) = (
-            list(flow[id].domains.iter().map(|domain| domain.0)),
-            list(indexes),
-            kept.contains(&id),
-        );
-        quote!(__rt::RelationPlan { domains: #domains, indexes: #indexes, kept: #kept })
+        let (domains, indexes) = (list(flow[id].domains.iter().map(|it| it.0)), list(indexes));
+        let (looked_into, kept) = (looked_into.contains(&id), kept.contains(&id));
+        quote!(__rt::RelationPlan { domains: #domains, indexes: #indexes, looked_into: #looked_into, kept: #kept })
     }));
     let indexes = list(plan.indexes.iter().map(|index| {
         let (columns, equal, sorted) =

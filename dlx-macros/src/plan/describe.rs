@@ -220,6 +220,11 @@ impl Writer<'_> {
     fn source(&self, stage: &Stage, source: Source) -> String {
         match source {
             Source::Table(table) => self.table(&stage.tables[table]),
+            Source::Kept(relation) => {
+                let mut tables = self.plan.stages.iter().flat_map(|stage| &stage.tables);
+                let table = tables.find(|table| table.relation == relation && table.result);
+                format!("kept {}", table.map_or(String::new(), |table| self.table(table)))
+            }
             Source::Index(index) => {
                 let index = &self.plan.indexes[index];
                 format!("{}{:?}", self.plan.flow[index.relation].name, index.columns)
@@ -274,6 +279,7 @@ impl Writer<'_> {
                 let source = match *probe {
                     Probe::Index(index) => Source::Index(index),
                     Probe::Table(table) | Probe::Left { table, .. } => Source::Table(table),
+                    Probe::Kept(relation) => Source::Kept(relation),
                     Probe::Word(_) => {
                         return Some(format!("test _ == {}", self.terms(clause, row)));
                     }

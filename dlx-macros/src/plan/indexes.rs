@@ -44,6 +44,8 @@ pub struct Found {
 pub struct Indexes {
     all: Vec<Index>,
     by_relation: BTreeMap<RelId, Vec<usize>>,
+    /// The order of the columns in the sets that a finished relation was derived into.
+    sets: BTreeMap<RelId, Vec<usize>>,
 }
 
 impl Indexes {
@@ -66,6 +68,22 @@ impl Indexes {
         index
     }
 
+    /// Offers later stages the sets of a relation, whose rows have their columns in this order.
+    pub fn offer_sets(&mut self, relation: RelId, columns: Vec<usize>) {
+        self.sets.insert(relation, columns);
+    }
+
+    /// The relation whose sets meet a request, and the requested columns in their order.
+    ///
+    /// A key of one column is left to an index, which finds its group with no search.
+    pub fn sets(&self, flow: &Flow, request: Request) -> Option<(RelId, Vec<usize>)> {
+        (request.key.len() > 1 && request.rest.len() <= 1 && request.equal.is_empty())
+            .then_some(())?;
+        let wanted = resolve(flow, request);
+        let columns = arrange(request, &wanted, self.sets.get(&wanted.relation)?)?;
+        Some((wanted.relation, columns))
+    }
+
     pub fn sort(&mut self, index: usize) {
         self.all[index].sorted = true;
     }
@@ -75,19 +93,10 @@ impl Indexes {
     }
 
     fn matching(&self, flow: &Flow, request: Request) -> impl Iterator<Item = Found> {
-        let (wanted, asked) = (resolve(flow, request), [request.key, request.rest].concat());
-        let key = request.key.len();
+        let wanted = resolve(flow, request);
         self.by_relation.get(&wanted.relation).into_iter().flatten().filter_map(move |&index| {
-            let has = &self.all[index];
-            let place = |column: &usize| wanted.columns.iter().position(|other| other == column);
-            let places: Vec<usize> = has.columns.iter().map(place).collect::<Option<_>>()?;
-            let fits = has.equal == wanted.equal
-                && places.len() == asked.len()
-                && places[..key].iter().all(|&place| place < key);
-            fits.then(|| Found {
-                index,
-                columns: places.into_iter().map(|place| asked[place]).collect(),
-            })
+            let has = Some(&self.all[index]).filter(|has| has.equal == wanted.equal)?;
+            Some(Found { index, columns: arrange(request, &wanted, &has.columns)? })
         })
     }
 
@@ -97,6 +106,15 @@ impl Indexes {
         self.all.push(index);
         Found { index: self.all.len() - 1, columns: [request.key, request.rest].concat() }
     }
+}
+
+/// The requested columns in the `stored` order, if that has just those, and the key's first.
+fn arrange(request: Request, wanted: &Index, stored: &[usize]) -> Option<Vec<usize>> {
+    let (asked, key) = ([request.key, request.rest].concat(), request.key.len());
+    let place = |column: &usize| wanted.columns.iter().position(|other| other == column);
+    let places: Vec<usize> = stored.iter().map(place).collect::<Option<_>>()?;
+    let fits = places.len() == asked.len() && places[..key].iter().all(|&place| place < key);
+    fits.then(|| places.into_iter().map(|place| asked[place]).collect())
 }
 
 fn resolve(flow: &Flow, request: Request) -> Index {

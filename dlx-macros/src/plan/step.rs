@@ -6,7 +6,7 @@
 use proc_macro2::Span;
 
 use super::DomainId;
-use crate::ir::{Term, Var};
+use crate::ir::{RelId, Term, Var};
 
 /// One level of a routine's nest of loops and tests.
 #[derive(Clone)]
@@ -58,6 +58,17 @@ pub enum Step {
     Owns { input: usize, row: Vec<Term> },
 }
 
+impl Step {
+    /// The finished relation whose sets it looks into, if there is one.
+    pub fn kept(&self) -> Option<RelId> {
+        match *self {
+            Self::Fetch { source: Source::Kept(relation), .. }
+            | Self::Test { probe: Probe::Kept(relation), .. } => Some(relation),
+            _ => None,
+        }
+    }
+}
+
 /// What to do with one id of a row.
 #[derive(Clone, Copy)]
 pub enum Slot {
@@ -71,6 +82,8 @@ pub enum Slot {
 pub enum Source {
     Index(usize),
     Table(usize),
+    /// The sets that a finished relation was derived into.
+    Kept(RelId),
 }
 
 /// What can tell whether a row is there.
@@ -79,6 +92,8 @@ pub enum Probe {
     Index(usize),
     /// A growing table.
     Table(usize),
+    /// The sets that a finished relation was derived into.
+    Kept(RelId),
     /// A fetched word of news.
     Word(Var),
     /// A stock or a tally, and the index that gives positions in it.
@@ -86,6 +101,16 @@ pub enum Probe {
         table: usize,
         index: usize,
     },
+}
+
+impl From<Source> for Probe {
+    fn from(source: Source) -> Self {
+        match source {
+            Source::Index(index) => Self::Index(index),
+            Source::Table(table) => Self::Table(table),
+            Source::Kept(relation) => Self::Kept(relation),
+        }
+    }
 }
 
 /// How a fetched set is stored.

@@ -155,7 +155,7 @@ impl Nest<'_> {
                 let (rows, key) = (self.source(*source), self.terms(key));
                 let count = match source {
                     Source::Index(_) => quote!(#rows.count(&[#(#key),*])),
-                    Source::Table(_) => quote!(#rows.get::<#width>(&[#(#key),*]).len()),
+                    _ => quote!(#rows.get::<#width>(&[#(#key),*]).len()),
                 };
                 self.bind(*result, *bound, &types::located(count, *span), inner)
             }

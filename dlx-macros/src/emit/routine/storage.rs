@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 use syn::Ident;
 
 use super::{Nest, id, set};
-use crate::ir::{Term, Var};
+use crate::ir::{RelId, Term, Var};
 use crate::plan::{Probe, Source, Step, TableKind};
 
 impl Nest<'_> {
@@ -28,6 +28,10 @@ impl Nest<'_> {
             (Probe::Table(table), [key @ .., last]) if !key.is_empty() => {
                 let table = self.table(table);
                 quote!(#table.contains([#(#key),*], #last))
+            }
+            (Probe::Kept(relation), _) => {
+                let (sets, (key, last)) = (self.kept(relation), row.split_at(row.len() - 1));
+                quote!(#sets.contains([#(#key),*], #(#last)*))
             }
             (Probe::Table(table), _) => {
                 let table = self.table(table);
@@ -80,10 +84,15 @@ impl Nest<'_> {
         self.name(format!("__t{table}"), |name| quote!(let #name = __cx.#kind(#table);))
     }
 
+    fn kept(&mut self, RelId(relation): RelId) -> Ident {
+        self.name(format!("__k{relation}"), |name| quote!(let #name = __cx.kept(#relation);))
+    }
+
     pub(super) fn source(&mut self, source: Source) -> Ident {
         match source {
             Source::Index(index) => self.index(index),
             Source::Table(table) => self.table(table),
+            Source::Kept(relation) => self.kept(relation),
         }
     }
 

@@ -35,8 +35,10 @@ impl Joiner<'_, '_> {
         let fetchable = |&(at, atom): &(usize, &Atom)| {
             let (key, rest) = self.split(atom);
             let is_fresh = |&column: &usize| self.state(atom.terms[column]) == State::Unbound;
-            let is_keyed =
-                if self.job.tables[at].is_some() { !key.is_empty() } else { key.len() == 1 };
+            let is_keyed = match self.job.tables[at] {
+                Some(_) => !key.is_empty(),
+                None => key.len() == 1 || self.kept_sets(atom).is_some(),
+            };
             is_keyed && rest.len() == 1 && rest.iter().all(is_fresh)
         };
         let Some((at, atom)) = self.atoms_left().into_iter().find(fetchable) else { return false };
@@ -45,7 +47,7 @@ impl Joiner<'_, '_> {
         let Some(Term::Var(var)) = key.pop() else { return false };
         self.states[var.0] = State::Fetched(match source {
             Source::Index(index) => SetForm::Group(index),
-            Source::Table(_) => SetForm::Words,
+            Source::Table(_) | Source::Kept(_) => SetForm::Words,
         });
         self.steps.push(Step::Fetch { source, key, var });
         self.done(at);

@@ -1,7 +1,7 @@
 //! The steps for literals whose inputs are known.
 
 use super::{Joiner, Start, State};
-use crate::ir::{Aggregate, Atom, Function, Literal, Pattern, Term};
+use crate::ir::{Aggregate, Atom, Function, Literal, Pattern, RelId, Term};
 use crate::plan::clause::Site;
 use crate::plan::indexes::Request;
 use crate::plan::{Probe, Source, Step, TableKind};
@@ -15,12 +15,8 @@ impl Joiner<'_, '_> {
         match &self.clause.body[at] {
             Literal::Atom(atom) => {
                 let (source, columns) = self.source(at, atom);
-                let probe = match source {
-                    Source::Index(index) => Probe::Index(index),
-                    Source::Table(table) => Probe::Table(table),
-                };
                 let row = self.ids(atom, &columns);
-                self.steps.push(Step::Test { probe, row, wanted: true });
+                self.steps.push(Step::Test { probe: source.into(), row, wanted: true });
             }
             Literal::Absent(pattern) => self.absent(at, pattern),
             Literal::Aggregate(aggregate) => self.aggregate(at, aggregate),
@@ -47,12 +43,15 @@ impl Joiner<'_, '_> {
             }
             (table, _) => {
                 let relation = table.and(flow[atom.relation].start).unwrap_or(atom.relation);
-                let found = self.layout.indexes.get(
-                    flow,
-                    Request { relation, key: &self.split(&atom).0, rest: &[], equal: &equal },
-                );
-                self.layout.indexes.sort(found.index);
-                (Probe::Index(found.index), found.columns)
+                let request =
+                    Request { relation, key: &self.split(&atom).0, rest: &[], equal: &equal };
+                if let Some((relation, columns)) = self.layout.indexes.sets(flow, request) {
+                    (Probe::Kept(relation), columns)
+                } else {
+                    let found = self.layout.indexes.get(flow, request);
+                    self.layout.indexes.sort(found.index);
+                    (Probe::Index(found.index), found.columns)
+                }
             }
         };
         let row = self.ids(&atom, &columns);
@@ -135,6 +134,9 @@ impl Joiner<'_, '_> {
             let table = self.layout.lookup(main, &key, &rest, false);
             return (Source::Table(table), self.layout.tables[table].columns.clone());
         }
+        if let Some((relation, columns)) = self.kept_sets(atom) {
+            return (Source::Kept(relation), columns);
+        }
         let found =
             self.layout.indexes.get(self.layout.flow, Request::new(atom.relation, &key, &rest));
         if key.len() > 1 {
@@ -143,5 +145,14 @@ impl Joiner<'_, '_> {
         let served = (Source::Index(found.index), found.columns.clone());
         self.reads.push((at, found));
         served
+    }
+
+    /// The sets that can serve a plain atom over a finished relation. A rule that counts down a
+    /// tally reads indexes alone, since the tally starts from one of them.
+    pub(super) fn kept_sets(&self, atom: &Atom) -> Option<(RelId, Vec<usize>)> {
+        let (key, rest) = self.split(atom);
+        let counts = matches!(self.layout.tables[self.job.target].kind, TableKind::Tally { .. });
+        let request = Request::new(atom.relation, &key, &rest);
+        self.layout.indexes.sets(self.layout.flow, request).filter(|_| !counts)
     }
 }

@@ -70,6 +70,7 @@ pub fn plan(
     planner.add_routines();
     planner.mark_results(read_later);
     planner.add_feeds();
+    planner.offer_sets();
     let Planner { layout, seeds, strategy, .. } = planner;
     Stage {
         tables: layout.tables,

@@ -6,7 +6,7 @@ use super::{Planner, Strategy};
 use crate::ir::{Literal, RelId};
 use crate::plan::clause::Site;
 use crate::plan::indexes::Request;
-use crate::plan::{Clause, Home, TableKind};
+use crate::plan::{Clause, Home, Mode, Table, TableKind};
 
 impl Planner<'_> {
     /// Where a clause reads a moving literal; `None` if any table will do.
@@ -118,6 +118,23 @@ impl Planner<'_> {
         self.layout.add_primary(relation, columns, kind, Some(home));
         self.countdowns.insert(clause, guard);
         Some(())
+    }
+
+    /// In a batch, later stages may look into the sets of a wide result, and so need no index.
+    ///
+    /// A previous estimate is left out, since its rows are replaced by those of another table.
+    pub(super) fn offer_sets(&mut self) {
+        let flow = self.rules.flow;
+        let is_replaced = |relation: RelId| {
+            let mut estimates = flow.alternations.iter().flat_map(|it| &it.estimates);
+            estimates.any(|estimate| estimate.previous == relation)
+        };
+        for Table { relation, columns, kind, result, .. } in &self.layout.tables {
+            let is_wide_sets = matches!(kind, TableKind::Sets { .. }) && columns.len() > 2;
+            if flow.mode == Mode::Batch && *result && is_wide_sets && !is_replaced(*relation) {
+                self.layout.indexes.offer_sets(*relation, columns.clone());
+            }
+        }
     }
 
     /// On a network, a relation that is read later goes where an input's facts would be.

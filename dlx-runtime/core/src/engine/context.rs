@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Watch;
-use crate::store::{BitSet, Index, Lists, Sets, Stock, Store, Table, Tally};
+use crate::store::{BitSet, Index, KeptSets, Lists, Sets, Stock, Store, Table, Tally};
 
 /// What a node is responsible for.
 pub(crate) trait Scope {
@@ -16,6 +16,7 @@ pub(crate) trait Scope {
 /// The state of the engine, as one call of a routine sees it.
 pub struct Context<'a> {
     pub(super) indexes: &'a [Index],
+    pub(super) sets: &'a [KeptSets],
     pub(super) tables: &'a [Table],
     pub(super) constants: &'a [u32],
     pub(super) scope: Option<&'a dyn Scope>,
@@ -60,6 +61,12 @@ impl<'a> Context<'a> {
     #[inline(always)]
     pub fn finished(&self, index: usize) -> &'a Index {
         &self.indexes[index]
+    }
+
+    /// A finished relation, in the sets that it was derived into.
+    #[inline(always)]
+    pub fn kept(&self, relation: usize) -> &'a KeptSets {
+        &self.sets[relation]
     }
 
     /// The id of a constant.

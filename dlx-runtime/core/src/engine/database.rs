@@ -1,12 +1,14 @@
 //! The finished relations of a run, and their indexes.
 
 use super::{Host, Plan, Repeat, StagePlan, Watch};
-use crate::store::{Index, Part, Rows, Shape};
+use crate::store::{Index, KeptSets, Part, Rows, Shape};
 
 /// Everything that no longer moves.
 pub(crate) struct Database {
     pub(crate) plan: &'static Plan,
     pub(crate) indexes: Vec<Index>,
+    /// By relation. Empty for those that no rule looks into.
+    pub(super) sets: Vec<KeptSets>,
     pub(crate) constants: Vec<u32>,
     /// The rows of the relations that the plan keeps.
     rows: Vec<Rows>,
@@ -25,6 +27,7 @@ impl Database {
         let mut database = Self {
             plan,
             indexes: vec![Index::default(); plan.indexes.len()],
+            sets: vec![KeptSets::default(); plan.relations.len()],
             constants: host.constants(),
             rows: vec![Rows::default(); plan.relations.len()],
             threads,
@@ -99,6 +102,9 @@ impl Database {
             let shape =
                 Shape { columns: index.columns, equal: index.equal, sorted: index.sorted, span };
             self.indexes[number] = Index::build(&rows, shape, threads);
+        }
+        if plan.looked_into {
+            self.sets[relation] = KeptSets::new(&rows);
         }
         if plan.kept {
             self.rows[relation] = rows;

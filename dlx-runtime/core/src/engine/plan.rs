@@ -24,6 +24,8 @@ pub struct RelationPlan {
     pub domains: &'static [usize],
     /// What to build once it is finished.
     pub indexes: &'static [usize],
+    /// Whether later rules look into the sets that it was derived into.
+    pub looked_into: bool,
     /// Whether its rows are needed after that.
     pub kept: bool,
 }

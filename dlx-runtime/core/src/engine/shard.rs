@@ -253,7 +253,8 @@ impl Shard {
         let started = watch.control.filter(|control| control.keeps_stats).map(|_| Instant::now());
 
         let (indexes, constants) = (&database.indexes[..], &database.constants[..]);
-        let cx = Context { indexes, tables: &self.tables, constants, scope, watch, news, keys };
+        let (sets, tables) = (&database.sets[..], &self.tables[..]);
+        let cx = Context { indexes, sets, tables, constants, scope, watch, news, keys };
         site.host.fire(number, &cx, &mut self.out);
         let rows = started.map_or(0, |_| self.out.rows());
         if !self.out.ids.is_empty() {

@@ -1,7 +1,7 @@
 //! Storage for rows of ids.
 //!
-//! A finished relation is [`Rows`], and rules read it through an [`Index`]. A relation that is
-//! still moving lives in one or more [`Table`]s.
+//! A finished relation is [`Rows`], and rules read it through an [`Index`] or as [`KeptSets`]. A
+//! relation that is still moving lives in one or more [`Table`]s.
 //!
 //! Rows travel as flat `u32` slices, in one of two forms. A *plain* row is its ids; a row of no
 //! columns is the single id 0. A *packed* entry is a key followed by a [`Word`], and stands for one
@@ -13,6 +13,7 @@ mod buffer;
 mod image;
 mod index;
 mod index_build;
+mod kept_sets;
 mod lists;
 mod meet;
 mod rows;
@@ -32,6 +33,7 @@ pub(crate) use buffer::Buffer;
 pub use image::Image;
 pub use index::{Group, Index};
 pub(crate) use index_build::Shape;
+pub use kept_sets::KeptSets;
 pub use lists::Lists;
 pub use meet::Meet;
 pub(crate) use rows::{Chunks, Part, Rows};

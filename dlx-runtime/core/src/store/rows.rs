@@ -1,6 +1,7 @@
 //! The rows of a finished relation, left in whatever form made them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::{Buffer, Sets, unpack, with_width};
 use crate::spread::cut;
@@ -13,7 +14,7 @@ const CHUNK: usize = 1024;
 pub(crate) enum Part {
     Plain(Vec<u32>),
     Packed(Vec<u32>),
-    Sets(Box<Sets>),
+    Sets(Arc<Sets>),
 }
 
 /// A finished relation. Only an input's rows can repeat.
@@ -56,6 +57,14 @@ impl Rows {
     /// Where in a stored row the relation's `column` is.
     pub(crate) fn place(&self, column: usize) -> usize {
         self.columns.iter().position(|&stored| stored == column).unwrap_or(column)
+    }
+
+    /// The parts of a relation that was derived into sets.
+    pub(super) fn sets(&self) -> impl Iterator<Item = &Arc<Sets>> {
+        self.parts.iter().map(|part| match part {
+            Part::Sets(sets) => sets,
+            _ => unreachable!("the plan keeps the sets of a relation that has none"),
+        })
     }
 
     pub(crate) fn chunks(&self) -> Chunks<'_> {

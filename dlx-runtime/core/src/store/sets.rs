@@ -165,6 +165,11 @@ impl Sets {
         self.pages.len() * PAGE
     }
 
+    /// The first ids that have rows.
+    pub(super) fn first_ids(&self) -> impl Iterator<Item = u32> {
+        (0..self.span() as u32).filter(|&id| !self.nodes[self.root(id)].map.is_empty())
+    }
+
     /// Appends the plain rows with this first id.
     pub(super) fn read(&self, root: u32, out: &mut Buffer) {
         let node = self.root(root);

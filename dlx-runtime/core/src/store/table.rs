@@ -131,7 +131,7 @@ impl Table {
                 });
                 Part::Plain(ids)
             }
-            Store::Sets(sets) => Part::Sets(Box::new(sets)),
+            Store::Sets(sets) => Part::Sets(sets.into()),
             Store::Block(block) => return block.into_parts(),
             Store::Pile(ids) => Part::Plain(ids),
             Store::Lists(_) | Store::Tally(..) => unreachable!("these hold no relation's result"),
