@@ -5,10 +5,8 @@ use std::collections::BTreeSet;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-use crate::ir::{Kind, RelId, Term};
-use crate::plan::{
-    Home, Mode, Plan, Routine, Slot, Source, Stage, Step, Strategy, Table, TableKind,
-};
+use crate::ir::{Kind, RelId};
+use crate::plan::{Home, Mode, Plan, Routine, Stage, Step, Strategy, Table, TableKind};
 
 pub fn option(value: Option<impl ToTokens>) -> TokenStream {
     value.map_or(
@@ -140,26 +138,10 @@ fn table(table: &Table) -> TokenStream {
 }
 
 fn routine(routine: &Routine) -> TokenStream {
-    let driver = match &routine.steps[..] {
-        [Step::Keys { index, ranged: true, .. }, ..] => quote!(Keys(#index)),
-        [Step::News { slots, .. }, rest @ ..] => {
-            rest.iter().find_map(|step| lookup(slots, step)).unwrap_or(quote!(Other))
-        }
-        _ => quote!(Other),
-    };
+    let scans = option(match routine.steps.first() {
+        Some(Step::Keys { index, ranged: true, .. }) => Some(index),
+        _ => None,
+    });
     let (rule, target) = (option(routine.clause.source), routine.target);
-    quote!(__rt::Routine { rule: #rule, target: #target, driver: __rt::Driver::#driver })
-}
-
-/// If a step looks up an id of the news in an index, the engine can ask for those groups early.
-fn lookup(slots: &[Slot], step: &Step) -> Option<TokenStream> {
-    let (Step::Fetch { source: Source::Index(index), key, .. }
-    | Step::Rows { source: Source::Index(index), key, .. }) = step
-    else {
-        return None;
-    };
-    let place = slots
-        .iter()
-        .position(|slot| matches!(slot, Slot::Bind(var) if key[0] == Term::Var(*var)))?;
-    Some(quote!(Lookup { index: #index, place: #place }))
+    quote!(__rt::Routine { rule: #rule, target: #target, scans: #scans })
 }

@@ -85,8 +85,8 @@ pub mod __private {
     #[cfg(feature = "cluster")]
     pub use crate::cluster::codec::{CodecOf, WithSerde, WithoutSerde, probe};
     pub use crate::engine::{
-        Context, Driver, IndexPlan, Out, Plan, RelationPlan, Repeat, Route, Routine, StagePlan,
-        Strategy, TableKind, TablePlan,
+        Context, IndexPlan, Out, Plan, RelationPlan, Repeat, Route, Routine, StagePlan, Strategy,
+        TableKind, TablePlan,
     };
     #[cfg(feature = "files")]
     pub use crate::files::{Load, Save, load, save};

@@ -228,7 +228,12 @@ impl Nest<'_> {
         }
         let inner =
             quote!(#(let #set = __rt::Word { index: __row[#at], bits: __row[#at + 1] };)* #inner);
-        self.each_row(&quote!(__cx.news::<#stride>()), 0, slots, inner)
+        let mut news = quote!(__cx.news::<#stride>());
+        if let Some((index, place)) = self.routine.lookup() {
+            let index = self.index(index);
+            news = quote!(#index.ahead(#news.as_flattened(), #stride, #place));
+        }
+        self.each_row(&news, 0, slots, inner)
     }
 
     fn rows(

@@ -10,7 +10,7 @@ use super::join::{self, Job, Start};
 use super::layout::{Layout, Table, TableKind};
 use super::shapes::Rules;
 use super::strata::{Repeat, Stratum};
-use super::{Clause, Emit, Flow, Home, Mode, Step};
+use super::{Clause, Emit, Flow, Home, Mode, Slot, Source, Step};
 use crate::ir::{Atom, Kind, Literal, RelId, Term};
 
 /// Relations that reach their fixpoint together.
@@ -39,6 +39,22 @@ pub struct Routine {
     pub emit: Emit,
     /// The stage's table that it writes to.
     pub target: usize,
+}
+
+impl Routine {
+    /// The first index in which an id of the news is looked up, and that id's place in the news.
+    pub fn lookup(&self) -> Option<(usize, usize)> {
+        let [Step::News { slots, .. }, rest @ ..] = &self.steps[..] else { return None };
+        rest.iter().find_map(|step| {
+            let (Step::Fetch { source: Source::Index(index), key, .. }
+            | Step::Rows { source: Source::Index(index), key, .. }) = step
+            else {
+                return None;
+            };
+            let is_key = |slot: &Slot| matches!(slot, Slot::Bind(var) if key[0] == Term::Var(*var));
+            Some((*index, slots.iter().position(is_key)?))
+        })
+    }
 }
 
 pub fn plan(

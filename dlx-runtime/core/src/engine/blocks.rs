@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::host::share;
 use super::watch::HaltOnPanic;
-use super::{Driver, Seed, Shard, Site};
+use super::{Seed, Shard, Site};
 use crate::store::Part;
 
 /// A block is widened or narrowed until it has about this many entries.
@@ -18,9 +18,9 @@ const WORD: usize = 32;
 
 pub(super) fn solve(site: &Site) -> Vec<Vec<Vec<Part>>> {
     let Site { stage, database, watch, .. } = *site;
-    let scanned = stage.seeds.iter().map(|&routine| match database.plan.routines[routine].driver {
-        Driver::Keys(index) => database.indexes[index].span(),
-        _ => unreachable!("each seed of a block scans the column that passes through"),
+    let scanned = stage.seeds.iter().map(|&routine| match database.plan.routines[routine].scans {
+        Some(index) => database.indexes[index].span(),
+        None => unreachable!("each seed of a block scans the column that passes through"),
     });
     let span = scanned.max().unwrap_or(0);
     let threads = (span / watch.threshold(8 * WORD)).clamp(1, database.threads);

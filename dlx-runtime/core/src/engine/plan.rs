@@ -161,22 +161,6 @@ pub struct Routine {
     pub rule: Option<usize>,
     /// The table that it writes to.
     pub target: usize,
-    /// What its outer loop goes through.
-    pub driver: Driver,
-}
-
-/// What the outer loop of a routine goes through.
-#[derive(Clone, Copy)]
-pub enum Driver {
-    /// Nothing that the engine can divide or foresee.
-    Other,
-    /// A range of the keys of this index.
-    Keys(usize),
-    /// News, looking up the id at a place of each row in an index.
-    Lookup {
-        /// The index.
-        index: usize,
-        /// The place.
-        place: usize,
-    },
+    /// The index whose keys its outer loop goes through, if the engine can divide them.
+    pub scans: Option<usize>,
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::out::{Form, Repeats};
 use super::{
-    Context, Database, Driver, Host, Out, Scope, StagePlan, Strategy, TableKind, TablePlan, Watch,
+    Context, Database, Host, Out, Scope, StagePlan, Strategy, TableKind, TablePlan, Watch,
 };
 use crate::spread::steps;
 use crate::store::{
@@ -56,7 +56,7 @@ impl Site<'_> {
     pub(crate) fn seeds(&self) -> Vec<Seed> {
         let mut seeds = Vec::new();
         for &routine in self.stage.seeds {
-            let Driver::Keys(index) = self.database.plan.routines[routine].driver else {
+            let Some(index) = self.database.plan.routines[routine].scans else {
                 seeds.push(Seed { routine, keys: 0..u32::MAX });
                 continue;
             };
@@ -159,14 +159,6 @@ impl Shard {
         self.list(table);
         post.observe(table, &news);
         for &routine in site.stage.tables[table].triggers {
-            if let Driver::Lookup { index, place } = site.database.plan.routines[routine].driver {
-                let (index, stride) = (&site.database.indexes[index], self.tables[table].stride());
-                if news.len() == stride {
-                    index.prefetch_guess(news[place]);
-                } else {
-                    index.prefetch(&news, stride, place);
-                }
-            }
             self.fire(site, routine, &news, 0..0, post);
         }
         self.news = news;

@@ -4,7 +4,6 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::{BitSet, Buffer};
-use crate::prefetch::{prefetch, warm};
 
 /// Some columns of a finished relation, in compressed sparse row form.
 ///
@@ -65,7 +64,7 @@ impl<'a> Group<'a> {
 }
 
 /// The longest group that is short, when each of its ids becomes `stride` ids.
-const fn short_group(stride: usize) -> usize {
+pub(super) const fn short_group(stride: usize) -> usize {
     if stride == 1 { 8 } else { 4 }
 }
 
@@ -92,7 +91,10 @@ impl Index {
     #[inline(always)]
     pub fn ids(&self, key: u32) -> Group<'_> {
         let rows = self.rows_of(key);
-        Group { onwards: &self.tails[rows.start..], len: rows.end - rows.start }
+        // What follows a group may be read too. For an empty one, that need not miss the cache.
+        let len = rows.end - rows.start;
+        let start = std::hint::select_unpredictable(len == 0, 0, rows.start);
+        Group { onwards: &self.tails[start..], len }
     }
 
     /// The rest of the rows with this key.
@@ -207,45 +209,6 @@ impl Index {
         }
     }
 
-    /// Brings in the groups of the keys at `place` of some rows, in two rounds because the second needs the first.
-    #[inline]
-    pub(crate) fn prefetch(&self, rows: &[u32], stride: usize, place: usize) {
-        if !self.is_worth_prefetching() {
-            return;
-        }
-        let starts = rows
-            .chunks_exact(stride)
-            .filter_map(|row| self.starts.get(row[place] as usize).copied());
-        warm(starts.clone());
-        let id = |at: usize| self.tails.get(at).copied().unwrap_or(0);
-        let starts = starts.map(|start| start as usize * self.tail);
-        warm(starts.map(|start| id(start) | id(start + short_group(stride) - 1)));
-    }
-
-    /// Brings in both ends of the group of each of `keys`, in an index of two columns.
-    pub fn prefetch_ends(&self, keys: Group) {
-        if self.is_worth_prefetching() {
-            let rows = keys.ids().iter().map(|&key| self.rows_of(key));
-            warm(rows.clone().map(|rows| rows.end as u32));
-            let id = |at: usize| self.tails.get(at).copied().unwrap_or(0);
-            warm(rows.map(|rows| id(rows.start) | id(rows.end.wrapping_sub(1))));
-        }
-    }
-
-    /// A small index stays in the cache by itself.
-    #[inline(always)]
-    fn is_worth_prefetching(&self) -> bool {
-        self.keys.is_none() && self.starts.len() + self.tails.len() >= 1 << 17
-    }
-
-    /// Asks for where the group of `key` would be if all groups were of one size. For a lone key,
-    /// a right guess overlaps two misses that would otherwise follow each other.
-    #[inline]
-    pub(crate) fn prefetch_guess(&self, key: u32) {
-        let per_key = (self.len + self.starts.len() / 2) as u32 / self.starts.len().max(1) as u32;
-        prefetch(&self.tails, key as usize * per_key as usize * self.tail);
-    }
-
     pub(super) fn groups(&self) -> usize {
         self.starts.len().saturating_sub(1)
     }
@@ -256,7 +219,7 @@ impl Index {
     }
 
     #[inline(always)]
-    fn rows_of(&self, key: u32) -> Range<usize> {
+    pub(super) fn rows_of(&self, key: u32) -> Range<usize> {
         let group = match &self.keys {
             None => key as usize,
             Some(keys) => sparse_group(keys, key),

@@ -7,6 +7,7 @@
 //! columns is the single id 0. A *packed* entry is a key followed by a [`Word`], and stands for one
 //! row for each id in the word.
 
+mod ahead;
 mod bit_set;
 mod block;
 mod buffer;

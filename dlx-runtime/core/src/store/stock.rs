@@ -116,13 +116,9 @@ fn sift_rows(
     pending: &mut Buffer,
     mut is_news: impl FnMut(u32) -> bool,
 ) {
-    let width = index.tail + 1;
-    for chunk in rows.chunks(128 * width) {
-        index.prefetch(chunk, width, 0);
-        for row in chunk.chunks_exact(width) {
-            if index.position_of(row).is_some_and(&mut is_news) {
-                pending.extend(row);
-            }
+    for row in index.ahead(rows, index.tail + 1, 0) {
+        if index.position_of(row).is_some_and(&mut is_news) {
+            pending.extend(row);
         }
     }
 }
