@@ -70,14 +70,14 @@ impl<T: Column> Dictionary<T> {
     /// The values at one place of some rows. Loops that do nothing else overlap their cache misses.
     pub(crate) fn values<const WIDTH: usize>(&self, rows: &[[u32; WIDTH]], place: usize) -> Vec<T> {
         let ids = rows.iter().map(|row| row[place % WIDTH]);
-        match &self.decoder {
-            Some(decoder)
-                if self.late.get().is_none() || ids.clone().all(|id| id < self.numbering.len()) =>
-            {
-                (decoder.all)(&self.numbering.codes(ids))
-            }
-            _ => ids.map(|id| self.value(id)).collect(),
+        let Some(decoder) = &self.decoder else { return ids.map(|id| self.value(id)).collect() };
+        let (codes, all_have_slots) = self.numbering.codes(ids.clone());
+        let mut values = (decoder.all)(&codes);
+        if !all_have_slots {
+            let late = values.iter_mut().zip(ids).filter(|&(_, id)| id >= self.numbering.len());
+            late.for_each(|(value, id)| *value = self.late_value(id));
         }
+        values
     }
 
     /// Interns a batch of values of the input, and writes their ids to `out`.

@@ -143,11 +143,20 @@ impl Numbering {
         Some(offset?.wrapping_add(self.first))
     }
 
-    /// The codes in these slots.
+    /// The codes in these slots, and whether they all are slots. Any other id gets some code.
     #[inline]
-    pub(crate) fn codes(&self, ids: impl Iterator<Item = u32>) -> Vec<u64> {
-        let code = |offset: u64| offset.wrapping_add(self.first);
-        by_scheme!(self, _ => ids.map(|id| code(id.into())).collect(), slots => ids.map(|id| code(slots.code(id).unwrap_or(0))).collect())
+    pub(crate) fn codes(&self, ids: impl Iterator<Item = u32>) -> (Vec<u64>, bool) {
+        let (first, mut all) = (self.first, true);
+        let mut code = |offset: Option<u64>| {
+            all &= offset.is_some();
+            offset.unwrap_or(0).wrapping_add(first)
+        };
+        let codes = by_scheme!(
+            self,
+            span => ids.map(|id| code((id < span).then_some(id.into()))).collect(),
+            slots => ids.map(slots.codes()).map(code).collect()
+        );
+        (codes, all)
     }
 
     /// The slot of `code`. With `claim`, takes a free one if it has none and one is near.

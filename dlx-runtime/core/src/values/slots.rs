@@ -64,6 +64,13 @@ impl<C: Cell> Slots<C> {
         self.cells.get(slot as usize).map(C::get)
     }
 
+    /// [`Self::code`], for a loop.
+    #[inline(always)]
+    pub(super) fn codes(&self) -> impl Fn(u32) -> Option<u64> {
+        let cells = &self.cells[..];
+        move |slot| cells.get(slot as usize).map(C::get)
+    }
+
     #[inline(always)]
     fn prefetch(&self, slot: u32) {
         prefetch(&self.cells, slot as usize);
