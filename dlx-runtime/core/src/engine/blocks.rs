@@ -11,7 +11,7 @@ use super::{Seed, Shard, Site};
 use crate::store::Part;
 
 /// A block is widened or narrowed until it has about this many entries.
-const ENTRIES: usize = 2048;
+const ENTRIES: usize = 1024;
 
 /// The narrowest block: the ids of one word.
 const WORD: usize = 32;

@@ -94,8 +94,9 @@ impl Block {
     /// Puts the block's rows with the finished ones, and returns how many entries it had.
     pub(crate) fn finish_block(&mut self) -> usize {
         let (width, count) = (self.key + 1, self.pending.len());
-        let bits = self.entries.iter().skip(width).step_by(width + 1);
-        let rows: usize = bits.map(|bits| bits.count_ones() as usize).sum();
+        let rows: usize = with_width!(width in [2] => {
+            self.entries.chunks_exact(width + 1).map(|it| it[width].count_ones() as usize).sum()
+        });
         if rows * width <= self.entries.len() {
             unpack(&self.entries, width, &mut self.plain);
         } else {
