@@ -73,7 +73,7 @@ impl<T: Column> Dictionary<T> {
         let Some(decoder) = &self.decoder else { return ids.map(|id| self.value(id)).collect() };
         let (codes, all_have_slots) = self.numbering.codes(ids.clone());
         let mut values = (decoder.all)(&codes);
-        if !all_have_slots {
+        if !all_have_slots && self.late.get().is_some() {
             let late = values.iter_mut().zip(ids).filter(|&(_, id)| id >= self.numbering.len());
             late.for_each(|(value, id)| *value = self.late_value(id));
         }

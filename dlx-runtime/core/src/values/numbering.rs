@@ -143,20 +143,19 @@ impl Numbering {
         Some(offset?.wrapping_add(self.first))
     }
 
-    /// The codes in these slots, and whether they all are slots. Any other id gets some code.
+    /// The codes in these slots, and whether it saw that all are slots. Other ids get any code.
     #[inline]
     pub(crate) fn codes(&self, ids: impl Iterator<Item = u32>) -> (Vec<u64>, bool) {
         let (first, mut all) = (self.first, true);
-        let mut code = |offset: Option<u64>| {
+        let code = |offset: Option<u64>| {
             all &= offset.is_some();
             offset.unwrap_or(0).wrapping_add(first)
         };
-        let codes = by_scheme!(
+        by_scheme!(
             self,
-            span => ids.map(|id| code((id < span).then_some(id.into()))).collect(),
-            slots => ids.map(slots.codes()).map(code).collect()
-        );
-        (codes, all)
+            _ => (ids.map(|id| first.wrapping_add(id.into())).collect(), false),
+            slots => (ids.map(slots.codes()).map(code).collect(), all)
+        )
     }
 
     /// The slot of `code`. With `claim`, takes a free one if it has none and one is near.
