@@ -1,5 +1,7 @@
 //! Intersecting groups of sorted indexes.
 
+use std::hint::select_unpredictable;
+
 /// A group is scanned against the marks unless it is this many times longer than the marked one.
 const SKEW: usize = 24;
 
@@ -28,19 +30,40 @@ impl Meet {
             self.marked.drain(..).for_each(|id| self.marks[id as usize] = false);
         }
         self.common.clear();
-        let (short, long) =
-            if steady.len() < other.len() { (steady, other) } else { (other, steady) };
+        let near =
+            if other.len() > steady.len().max(SKEW) { within(steady, other) } else { steady };
+        let (short, long) = if near.len() < other.len() { (near, other) } else { (other, near) };
         self.spent += 4 * short.len();
-        if self.spent > steady.len() && other.len() <= SKEW * steady.len() {
+        if self.spent > steady.len() && other.len() <= SKEW * near.len() {
             self.scan(steady, other);
         } else {
-            self.common.extend(short.iter().filter(|id| long.binary_search(id).is_ok()));
+            self.search(short, long);
         }
         &self.common
     }
 
+    /// Several binary searches halve their ranges in step, so that their cache misses overlap.
+    fn search(&mut self, short: &[u32], long: &[u32]) {
+        for ids in short.chunks(16) {
+            let (mut places, mut left) = ([0; 16], long.len());
+            while left > 1 {
+                let half = left / 2;
+                for (place, &id) in places.iter_mut().zip(ids) {
+                    *place = select_unpredictable(long[*place + half] > id, *place, *place + half);
+                }
+                left -= half;
+            }
+            for (&id, place) in ids.iter().zip(places) {
+                if long[place] == id {
+                    self.common.push(id);
+                }
+            }
+        }
+    }
+
     fn scan(&mut self, steady: &[u32], other: &[u32]) {
-        let Some(&last) = steady.last().max(other.last()) else { return };
+        let Some(&greatest) = steady.last() else { return };
+        let last = other.last().map_or(greatest, |&last| last.max(greatest));
         if self.marks.len() <= last as usize {
             self.marks.resize(last as usize + 1, false);
         }
@@ -51,10 +74,20 @@ impl Meet {
         let marks = &self.marks[..];
         let (eights, rest) = other.as_chunks::<8>();
         for eight in eights {
+            if eight[0] > greatest {
+                return;
+            }
             if eight.iter().fold(false, |any, &id| any | marks[id as usize]) {
                 self.common.extend(eight.iter().filter(|&&id| marks[id as usize]));
             }
         }
         self.common.extend(rest.iter().filter(|&&id| marks[id as usize]));
     }
+}
+
+/// The `ids` between the least and the greatest of `other`, which is not empty.
+#[inline]
+fn within<'a>(ids: &'a [u32], other: &[u32]) -> &'a [u32] {
+    let ids = &ids[ids.partition_point(|&id| id < other[0])..];
+    &ids[..ids.partition_point(|&id| id <= other[other.len() - 1])]
 }
