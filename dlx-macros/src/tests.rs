@@ -52,7 +52,11 @@ fn the_plan_shows_each_optimisation() {
         init { g(x, y) :- m(x, y); v(x) :- m(x, _); }
         w(x) :- m(x, y), !v(y); !v(x) :- forall y !g(x, y), m(x, _);";
     let triples = "struct P; input e(u32, u32); output t(u32, u32, u32);";
-    let cases: [(&str, &str, &[&str], &str); 7] = [
+    let walks = "struct P; input e(u32, u32); input l(u32, u32, u32); growing w(u32, u32, u32);
+        output r(u32, u32); w(a, x, y) :- l(a, x, y); w(a, x, z) :- w(a, x, y), w(a, y, z);";
+    let cases: [(&str, &str, &[&str], &str); 9] = [
+        (walks, "r(a, y)", &["e(a, x)", "w(a, x, y)"], "fetch kept w"),
+        (walks, "r(a, y)", &["e(a, x)", "e(x, y)", "w(a, x, y)"], "kept w"),
         (pairs, "r(x, z)", &["r(x, y)", "e(y, z)"], "independent blocks"),
         (pairs, "r(x, z)", &["e(x, y)", "r(y, z)"], "independent blocks"),
         (pairs, "r(x, y)", &["e(a, x)", "r(a, b)", "e(b, y)"], "by their depth"),

@@ -94,11 +94,45 @@ fn a_packed_table_gives_each_row_as_news_once() {
 }
 
 #[test]
+fn kept_sets_find_each_row_in_whichever_part_has_it() {
+    for (seed, parts, span) in [(1, 1, 30), (2, 2, 30), (3, 5, 200)] {
+        let ids = random_rows(seed, 3000, 3, span);
+        let part = |part: u32| {
+            let own = ids.chunks_exact(3).filter(|row| row[0] / 3 % parts == part);
+            let mut sets = Sets::new(2, None);
+            sets.absorb(&packed(&own.flatten().copied().collect::<Vec<_>>(), 3));
+            Part::Sets(sets.into())
+        };
+        let kept = KeptSets::new(&Rows::new(3, &[], (0..parts).map(part).collect()));
+        let expected = set_of(&ids, 3);
+        let asked = [&ids[..900], &random_rows(9, 300, 3, span + 70)].concat();
+        for &[a, b, c] in asked.as_chunks().0 {
+            assert_eq!(kept.contains([a, b], c), expected.contains(&vec![a, b, c]));
+            let found: BTreeSet<u32> = kept.get([a, b]).iter().copied().flatten().collect();
+            let with_key = expected.range(vec![a, b]..vec![a, b + 1]);
+            assert!(found.into_iter().eq(with_key.map(|row| row[2])));
+        }
+    }
+}
+
+#[test]
+fn looking_ahead_gives_every_row_whatever_the_size_of_the_index() {
+    for (seed, count, span) in [(1, 50, 40), (2, 70_000, 100_000)] {
+        let shape = Shape { columns: &[0, 1], equal: &[], sorted: false, span: span as usize };
+        let index = Index::build(&Rows::plain(2, random_rows(seed, count, 2, span)), shape, 1);
+        for len in [0, 1, 2, 17, 33, 200] {
+            let rows = random_rows(seed + 5, len, 3, 2 * span);
+            assert!(index.ahead(&rows, 3, 1).eq(rows.chunks(3)));
+        }
+    }
+}
+
+#[test]
 fn a_meet_is_the_intersection_whether_it_searches_or_scans() {
     let group = |seed, count| {
         set_of(&random_rows(seed, count, 1, 3000), 1).into_iter().flatten().collect::<Vec<u32>>()
     };
-    let steadies = [group(1, 3), group(2, 80), group(3, 2000)];
+    let steadies = [group(1, 3), group(4, 20), group(2, 80), group(3, 2000), vec![2999]];
     let mut meet = Meet::default();
     for steady in &steadies {
         for (seed, count) in (10..).zip([1, 2, 2000, 40, 0, 500, 9, 1000]) {
