@@ -1,13 +1,19 @@
 //! A growing relation of two or more columns, as a set of last ids for each key.
 
 use super::schedule::Schedule;
-use super::word::{pack, unpack_word};
+use super::word::{pack, unpack_words};
 use super::word_maps::{Arena, WordMap};
 use super::{Buffer, Word, with_width};
 use crate::prefetch::prefetch;
 
 /// How many neighbouring roots are allocated together.
 const PAGE: usize = 32;
+
+/// A young leaf that comes with more entries than this gets a table of the right size at once.
+const LONG_RUN: usize = 8;
+
+/// The most entries that such a table is sized for, since they may be nearly all repeats.
+const LONGEST_RUN: usize = 4096;
 
 /// In place of a first link: the leaf has not had a turn yet, so all its words are pending.
 const ALL: u32 = u32::MAX;
@@ -18,6 +24,14 @@ struct Node {
     map: WordMap,
     /// A leaf's first [`Link`] of pending words, or 0 for none, or [`ALL`].
     pending: u32,
+}
+
+impl Node {
+    /// Whether a leaf has few words, and none that has gone on.
+    #[inline(always)]
+    fn is_young(&self) -> bool {
+        self.map.is_empty() || self.pending == ALL && self.map.len() <= LONG_RUN
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -91,30 +105,52 @@ impl Sets {
 
     /// Each common length of key has a function to itself, which keeps its loop in registers.
     #[inline(never)]
-    fn absorb_as<const KEY: usize>(&mut self, entries: &[u32]) {
+    fn absorb_as<const KEY: usize>(&mut self, mut entries: &[u32]) {
         let key = if KEY == 0 { self.key } else { KEY };
-        let mut entries = entries.chunks_exact(key + 2);
-        let Some(mut entry) = entries.next() else { return };
-        loop {
-            let ids = &entry[..key];
+        let stride = key + 2;
+        while let Some(ids) = entries.get(..key) {
             let leaf = self.find_or_add(ids);
-            while entry[..key] == *ids {
-                let (index, node) = (entry[key], &mut self.nodes[leaf]);
-                let is_first = node.map.is_empty();
-                let bits = self.arena.add(&mut node.map, Word { index, bits: entry[key + 1] });
-                if bits != 0 {
-                    self.len += bits.count_ones() as usize;
-                    if is_first {
-                        node.pending = ALL;
-                        self.schedule.iter_mut().for_each(|schedule| schedule.push(ids));
-                    } else if node.pending != ALL {
-                        self.note(ids, leaf, Word { index, bits });
-                    }
-                }
-                let Some(next) = entries.next() else { return };
-                entry = next;
+            let has_key = |entries: &[u32], at: usize| {
+                entries.get(at * stride..at * stride + key) == Some(ids)
+            };
+            if has_key(entries, LONG_RUN) && self.nodes[leaf].is_young() {
+                let run = (0..LONGEST_RUN).take_while(|&at| has_key(entries, at)).count();
+                let first;
+                (first, entries) = entries.split_at(run * stride);
+                self.fill(leaf, ids, first);
+            }
+            while entries.len() >= stride && entries[..key] == *ids {
+                let word = Word { index: entries[key], bits: entries[key + 1] };
+                entries = &entries[stride..];
+                self.add(leaf, ids, word);
             }
         }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, leaf: usize, key: &[u32], word: Word) {
+        let node = &mut self.nodes[leaf];
+        let is_first = node.map.is_empty();
+        let bits = self.arena.add(&mut node.map, word);
+        if bits != 0 {
+            self.len += bits.count_ones() as usize;
+            if is_first {
+                self.note_all(key, leaf);
+            } else if node.pending != ALL {
+                self.note(key, leaf, Word { bits, ..word });
+            }
+        }
+    }
+
+    /// Gives a young leaf the entries of its key.
+    #[inline(never)]
+    fn fill(&mut self, leaf: usize, key: &[u32], entries: &[u32]) {
+        let word = |entry: &[u32]| Word { index: entry[key.len()], bits: entry[key.len() + 1] };
+        let words = entries.chunks_exact(key.len() + 2).map(word);
+        if self.nodes[leaf].map.is_empty() {
+            self.note_all(key, leaf);
+        }
+        self.len += self.arena.fill(&mut self.nodes[leaf].map, words);
     }
 
     /// Moves the pending words of the next keys to `news`, until it has about `most` ids.
@@ -174,7 +210,10 @@ impl Sets {
     pub(super) fn read(&self, root: u32, out: &mut Buffer) {
         let node = self.root(root);
         match self.key {
-            1 => self.read_leaf(node, &[root], out),
+            1 => {
+                self.arena.prefetch_all(&self.nodes[self.root(root + 1)].map);
+                self.read_leaf(node, &[root], out);
+            }
             2 => self.read_leaves(node, root, out),
             _ => self.descend(node, &mut vec![root], out),
         }
@@ -209,10 +248,13 @@ impl Sets {
 
     #[inline(always)]
     fn read_leaf(&self, leaf: usize, key: &[u32], out: &mut Buffer) {
-        self.arena
-            .slots(&self.nodes[leaf].map)
-            .iter()
-            .for_each(|&word| unpack_word(key, word, out));
+        unpack_words(key, self.arena.slots(&self.nodes[leaf].map), out);
+    }
+
+    #[inline(always)]
+    fn note_all(&mut self, key: &[u32], leaf: usize) {
+        self.nodes[leaf].pending = ALL;
+        self.schedule.iter_mut().for_each(|schedule| schedule.push(key));
     }
 
     #[inline(always)]

@@ -94,6 +94,29 @@ fn a_packed_table_gives_each_row_as_news_once() {
 }
 
 #[test]
+fn a_key_may_come_with_a_long_run_of_entries_however_many_repeat() {
+    let runs = [(9, 1), (9, 40), (300, 70), (300, 100_000), (5000, 64), (9000, 1 << 20)];
+    for (seed, (count, span)) in (0..).zip(runs) {
+        for (earlier, has_had_turn) in [(0, false), (1, false), (5, false), (5, true), (60, false)]
+        {
+            let lasts = random_rows(seed, earlier + count, 1, span);
+            let ids: Vec<u32> = lasts.iter().flat_map(|&last| [7, last]).collect();
+            let mut sets = Sets::new(1, Some(Schedule::new(1, None)));
+            let (mut news, mut seen) = (Buffer::default(), Buffer::default());
+            sets.absorb(&packed(&ids[..2 * earlier], 2));
+            sets.take(usize::from(has_had_turn), &mut news);
+            sets.absorb(&packed(&ids[2 * earlier..], 2));
+            sets.take(usize::MAX, &mut news);
+            unpack(&news, 2, &mut seen);
+            let expected: Vec<Vec<u32>> = set_of(&ids, 2).into_iter().collect();
+            assert_eq!(listed(&Rows::plain(2, seen.into_vec())), expected);
+            let rows = Rows::new(2, &[], vec![Part::Sets(sets.into())]);
+            assert_eq!((rows.len(), listed(&rows)), (expected.len(), expected));
+        }
+    }
+}
+
+#[test]
 fn kept_sets_find_each_row_in_whichever_part_has_it() {
     for (seed, parts, span) in [(1, 1, 30), (2, 2, 30), (3, 5, 200)] {
         let ids = random_rows(seed, 3000, 3, span);

@@ -68,9 +68,33 @@ pub(crate) fn unpack(entries: &[u32], width: usize, out: &mut Buffer) {
     });
 }
 
+/// Appends the rows of `key` and each id of `words`. Their first ids take no branch at all.
+#[inline(always)]
+pub(super) fn unpack_words(key: &[u32], words: &[Word], out: &mut Buffer) {
+    if let [word] = *words {
+        return unpack_word(key, word, out);
+    }
+    let width = key.len() + 1;
+    for words in words.chunks(32) {
+        let (spare, mut len, mut more) = (out.spare(words.len() * width), 0, 0u32);
+        for &Word { index, bits } in words.iter().rev() {
+            let row = &mut spare[len..len + width];
+            row[..width - 1].copy_from_slice(key);
+            row[width - 1] = (index * 32).wrapping_add(bits.trailing_zeros());
+            len += width * usize::from(bits != 0);
+            more = more << 1 | u32::from(bits & bits.wrapping_sub(1) != 0);
+        }
+        out.advance(len);
+        for at in (Word { index: 0, bits: more }) {
+            let Word { index, bits } = words[at as usize];
+            unpack_word(key, Word { index, bits: bits & (bits - 1) }, out);
+        }
+    }
+}
+
 /// Appends the rows of `key` and each id of `word`. A word of one id or none takes no branch.
 #[inline(always)]
-pub(super) fn unpack_word(key: &[u32], Word { index, mut bits }: Word, out: &mut Buffer) {
+fn unpack_word(key: &[u32], Word { index, mut bits }: Word, out: &mut Buffer) {
     let (width, kept) = (key.len() + 1, usize::from(bits != 0));
     let mut len = 0;
     for row in out.spare(32 * width).chunks_exact_mut(width) {

@@ -18,6 +18,11 @@ impl WordMap {
     pub(super) fn is_empty(&self) -> bool {
         self.len == 0
     }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.len as usize
+    }
 }
 
 /// The tables of many [`WordMap`]s.
@@ -43,6 +48,13 @@ impl Arena {
     #[inline(always)]
     pub(super) fn prefetch(&self, map: &WordMap) {
         prefetch(&self.slots, if map.len > 1 { map.inline.index as usize } else { 0 });
+    }
+
+    /// Asks for a map's table, up to the length from which the processor would read on by itself.
+    #[inline(always)]
+    pub(super) fn prefetch_all(&self, map: &WordMap) {
+        let slots = self.slots(map);
+        (0..slots.len().min(256)).step_by(8).for_each(|at| prefetch(slots, at));
     }
 
     /// The value at `index`, or 0.
@@ -84,6 +96,52 @@ impl Arena {
         new
     }
 
+    /// Gives a small map many words, with no growing on the way. Returns how many bits are new.
+    pub(super) fn fill(
+        &mut self,
+        map: &mut WordMap,
+        words: impl ExactSizeIterator<Item = Word>,
+    ) -> usize {
+        let len = ((map.len() + words.len()) * 4).div_ceil(3).next_power_of_two().max(4) as u32;
+        let mut table =
+            WordMap { inline: Word { index: self.allocate(len), bits: len }, len: map.len };
+        self.drain(std::mem::take(map), |arena, word| arena.place(&table, word));
+        let mut bits = 0;
+        for word in words {
+            let at = self.search(&table, word.index);
+            let old = self.slots[at].bits;
+            self.slots[at] = Word { index: word.index, bits: old | word.bits };
+            table.len += u32::from(old == 0);
+            bits += (word.bits & !old).count_ones() as usize;
+        }
+        if table.len > len / 4 {
+            *map = table;
+        } else {
+            // Most were repeats. A table that has one entry must not pass for an inline map.
+            table.len = len;
+            self.drain(table, |arena, word| _ = arena.add(map, word));
+        }
+        bits
+    }
+
+    /// Gives each entry of a map to `take`, and frees its table.
+    #[inline(always)]
+    fn drain(&mut self, map: WordMap, mut take: impl FnMut(&mut Self, Word)) {
+        match map.len {
+            0 => return,
+            1 => return take(self, map.inline),
+            _ => {}
+        }
+        let Word { index: start, bits: len } = map.inline;
+        for at in start..start + len {
+            let entry = std::mem::take(&mut self.slots[at as usize]);
+            if entry.bits != 0 {
+                take(self, entry);
+            }
+        }
+        self.free[len.ilog2() as usize].push(start);
+    }
+
     /// The slot that has `index`, or the free one where it belongs.
     #[inline(always)]
     fn search(&self, map: &WordMap, index: u32) -> usize {
@@ -103,18 +161,7 @@ impl Arena {
         let old = *map;
         let len = if old.len == 1 { 4 } else { old.inline.bits * 2 };
         *map = WordMap { inline: Word { index: self.allocate(len), bits: len }, len: old.len + 1 };
-        if old.len == 1 {
-            self.place(map, old.inline);
-        } else {
-            let Word { index: start, bits: len } = old.inline;
-            for at in start..start + len {
-                let entry = std::mem::take(&mut self.slots[at as usize]);
-                if entry.bits != 0 {
-                    self.place(map, entry);
-                }
-            }
-            self.free[len.ilog2() as usize].push(start);
-        }
+        self.drain(old, |arena, entry| arena.place(map, entry));
         self.place(map, word);
         word.bits
     }
