@@ -7,7 +7,7 @@ use std::{env, fs};
 use dlx_lang::{Kind, Model, Program, Relation};
 
 /// The single seeds have shapes that are rare among the others.
-const DEFAULT_SEEDS: &str = "0..240,512,538";
+const DEFAULT_SEEDS: &str = "0..240,512,538,1031";
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

@@ -102,6 +102,11 @@ fn make_whole(flow: &mut Flow, relation: RelId) {
     if std::mem::replace(&mut flow[relation].whole, true) {
         return;
     }
+    // A previous estimate gets its rows from the next one, as each node has them.
+    let mut estimates = flow.alternations.iter().flat_map(|alternation| &alternation.estimates);
+    if let Some(next) = estimates.find(|it| it.previous == relation).map(|it| it.next) {
+        make_whole(flow, next);
+    }
     if let Some(start) = flow[relation].start {
         let whole = flow.add_copy(start, "whole");
         flow[whole].whole = true;
