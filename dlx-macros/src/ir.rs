@@ -217,15 +217,15 @@ pub struct Named {
 
 /// The doubled program's loop. The rules between `previous` and `next` relations run again, with
 /// each `previous` replaced by its `next`, until none grows. A `previous` relation is growing, has
-/// no rules and starts empty. Rules outside the loop see the last turn's rows.
+/// no rules and starts empty. Rules outside the loop see the last iteration's rows.
 #[derive(Clone)]
 pub struct Alternation {
     pub estimates: Vec<Estimate>,
-    /// Every relation that is computed afresh in each turn, the `next` ones among them.
+    /// Every relation that is computed afresh in each iteration, the `next` ones among them.
     pub members: Vec<RelId>,
 }
 
-/// The under-estimate of one well-founded relation, before and after a turn.
+/// The under-estimate of one well-founded relation, before and after an iteration.
 #[derive(Clone, Copy)]
 pub struct Estimate {
     pub previous: RelId,

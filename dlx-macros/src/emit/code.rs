@@ -145,7 +145,7 @@ impl Emitter<'_> {
         let new = |domain: &Domain| {
             let ty = domain.ty.as_ref().map_or(quote!(usize), |ty| quote!(#ty));
             let new =
-                quote!(__rt::domain::<#ty>(__numbering(), (&__rt::Probe::<#ty>::NEW).decoder()));
+                quote!(__rt::domain::<#ty>(__numbering(), (&__rt::TypeTag::<#ty>::NEW).decoder()));
             if domain.ty.is_some() { new } else { quote!(__rt::Counts(#new)) }
         };
         let proofs = all.iter().flat_map(|domain| &domain.links).map(types::proof);

@@ -26,7 +26,7 @@ fn pairs(pairs: impl IntoIterator<Item = (usize, usize)>) -> TokenStream {
 
 pub fn plan(plan: &Plan, takes_updates: bool) -> TokenStream {
     let flow = &plan.flow;
-    let (kept, mut indexes_of) = (flow.kept(), vec![Vec::new(); flow.relations.len()]);
+    let (kept, mut indexes_of) = (flow.retained(), vec![Vec::new(); flow.relations.len()]);
     plan.indexes
         .iter()
         .enumerate()
@@ -101,10 +101,10 @@ fn table(table: &Table) -> TokenStream {
         }
         TableKind::Block => quote!(Block),
         TableKind::Lists { key } => quote!(Lists { key: #key }),
-        TableKind::Pile => quote!(Pile),
-        TableKind::Stock { start } => quote!(Stock { start: #start }),
-        TableKind::Tally { keys, rows, places } => {
-            quote!(Tally { keys: #keys, rows: #rows, places: &[#(#places),*] })
+        TableKind::List => quote!(List),
+        TableKind::Survivors { start } => quote!(Survivors { start: #start }),
+        TableKind::Counters { keys, rows, places } => {
+            quote!(Counters { keys: #keys, rows: #rows, places: &[#(#places),*] })
         }
     };
     let route = match table.home {

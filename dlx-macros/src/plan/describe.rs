@@ -127,9 +127,9 @@ impl Writer<'_> {
             TableKind::Sets { .. } => "a set for each key",
             TableKind::Block => "one block at a time",
             TableKind::Lists { .. } => "a list for each key",
-            TableKind::Pile => "a list, as no row can repeat",
-            TableKind::Stock { .. } => "a bit for each row",
-            TableKind::Tally { .. } => "a counter for each key",
+            TableKind::List => "a list, as no row can repeat",
+            TableKind::Survivors { .. } => "a bit for each row",
+            TableKind::Counters { .. } => "a counter for each key",
         };
         let place = match (table.home, strategy) {
             (Some(Home::Column(column)), Strategy::Network) => {
@@ -220,7 +220,7 @@ impl Writer<'_> {
     fn source(&self, stage: &Stage, source: Source) -> String {
         match source {
             Source::Table(table) => self.table(&stage.tables[table]),
-            Source::Kept(relation) => {
+            Source::Finished(relation) => {
                 let mut tables = self.plan.stages.iter().flat_map(|stage| &stage.tables);
                 let table = tables.find(|table| table.relation == relation && table.result);
                 format!("kept {}", table.map_or(String::new(), |table| self.table(table)))
@@ -252,8 +252,8 @@ impl Writer<'_> {
             )
         };
         Some(match step {
-            Step::News { table, slots, set } => {
-                format!("on news of {}", access(Source::Table(*table), &[], slots, *set))
+            Step::Delta { table, slots, set } => {
+                format!("on delta of {}", access(Source::Table(*table), &[], slots, *set))
             }
             Step::Keys { index, var, .. } => {
                 format!("each {} of {}", name(*var), self.source(stage, Source::Index(*index)))
@@ -261,14 +261,14 @@ impl Writer<'_> {
             Step::Fetch { source, key, var } => {
                 format!("fetch {}", access(*source, key, &[], Some(*var)))
             }
-            Step::Image { of, index, var } => format!(
+            Step::Union { of, index, var } => format!(
                 "merge {}({}*, {}*)",
                 self.source(stage, Source::Index(*index)),
                 name(*of),
                 name(*var)
             ),
             Step::Each { var, .. } => format!("each {}", name(*var)),
-            Step::Meet { var, index, key } => format!(
+            Step::Intersection { var, index, key } => format!(
                 "intersect with {}",
                 access(Source::Index(*index), &[*key], &[], Some(*var))
             ),
@@ -279,7 +279,7 @@ impl Writer<'_> {
                 let source = match *probe {
                     Probe::Index(index) => Source::Index(index),
                     Probe::Table(table) | Probe::Left { table, .. } => Source::Table(table),
-                    Probe::Kept(relation) => Source::Kept(relation),
+                    Probe::Finished(relation) => Source::Finished(relation),
                     Probe::Word(_) => {
                         return Some(format!("test _ == {}", self.terms(clause, row)));
                     }

@@ -33,7 +33,7 @@ pub fn rewrite(flow: &mut Flow) {
 
 /// The literals up to Rust code that computes the key of a moving atom.
 ///
-/// Code cannot be run backwards, so news of that atom would otherwise have to try every input to it.
+/// Code cannot be run backwards, so delta of that atom would otherwise have to try every input to it.
 pub fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option<Vec<bool>> {
     let mut bound = BTreeSet::new();
     for (at, literal) in clause.body.iter().enumerate() {

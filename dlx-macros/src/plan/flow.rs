@@ -174,7 +174,7 @@ impl Flow {
     }
 
     /// The relations whose rows are needed as such, and not just through indexes.
-    pub fn kept(&self) -> BTreeSet<RelId> {
+    pub fn retained(&self) -> BTreeSet<RelId> {
         let estimates = self.alternations.iter().flat_map(|alternation| &alternation.estimates);
         let outputs = self.outputs.iter().flatten().filter(|_| self.mode == Mode::Batch);
         estimates
@@ -277,14 +277,14 @@ impl Flow {
     /// Makes an alias of each start that is one projection. In a batch, so is any other relation
     /// that is, and a shrinking one that nothing deletes from.
     fn find_aliases(&mut self) {
-        let kept = self.kept();
+        let retained = self.retained();
         let starts: BTreeSet<RelId> =
             self.relations.iter().filter_map(|relation| relation.start).collect();
         let mut views = vec![None; self.relations.len()];
         for (id, clauses) in self.ids().zip(self.clauses_by_head()) {
             // On a node, a view is whole only at the homes of its values, so it must have some.
             let suits_nodes = starts.contains(&id) && self.arity(id) > 0;
-            if kept.contains(&id) || (self.mode == Mode::Node && !suits_nodes) {
+            if retained.contains(&id) || (self.mode == Mode::Node && !suits_nodes) {
                 continue;
             }
             views[id.0] = match (self[id].start, &clauses[..]) {

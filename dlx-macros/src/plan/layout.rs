@@ -1,8 +1,8 @@
 //! The tables that hold a stage's relations while they move.
 //!
 //! Rules derive into a relation's *primary* table. For each other home at which the relation is
-//! read, a copy is fed from the primary's news. A lookup that a home's table cannot serve gets a
-//! *mirror* beside it, which is fed before any rule sees the news, and so is never behind.
+//! read, a copy is fed from the primary's delta. A lookup that a home's table cannot serve gets a
+//! *mirror* beside it, which is fed before any rule sees the delta, and so is never behind.
 
 use std::collections::BTreeMap;
 
@@ -18,9 +18,9 @@ pub struct Table {
     pub kind: TableKind,
     /// `None` if rows stay where they are derived.
     pub home: Option<Home>,
-    /// The table whose news fills it; `None` for the primary.
+    /// The table whose delta fills it; `None` for the primary.
     pub feed: Option<Feed>,
-    /// The routines that its news sets off, in order.
+    /// The routines that its delta sets off, in order.
     pub triggers: Vec<usize>,
     /// Whether its rows become the finished relation.
     pub result: bool,
@@ -43,9 +43,9 @@ pub enum TableKind {
     Sets { graph: Option<usize> },
     Block,
     Lists { key: usize },
-    Pile,
-    Stock { start: usize },
-    Tally { keys: usize, rows: usize, places: Vec<usize> },
+    List,
+    Survivors { start: usize },
+    Counters { keys: usize, rows: usize, places: Vec<usize> },
 }
 
 impl Table {
@@ -107,7 +107,7 @@ impl<'a> Layout<'a> {
             (home != Home::Column(column), start.is_none() && last == Some(column))
         });
         let kind = match start {
-            Some(start) => TableKind::Stock {
+            Some(start) => TableKind::Survivors {
                 start: self.indexes.exact(self.flow, Request::new(start, &columns, &[])),
             },
             None if columns.len() < 2 => TableKind::Unary,
@@ -168,8 +168,8 @@ impl<'a> Layout<'a> {
         let keys = self.indexes.exact(self.flow, request(&columns));
         let rows = self.indexes.exact(self.flow, request(order));
         let places = (0..order.len()).filter(|&place| key.contains(&order[place])).collect();
-        let kind = TableKind::Tally { keys, rows, places };
-        // Threads divide a tally's pending keys by its home. Nodes must not: a value may have two.
+        let kind = TableKind::Counters { keys, rows, places };
+        // Threads divide counters's pending keys by its home. Nodes must not: a value may have two.
         let home = self.tables[main]
             .home
             .filter(|&home| self.flow.mode == Mode::Batch && home != Home::Everywhere);

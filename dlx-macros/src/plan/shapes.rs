@@ -23,7 +23,7 @@ impl<'a> Rules<'a> {
     }
 
     /// Whether the stage is one rule that derives no row twice, and so needs no set.
-    pub fn is_pile(self) -> bool {
+    pub fn is_list(self) -> bool {
         let [clause] = self.clauses else { return false };
         let head = &self.flow[clause.head.relation];
         head.kind == Kind::Growing
@@ -121,7 +121,7 @@ impl<'a> Rules<'a> {
         let is_distinct = clause.head.variables().collect::<BTreeSet<_>>().len() == all.len();
         let fires_once = match self.moving(clause)[..] {
             [] => true,
-            // With a wildcard, several rows of news would stand for one instance.
+            // With a wildcard, several rows of delta would stand for one instance.
             [(_, Literal::Atom(atom))] => !atom.terms.contains(&Term::Wildcard),
             [(_, Literal::Absent(pattern))] => !pattern.outer().columns().is_empty(),
             _ => false,

@@ -11,19 +11,19 @@ use crate::ir::{RelId, Term, Var};
 /// One level of a routine's nest of loops and tests.
 #[derive(Clone)]
 pub enum Step {
-    /// Goes through the news. In a packed table, the last column is fetched as `set`.
-    News { table: usize, slots: Vec<Slot>, set: Option<Var> },
+    /// Goes through the delta. In a packed table, the last column is fetched as `set`.
+    Delta { table: usize, slots: Vec<Slot>, set: Option<Var> },
     /// Goes through the keys of an index: all, or the range that the engine asks for.
     Keys { index: usize, var: Var, unary: bool, ranged: bool },
     /// Fetches the one column that follows `key`, unless it has no id.
     Fetch { source: Source, key: Vec<Term>, var: Var },
-    /// Fetches the union of the groups of the ids `of` the news, unless it is empty. The news of
+    /// Fetches the union of the groups of the ids `of` the delta, unless it is empty. The delta of
     /// such a routine comes a key at a time.
-    Image { of: Var, index: usize, var: Var },
+    Union { of: Var, index: usize, var: Var },
     /// Goes through a fetched set.
     Each { var: Var, form: SetForm },
     /// Goes through the ids of a fetched group that are also in the group of `key` in `index`.
-    Meet { var: Var, index: usize, key: Term },
+    Intersection { var: Var, index: usize, key: Term },
     /// Goes through the rows that start with `key`, whose other places are `slots`.
     Rows { source: Source, key: Vec<Term>, slots: Vec<Slot> },
     /// Goes on if whether the row is there is `wanted`.
@@ -62,8 +62,8 @@ impl Step {
     /// The finished relation whose sets it looks into, if there is one.
     pub fn kept(&self) -> Option<RelId> {
         match *self {
-            Self::Fetch { source: Source::Kept(relation), .. }
-            | Self::Test { probe: Probe::Kept(relation), .. } => Some(relation),
+            Self::Fetch { source: Source::Finished(relation), .. }
+            | Self::Test { probe: Probe::Finished(relation), .. } => Some(relation),
             _ => None,
         }
     }
@@ -83,7 +83,7 @@ pub enum Source {
     Index(usize),
     Table(usize),
     /// The sets that a finished relation was derived into.
-    Kept(RelId),
+    Finished(RelId),
 }
 
 /// What can tell whether a row is there.
@@ -93,10 +93,10 @@ pub enum Probe {
     /// A growing table.
     Table(usize),
     /// The sets that a finished relation was derived into.
-    Kept(RelId),
-    /// A fetched word of news.
+    Finished(RelId),
+    /// A fetched word of delta.
     Word(Var),
-    /// A stock or a tally, and the index that gives positions in it.
+    /// A survivors or counters, and the index that gives positions in it.
     Left {
         table: usize,
         index: usize,
@@ -108,7 +108,7 @@ impl From<Source> for Probe {
         match source {
             Source::Index(index) => Self::Index(index),
             Source::Table(table) => Self::Table(table),
-            Source::Kept(relation) => Self::Kept(relation),
+            Source::Finished(relation) => Self::Finished(relation),
         }
     }
 }
@@ -116,9 +116,9 @@ impl From<Source> for Probe {
 /// How a fetched set is stored.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SetForm {
-    /// One word of news.
+    /// One word of delta.
     Word,
-    /// The words of a table's key, or of an image.
+    /// The words of a table's key, or of an union.
     Words,
     /// A group of this index.
     Group(usize),

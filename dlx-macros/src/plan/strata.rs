@@ -14,10 +14,10 @@ pub struct Stratum {
     pub repeat: Option<Repeat>,
 }
 
-/// The end of an alternating fixpoint's turn.
+/// The end of an alternating fixpoint's iteration.
 #[derive(Clone)]
 pub struct Repeat {
-    /// The first stratum of a turn.
+    /// The first stratum of an iteration.
     pub back_to: usize,
     pub estimates: Vec<Estimate>,
 }
@@ -58,10 +58,10 @@ pub fn components(flow: &Flow) -> Vec<Stratum> {
         let is_previous = |stratum: &Stratum| {
             estimates.iter().any(|estimate| stratum.relations == [estimate.previous])
         };
-        let (before, turn): (Vec<_>, Vec<_>) = group.into_iter().partition(is_previous);
+        let (before, iteration): (Vec<_>, Vec<_>) = group.into_iter().partition(is_previous);
         strata.extend(before);
         let back_to = strata.len();
-        strata.extend(turn);
+        strata.extend(iteration);
         if let Some(last) = strata.last_mut().filter(|_| !estimates.is_empty()) {
             last.repeat = Some(Repeat { back_to, estimates });
         }
@@ -124,7 +124,7 @@ pub fn read_later(flow: &Flow, strata: &[Stratum]) -> Vec<bool> {
             later[read] |= !inside.contains(&read);
         }
     }
-    flow.kept().into_iter().for_each(|relation| later[relation.0] = true);
+    flow.retained().into_iter().for_each(|relation| later[relation.0] = true);
     later
 }
 

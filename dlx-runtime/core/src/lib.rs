@@ -99,5 +99,5 @@ pub mod __private {
         Checked, Gives, agree, column, constant, copy, domain, find, intern, max, min, same, sum,
         text, value,
     };
-    pub use crate::values::{AnyType, IntegerType, Numbering, Probe};
+    pub use crate::values::{AnyType, IntegerType, Numbering, TypeTag};
 }

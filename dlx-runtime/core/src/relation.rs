@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use hashbrown::{HashSet, hash_set};
 
 use crate::Columns;
-use crate::store::{Chunks, Index, Rows, Shape};
+use crate::store::{Chunks, Index, IndexSpec, Rows};
 
 /// A set of rows, in an output or in a node's view. Cloning one is cheap.
 ///
@@ -94,7 +94,7 @@ fn whole_index(rows: &Rows) -> Index {
     let mut span = 0;
     rows.for_each(|row| span = span.max(row[0] as usize + 1));
     let columns: Vec<usize> = (0..rows.width()).collect();
-    Index::build(rows, Shape { columns: &columns, equal: &[], sorted: true, span }, 1)
+    Index::build(rows, IndexSpec { columns: &columns, equal: &[], sorted: true, span }, 1)
 }
 
 impl<C: Columns> Clone for Relation<C> {

@@ -14,12 +14,12 @@ use crate::{
 type Vars = BTreeSet<Var>;
 
 /// What a literal must be given, and what it binds if that is not bound yet.
-struct Flow {
+struct Usage {
     needs: Vec<Var>,
     binds: Vec<Var>,
 }
 
-impl Flow {
+impl Usage {
     fn of(literal: &Literal) -> Self {
         let vars = |names: &[Named]| names.iter().map(|named| named.var).collect();
         let (needs, binds) = match literal {
@@ -38,25 +38,25 @@ impl Flow {
     }
 }
 
-fn flows(body: &[Literal]) -> Vec<Flow> {
-    body.iter().map(Flow::of).collect()
+fn usages(body: &[Literal]) -> Vec<Usage> {
+    body.iter().map(Usage::of).collect()
 }
 
 /// Every variable that a body needs or binds.
 fn mentioned(body: &[Literal]) -> Vars {
-    flows(body).into_iter().flat_map(|flow| flow.needs.into_iter().chain(flow.binds)).collect()
+    usages(body).into_iter().flat_map(|usage| usage.needs.into_iter().chain(usage.binds)).collect()
 }
 
 /// Binds all that the literals not in `excluded` can bind, and says which of them can run.
-fn saturate(flows: &[Flow], excluded: &[usize], bound: &mut Vars) -> Vec<bool> {
-    let mut runs = vec![false; flows.len()];
-    let mut waiting: Vec<_> = (0..flows.len()).filter(|index| !excluded.contains(index)).collect();
+fn saturate(usages: &[Usage], excluded: &[usize], bound: &mut Vars) -> Vec<bool> {
+    let mut runs = vec![false; usages.len()];
+    let mut waiting: Vec<_> = (0..usages.len()).filter(|index| !excluded.contains(index)).collect();
     loop {
         let before = waiting.len();
         waiting.retain(|&index| {
-            runs[index] = flows[index].missing(bound).next().is_none();
+            runs[index] = usages[index].missing(bound).next().is_none();
             if runs[index] {
-                bound.extend(&flows[index].binds);
+                bound.extend(&usages[index].binds);
             }
             !runs[index]
         });
@@ -81,16 +81,16 @@ pub(super) fn forall(guard: Pattern, body: Vec<Literal>, first_inner: Var) -> Li
 pub(super) fn any(sides: Vec<Vec<Literal>>, first_inner: Var) -> Literal {
     let outer: Vars =
         sides.iter().flat_map(|side| mentioned(side)).filter(|var| *var < first_inner).collect();
-    let sides_flows: Vec<_> = sides.iter().map(|side| flows(side)).collect();
-    let binds = |side: &[Flow], var: &Var| side.iter().any(|flow| flow.binds.contains(var));
+    let sides_usages: Vec<_> = sides.iter().map(|side| usages(side)).collect();
+    let binds = |side: &[Usage], var: &Var| side.iter().any(|usage| usage.binds.contains(var));
     let mut reads = outer.clone();
-    reads.retain(|var| !sides_flows.iter().all(|side| binds(side, var)));
-    for side in &sides_flows {
+    reads.retain(|var| !sides_usages.iter().all(|side| binds(side, var)));
+    for side in &sides_usages {
         let mut bound = reads.clone();
         loop {
             saturate(side, &[], &mut bound);
             let stuck =
-                side.iter().flat_map(|flow| flow.missing(&bound)).find(|var| outer.contains(var));
+                side.iter().flat_map(|usage| usage.missing(&bound)).find(|var| outer.contains(var));
             let Some(var) = stuck else { break };
             reads.insert(var);
             bound.insert(var);
@@ -113,14 +113,14 @@ fn arrange(
     mut bound: Vars,
     variables: &[Variable],
 ) -> Result<Vec<Literal>, Box<Diagnostic>> {
-    let flows = flows(&body);
+    let usages = usages(&body);
     let mut reachable = bound.clone();
-    if saturate(&flows, &[], &mut reachable).contains(&false) {
-        return Err(cycle(&body, &flows, &reachable, variables).into());
+    if saturate(&usages, &[], &mut reachable).contains(&false) {
+        return Err(cycle(&body, &usages, &reachable, variables).into());
     }
     let mut schedule = Schedule {
         body: &body,
-        flows: &flows,
+        usages: &usages,
         bound: bound.clone(),
         order: Vec::new(),
         pulling: Vec::new(),
@@ -133,7 +133,7 @@ fn arrange(
     for index in order {
         let Some(mut literal) = slots[index].take() else { continue };
         arrange_inside(&mut literal, &bound, variables)?;
-        bound.extend(&flows[index].binds);
+        bound.extend(&usages[index].binds);
         arranged.push(literal);
     }
     Ok(arranged)
@@ -163,7 +163,7 @@ fn arrange_inside(
 
 struct Schedule<'a> {
     body: &'a [Literal],
-    flows: &'a [Flow],
+    usages: &'a [Usage],
     bound: Vars,
     order: Vec<usize>,
     /// The literals that are waiting for what is being scheduled now.
@@ -176,13 +176,13 @@ impl Schedule<'_> {
         if self.order.contains(&index) {
             return;
         }
-        let flows = self.flows;
+        let usages = self.usages;
         self.pulling.push(index);
-        if self.pulling.len() > 1 || flows[index].missing(&self.bound).next().is_some() {
-            let viable = saturate(flows, &self.pulling, &mut self.bound.clone());
-            for var in &flows[index].needs {
-                let binders = (0..flows.len())
-                    .filter(|&other| viable[other] && flows[other].binds.contains(var));
+        if self.pulling.len() > 1 || usages[index].missing(&self.bound).next().is_some() {
+            let viable = saturate(usages, &self.pulling, &mut self.bound.clone());
+            for var in &usages[index].needs {
+                let binders = (0..usages.len())
+                    .filter(|&other| viable[other] && usages[other].binds.contains(var));
                 let binder =
                     binders.min_by_key(|&other| !matches!(self.body[other], Literal::Atom(_)));
                 if let Some(binder) = binder.filter(|_| !self.bound.contains(var)) {
@@ -196,17 +196,20 @@ impl Schedule<'_> {
             }
         }
         self.pulling.pop();
-        self.bound.extend(&flows[index].binds);
+        self.bound.extend(&usages[index].binds);
         self.order.push(index);
     }
 
     /// Whether a literal must be pulled forward with one that is written after it.
     fn comes_along(&self, earlier: usize, pulled: usize) -> bool {
-        let flow = &self.flows[earlier];
+        let usage = &self.usages[earlier];
         let only_binds = matches!(&self.body[earlier], Literal::Rust(rust) if matches!(rust.form, Form::Let(_)))
-            && !flow.binds.iter().any(|var| self.bound.contains(var));
-        let tests_its_input =
-            flow.needs.iter().chain(&flow.binds).any(|var| self.flows[pulled].needs.contains(var));
+            && !usage.binds.iter().any(|var| self.bound.contains(var));
+        let tests_its_input = usage
+            .needs
+            .iter()
+            .chain(&usage.binds)
+            .any(|var| self.usages[pulled].needs.contains(var));
         has_code(&self.body[pulled])
             && (!has_code(&self.body[earlier]) || (!only_binds && tests_its_input))
     }
@@ -221,14 +224,14 @@ fn has_code(literal: &Literal) -> bool {
 }
 
 /// The error for a body in which only the variables in `bound` can get a value.
-fn cycle(body: &[Literal], flows: &[Flow], bound: &Vars, variables: &[Variable]) -> Diagnostic {
+fn cycle(body: &[Literal], usages: &[Usage], bound: &Vars, variables: &[Variable]) -> Diagnostic {
     let mut path: Vec<Var> = Vec::new();
-    let mut next = flows.iter().flat_map(|flow| flow.missing(bound)).next();
+    let mut next = usages.iter().flat_map(|usage| usage.missing(bound)).next();
     while let Some(var) = next.filter(|var| !path.contains(var)) {
         path.push(var);
-        let binder = flows.iter().find(|flow| flow.binds.contains(&var));
+        let binder = usages.iter().find(|usage| usage.binds.contains(&var));
         // With no other binder, alternatives need the variable that they were to bind.
-        next = binder.map_or(Some(var), |flow| flow.missing(bound).next());
+        next = binder.map_or(Some(var), |usage| usage.missing(bound).next());
     }
     let cycle = &path[path.iter().position(|&var| Some(var) == next).unwrap_or(0)..];
     let names: Vec<_> = cycle.iter().map(|var| &variables[var.0].name).collect();

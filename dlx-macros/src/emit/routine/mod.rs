@@ -62,7 +62,7 @@ fn set(var: Var) -> Ident {
 impl Nest<'_> {
     fn step(&mut self, step: &Step, inner: TokenStream) -> TokenStream {
         match step {
-            Step::News { slots, set, .. } => self.news(slots, *set, inner),
+            Step::Delta { slots, set, .. } => self.delta(slots, *set, inner),
             Step::Keys { index, var, unary, ranged } => {
                 let range = if *ranged { quote!(__cx.keys()) } else { quote!(0..u32::MAX) };
                 let index = self.index(*index);
@@ -93,13 +93,13 @@ impl Nest<'_> {
                     quote!(let #set = #fetch; if !#set.is_empty() { #inner })
                 }
             }
-            Step::Image { of, index, var } => {
-                let image = self
-                    .name("__image".into(), |image| quote!(let mut #image = __out.borrow_image();));
-                self.after.push(quote!(__out.return_image(#image);));
+            Step::Union { of, index, var } => {
+                let union = self
+                    .name("__union".into(), |union| quote!(let mut #union = __out.borrow_union();));
+                self.after.push(quote!(__out.return_union(#union);));
                 let (of, index, set) = (set(*of), self.index(*index), set(*var));
                 self.loops = true;
-                quote!(let #set = #image.of(#of, #index); if !#set.is_empty() { #inner })
+                quote!(let #set = #union.of(#of, #index); if !#set.is_empty() { #inner })
             }
             Step::Each { var, form } => {
                 let (set, id) = (set(*var), id(*var));
@@ -113,12 +113,12 @@ impl Nest<'_> {
                     }
                 }
             }
-            Step::Meet { var, index, key } => {
+            Step::Intersection { var, index, key } => {
                 let meet = self.name(
                     format!("__m{}", var.0),
-                    |meet| quote!(let mut #meet = __out.borrow_meet();),
+                    |meet| quote!(let mut #meet = __out.borrow_intersection();),
                 );
-                self.after.insert(0, quote!(__out.return_meet(#meet);));
+                self.after.insert(0, quote!(__out.return_intersection(#meet);));
                 let (index, key, set, id, body) = (
                     self.index(*index),
                     self.term(*key),
@@ -212,14 +212,14 @@ impl Nest<'_> {
         quote!([#(#key,)* #(#word.index, #word.bits)*])
     }
 
-    fn news(&mut self, slots: &[Slot], fetched: Option<Var>, inner: TokenStream) -> TokenStream {
+    fn delta(&mut self, slots: &[Slot], fetched: Option<Var>, inner: TokenStream) -> TokenStream {
         let stride = (slots.len() + 2 * usize::from(fetched.is_some())).max(1);
         let (at, set) = (slots.len(), fetched.map(set).into_iter());
-        if self.routine.steps.iter().any(|step| matches!(step, Step::Image { .. })) {
+        if self.routine.steps.iter().any(|step| matches!(step, Step::Union { .. })) {
             let body = self.bind_row(0, slots, inner);
             let body = self.loop_body(body);
             return quote! {
-                for __run in __cx.news_by_key::<#stride>() {
+                for __run in __cx.delta_by_key::<#stride>() {
                     let __row = &__run[0];
                     #(let #set = __run;)*
                     #body
@@ -228,12 +228,12 @@ impl Nest<'_> {
         }
         let inner =
             quote!(#(let #set = __rt::Word { index: __row[#at], bits: __row[#at + 1] };)* #inner);
-        let mut news = quote!(__cx.news::<#stride>());
+        let mut delta = quote!(__cx.delta::<#stride>());
         if let Some((index, place)) = self.routine.lookup() {
             let index = self.index(index);
-            news = quote!(#index.ahead(#news.as_flattened(), #stride, #place));
+            delta = quote!(#index.ahead(#delta.as_flattened(), #stride, #place));
         }
-        self.each_row(&news, 0, slots, inner)
+        self.each_row(&delta, 0, slots, inner)
     }
 
     fn rows(

@@ -29,7 +29,7 @@ impl Nest<'_> {
                 let table = self.table(table);
                 quote!(#table.contains([#(#key),*], #last))
             }
-            (Probe::Kept(relation), _) => {
+            (Probe::Finished(relation), _) => {
                 let (sets, (key, last)) = (self.kept(relation), row.split_at(row.len() - 1));
                 quote!(#sets.contains([#(#key),*], #(#last)*))
             }
@@ -66,7 +66,7 @@ impl Nest<'_> {
     /// The index whose group under `var` is intersected with another, if there is one.
     pub(super) fn index_met_by(&mut self, var: Var) -> Option<Ident> {
         let index = self.routine.steps.iter().find_map(|step| match *step {
-            Step::Meet { index, key, .. } if key == Term::Var(var) => Some(index),
+            Step::Intersection { index, key, .. } if key == Term::Var(var) => Some(index),
             _ => None,
         });
         index.map(|index| self.index(index))
@@ -76,10 +76,10 @@ impl Nest<'_> {
         let kind = match self.stage.tables[table].kind {
             TableKind::Unary => quote!(unary),
             TableKind::Lists { .. } => quote!(lists),
-            TableKind::Stock { .. } => quote!(stock),
-            TableKind::Tally { .. } => quote!(tally),
-            // No rule looks into a block or a pile.
-            TableKind::Sets { .. } | TableKind::Block | TableKind::Pile => quote!(sets),
+            TableKind::Survivors { .. } => quote!(survivors),
+            TableKind::Counters { .. } => quote!(counters),
+            // No rule looks into a block or a list.
+            TableKind::Sets { .. } | TableKind::Block | TableKind::List => quote!(sets),
         };
         self.name(format!("__t{table}"), |name| quote!(let #name = __cx.#kind(#table);))
     }
@@ -92,7 +92,7 @@ impl Nest<'_> {
         match source {
             Source::Index(index) => self.index(index),
             Source::Table(table) => self.table(table),
-            Source::Kept(relation) => self.kept(relation),
+            Source::Finished(relation) => self.kept(relation),
         }
     }
 

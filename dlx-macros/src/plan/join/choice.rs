@@ -37,7 +37,7 @@ impl Joiner<'_, '_> {
             let is_fresh = |&column: &usize| self.state(atom.terms[column]) == State::Unbound;
             let is_keyed = match self.job.tables[at] {
                 Some(_) => !key.is_empty(),
-                None => key.len() == 1 || self.kept_sets(atom).is_some(),
+                None => key.len() == 1 || self.finished_sets(atom).is_some(),
             };
             is_keyed && rest.len() == 1 && rest.iter().all(is_fresh)
         };
@@ -47,7 +47,7 @@ impl Joiner<'_, '_> {
         let Some(Term::Var(var)) = key.pop() else { return false };
         self.states[var.0] = State::Fetched(match source {
             Source::Index(index) => SetForm::Group(index),
-            Source::Table(_) | Source::Kept(_) => SetForm::Words,
+            Source::Table(_) | Source::Finished(_) => SetForm::Words,
         });
         self.steps.push(Step::Fetch { source, key, var });
         self.done(at);
@@ -113,7 +113,7 @@ impl Joiner<'_, '_> {
                 self.layout.indexes.sort(steady);
                 self.layout.indexes.sort(index);
                 let key = self.ids(atom, &columns[..1])[0];
-                self.steps.push(Step::Meet { var, index, key });
+                self.steps.push(Step::Intersection { var, index, key });
                 self.bind(var, State::Id);
                 self.done(at);
             }
@@ -129,11 +129,11 @@ impl Joiner<'_, '_> {
     pub(super) fn emit(&mut self) -> Emit {
         let (head, target) = (&self.clause.head, &self.layout.tables[self.job.target]);
         let (columns, counts) =
-            (target.columns.clone(), matches!(target.kind, TableKind::Tally { .. }));
+            (target.columns.clone(), matches!(target.kind, TableKind::Counters { .. }));
         let set = self.passed_set();
         let except: Vec<Var> = self.left.iter().filter_map(|&at| self.exception(at)).collect();
         let guard = if let Site::Home(term) = self.guard { term.var() } else { None };
-        // A tally must hear of every row, even of those that differ only outside its key.
+        // counters must hear of every row, even of those that differ only outside its key.
         let needed: Vec<Var> = if counts {
             head.variables().collect()
         } else {

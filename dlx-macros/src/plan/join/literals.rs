@@ -29,13 +29,13 @@ impl Joiner<'_, '_> {
         self.done(at);
     }
 
-    /// A seed asks only whether a row was absent from the start. News tells of all the others.
+    /// A seed asks only whether a row was absent from the start. Delta tells of all the others.
     fn absent(&mut self, at: usize, pattern: &Pattern) {
         let (atom, equal, flow) = (pattern.outer(), pattern.equal(), self.layout.flow);
         let (probe, columns) = match (self.job.tables[at], self.job.start) {
-            (Some(table), Start::News { .. }) => {
-                let (TableKind::Stock { start: index } | TableKind::Tally { keys: index, .. }) =
-                    self.layout.tables[table].kind
+            (Some(table), Start::Delta { .. }) => {
+                let (TableKind::Survivors { start: index }
+                | TableKind::Counters { keys: index, .. }) = self.layout.tables[table].kind
                 else {
                     return;
                 };
@@ -46,7 +46,7 @@ impl Joiner<'_, '_> {
                 let request =
                     Request { relation, key: &self.split(&atom).0, rest: &[], equal: &equal };
                 if let Some((relation, columns)) = self.layout.indexes.sets(flow, request) {
-                    (Probe::Kept(relation), columns)
+                    (Probe::Finished(relation), columns)
                 } else {
                     let found = self.layout.indexes.get(flow, request);
                     self.layout.indexes.sort(found.index);
@@ -134,8 +134,8 @@ impl Joiner<'_, '_> {
             let table = self.layout.lookup(main, &key, &rest, false);
             return (Source::Table(table), self.layout.tables[table].columns.clone());
         }
-        if let Some((relation, columns)) = self.kept_sets(atom) {
-            return (Source::Kept(relation), columns);
+        if let Some((relation, columns)) = self.finished_sets(atom) {
+            return (Source::Finished(relation), columns);
         }
         let found =
             self.layout.indexes.get(self.layout.flow, Request::new(atom.relation, &key, &rest));
@@ -148,10 +148,10 @@ impl Joiner<'_, '_> {
     }
 
     /// The sets that can serve a plain atom over a finished relation. A rule that counts down a
-    /// tally reads indexes alone, since the tally starts from one of them.
-    pub(super) fn kept_sets(&self, atom: &Atom) -> Option<(RelId, Vec<usize>)> {
+    /// counters reads indexes alone, since the counters starts from one of them.
+    pub(super) fn finished_sets(&self, atom: &Atom) -> Option<(RelId, Vec<usize>)> {
         let (key, rest) = self.split(atom);
-        let counts = matches!(self.layout.tables[self.job.target].kind, TableKind::Tally { .. });
+        let counts = matches!(self.layout.tables[self.job.target].kind, TableKind::Counters { .. });
         let request = Request::new(atom.relation, &key, &rest);
         self.layout.indexes.sets(self.layout.flow, request).filter(|_| !counts)
     }

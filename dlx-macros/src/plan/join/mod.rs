@@ -4,9 +4,9 @@
 //! can run, then lookups that need no loop, then the loop that lets most be checked.
 
 mod choice;
-mod image;
 mod literals;
 mod start;
+mod union;
 mod variables;
 
 use super::Clause;
@@ -19,8 +19,8 @@ use crate::ir::Var;
 /// Where a routine's outer loop gets its rows.
 #[derive(Clone, Copy)]
 pub enum Start {
-    /// The news of a table, which stands for the literal at this place.
-    News { literal: usize, table: usize },
+    /// The delta of a table, which stands for the literal at this place.
+    Delta { literal: usize, table: usize },
     /// Finished relations alone, from the keys of this variable if there is one.
     Seed(Option<Var>),
 }
@@ -69,12 +69,12 @@ pub fn plan(job: &Job, layout: &mut Layout) -> Join {
         reads: Vec::new(),
     };
     match job.start {
-        Start::News { literal, table } => joiner.news(literal, table),
+        Start::Delta { literal, table } => joiner.delta(literal, table),
         Start::Seed(key) => joiner.seed(key),
     }
     while joiner.check() || joiner.fetch() || joiner.open() {}
     let emit = joiner.emit();
-    let emit = joiner.through_image(&emit).unwrap_or_else(|| emit.fused_with(&mut joiner.steps));
+    let emit = joiner.through_union(&emit).unwrap_or_else(|| emit.fused_with(&mut joiner.steps));
     Join { steps: joiner.steps, emit, reads: joiner.reads }
 }
 

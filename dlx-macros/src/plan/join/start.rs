@@ -6,7 +6,7 @@ use crate::plan::indexes::Request;
 use crate::plan::{Probe, SetForm, Step};
 
 impl Joiner<'_, '_> {
-    pub(super) fn news(&mut self, literal: usize, table: usize) {
+    pub(super) fn delta(&mut self, literal: usize, table: usize) {
         let Some(atom) = self.clause.body[literal].outer() else { return };
         let mut terms = atom.at(&self.layout.tables[table].columns);
         let last = terms.pop_if(|_| self.layout.tables[table].is_packed());
@@ -14,7 +14,7 @@ impl Joiner<'_, '_> {
         // A last term that is not a fresh variable is fetched under a spare one, and then checked.
         let spare = Var(self.clause.variables.len());
         let fresh = last.and_then(Term::var).filter(|&var| self.states[var.0] == State::Unbound);
-        self.steps.push(Step::News { table, slots, set: last.map(|_| fresh.unwrap_or(spare)) });
+        self.steps.push(Step::Delta { table, slots, set: last.map(|_| fresh.unwrap_or(spare)) });
         match (fresh, last) {
             (Some(var), _) => self.states[var.0] = State::Fetched(SetForm::Word),
             (None, None | Some(Term::Wildcard)) => {}

@@ -42,9 +42,9 @@ pub struct Routine {
 }
 
 impl Routine {
-    /// The first index in which an id of the news is looked up, and that id's place in the news.
+    /// The first index in which an id of the delta is looked up, and that id's place in the delta.
     pub fn lookup(&self) -> Option<(usize, usize)> {
-        let [Step::News { slots, .. }, rest @ ..] = &self.steps[..] else { return None };
+        let [Step::Delta { slots, .. }, rest @ ..] = &self.steps[..] else { return None };
         rest.iter().find_map(|step| {
             let (Step::Fetch { source: Source::Index(index), key, .. }
             | Step::Rows { source: Source::Index(index), key, .. }) = step
@@ -113,7 +113,7 @@ struct Planner<'a> {
     strategy: Strategy,
     /// For `Strategy::Blocks`, the column of each relation that passes through.
     passed: BTreeMap<RelId, usize>,
-    /// For each clause that counts down a tally directly, the place of the atom to count.
+    /// For each clause that counts down counters directly, the place of the atom to count.
     countdowns: BTreeMap<usize, usize>,
 }
 
@@ -132,7 +132,7 @@ impl<'a> Planner<'a> {
                 reads[number].extend(self.add_routine(
                     clause,
                     &tables[number],
-                    Start::News { literal, table },
+                    Start::Delta { literal, table },
                     None,
                 ));
             }
@@ -171,14 +171,15 @@ impl<'a> Planner<'a> {
         tables
     }
 
-    /// An input may have a row twice, and so may an unsorted index. That must not show in a pile.
-    /// A tally may count such a row twice, as long as the rule then meets it twice.
+    /// An input may have a row twice, and so may an unsorted index. That must not show in a list.
+    /// counters may count such a row twice, as long as the rule then meets it twice.
     fn keep_exact(&mut self, number: usize, reads: &[(usize, Found)]) {
         let (clause, guard) = (&self.rules.clauses[number], self.countdowns.get(&number).copied());
         let Some(target) = self.layout.primary(clause.head.relation) else { return };
         let Table { kind, columns, .. } = &mut self.layout.tables[target];
         let counted = reads.iter().find(|(at, _)| Some(*at) == guard);
-        if let (TableKind::Tally { rows, places, .. }, Some((at, found))) = (&mut *kind, counted) {
+        if let (TableKind::Counters { rows, places, .. }, Some((at, found))) = (&mut *kind, counted)
+        {
             let row = Atom::new(
                 clause.head.relation,
                 clause.body[*at].plain().map_or(Vec::new(), |atom| atom.at(&found.columns)),
@@ -193,7 +194,7 @@ impl<'a> Planner<'a> {
                     .collect(),
             );
         }
-        if *kind == TableKind::Pile || guard.is_some() {
+        if *kind == TableKind::List || guard.is_some() {
             let is_counted =
                 |found: &Found| counted.is_some_and(|(_, counted)| counted.index == found.index);
             let is_scanned_once =
@@ -263,7 +264,7 @@ impl<'a> Planner<'a> {
                 Kind::Fixed | Kind::Growing => Literal::Atom(atom),
             }];
             self.layout.tables[feed.from].triggers.insert(0, self.routines.len());
-            let start = Start::News { literal: 0, table: feed.from };
+            let start = Start::Delta { literal: 0, table: feed.from };
             self.add_routine(&clause.into(), &[Some(feed.from)], start, Some(to));
         }
     }

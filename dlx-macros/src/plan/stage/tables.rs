@@ -41,12 +41,12 @@ impl Planner<'_> {
             (self.strategy, self.passed) = (Strategy::Blocks, passed);
             return;
         }
-        if is_batch && rules.is_pile() {
+        if is_batch && rules.is_list() {
             let relation = rules.clauses[0].head.relation;
             return self.layout.add_primary(
                 relation,
                 (0..flow.arity(relation)).collect(),
-                TableKind::Pile,
+                TableKind::List,
                 None,
             );
         }
@@ -95,7 +95,7 @@ impl Planner<'_> {
     }
 
     /// If a shrinking relation is read only by `forall`s with one key, and its one rule cannot
-    /// delete a row twice, then it needs no rows at all: the rule counts down the tally itself.
+    /// delete a row twice, then it needs no rows at all: the rule counts down the counters itself.
     fn add_countdown(&mut self, relation: RelId, reads: &[(&Literal, Option<Home>)]) -> Option<()> {
         let flow = self.rules.flow;
         let mut keys = reads.iter().map(|&(literal, home)| match (literal, home) {
@@ -113,8 +113,10 @@ impl Planner<'_> {
         let keys =
             self.layout.indexes.exact(flow, Request::new(flow[relation].start?, &columns, &[]));
         // The rows to count are known once the rule's joins are.
-        let (kind, home) =
-            (TableKind::Tally { keys, rows: keys, places: Vec::new() }, Home::Column(columns[0]));
+        let (kind, home) = (
+            TableKind::Counters { keys, rows: keys, places: Vec::new() },
+            Home::Column(columns[0]),
+        );
         self.layout.add_primary(relation, columns, kind, Some(home));
         self.countdowns.insert(clause, guard);
         Some(())

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::host::share;
 use super::watch::HaltOnPanic;
-use super::{Seed, Shard, Site};
+use super::{Env, Seed, Shard};
 use crate::store::Part;
 
 /// A block is widened or narrowed until it has about this many entries.
@@ -16,8 +16,8 @@ const ENTRIES: usize = 1024;
 /// The narrowest block: the ids of one word.
 const WORD: usize = 32;
 
-pub(super) fn solve(site: &Site) -> Vec<Vec<Vec<Part>>> {
-    let Site { stage, database, watch, .. } = *site;
+pub(super) fn solve(env: &Env) -> Vec<Vec<Vec<Part>>> {
+    let Env { stage, database, watch, .. } = *env;
     let scanned = stage.seeds.iter().map(|&routine| match database.plan.routines[routine].scans {
         Some(index) => database.indexes[index].span(),
         None => unreachable!("each seed of a block scans the column that passes through"),
@@ -26,21 +26,21 @@ pub(super) fn solve(site: &Site) -> Vec<Vec<Vec<Part>>> {
     let threads = (span / watch.threshold(8 * WORD)).clamp(1, database.threads);
     let widest = (span / (8 * threads)).next_multiple_of(WORD).max(WORD);
     let next = AtomicUsize::new(0);
-    share(site.host, 0..threads, |host, _| {
+    share(env.host, 0..threads, |host, _| {
         let _guard = HaltOnPanic(watch);
-        let site = &Site { stage, database, host, scope: None, watch };
-        let (mut shard, mut width) = (Shard::new(site), WORD);
+        let env = &Env { stage, database, host, scope: None, watch };
+        let (mut shard, mut width) = (Shard::new(env), WORD);
         loop {
             let start = next.fetch_add(width, Relaxed);
             if start >= span || watch.is_halted() {
-                return shard.into_parts(site, |_, word| word.bits);
+                return shard.into_parts(env, |_, word| word.bits);
             }
             let keys = start as u32..span.min(start + width) as u32;
             for &routine in stage.seeds {
-                shard.seed(site, Seed { routine, keys: keys.clone() }, &mut ());
+                shard.seed(env, Seed { routine, keys: keys.clone() }, &mut ());
             }
             while !shard.is_settled() && !watch.is_halted() {
-                shard.step(site, &mut ());
+                shard.step(env, &mut ());
             }
             width = match shard.finish_block() {
                 entries if entries < ENTRIES * 2 / 3 => (2 * width).min(widest),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Watch;
-use crate::store::{BitSet, Index, KeptSets, Lists, Sets, Stock, Store, Table, Tally};
+use crate::store::{BitSet, Counters, FinishedSets, Index, Lists, Sets, Store, Survivors, Table};
 
 /// What a node is responsible for.
 pub(crate) trait Scope {
@@ -16,12 +16,12 @@ pub(crate) trait Scope {
 /// The state of the engine, as one call of a routine sees it.
 pub struct Context<'a> {
     pub(super) indexes: &'a [Index],
-    pub(super) sets: &'a [KeptSets],
+    pub(super) sets: &'a [FinishedSets],
     pub(super) tables: &'a [Table],
     pub(super) constants: &'a [u32],
     pub(super) scope: Option<&'a dyn Scope>,
     pub(super) watch: &'a Watch<'a>,
-    pub(super) news: &'a [u32],
+    pub(super) delta: &'a [u32],
     pub(super) keys: Range<u32>,
 }
 
@@ -41,14 +41,14 @@ macro_rules! tables {
 impl<'a> Context<'a> {
     /// The rows or entries that set the routine off.
     #[inline(always)]
-    pub fn news<const STRIDE: usize>(&self) -> &'a [[u32; STRIDE]] {
-        self.news.as_chunks().0
+    pub fn delta<const STRIDE: usize>(&self) -> &'a [[u32; STRIDE]] {
+        self.delta.as_chunks().0
     }
 
     /// The same entries, in runs that have one key.
     #[inline(always)]
-    pub fn news_by_key<const STRIDE: usize>(&self) -> impl Iterator<Item = &'a [[u32; STRIDE]]> {
-        self.news().chunk_by(|a, b| a[..STRIDE - 2] == b[..STRIDE - 2])
+    pub fn delta_by_key<const STRIDE: usize>(&self) -> impl Iterator<Item = &'a [[u32; STRIDE]]> {
+        self.delta().chunk_by(|a, b| a[..STRIDE - 2] == b[..STRIDE - 2])
     }
 
     /// The keys that this call of a seed is to cover.
@@ -65,7 +65,7 @@ impl<'a> Context<'a> {
 
     /// A finished relation, in the sets that it was derived into.
     #[inline(always)]
-    pub fn kept(&self, relation: usize) -> &'a KeptSets {
+    pub fn kept(&self, relation: usize) -> &'a FinishedSets {
         &self.sets[relation]
     }
 
@@ -91,7 +91,7 @@ impl<'a> Context<'a> {
         unary -> BitSet: Store::Unary(members) => members;
         sets -> Sets: Store::Sets(sets) => sets;
         lists -> Lists: Store::Lists(lists) => lists;
-        stock -> Stock: Store::Stock(stock, _) => stock;
-        tally -> Tally: Store::Tally(tally, _) => tally;
+        survivors -> Survivors: Store::Survivors(survivors, _) => survivors;
+        counters -> Counters: Store::Counters(counters, _) => counters;
     }
 }

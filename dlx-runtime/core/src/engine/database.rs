@@ -1,14 +1,14 @@
 //! The finished relations of a run, and their indexes.
 
 use super::{Host, Plan, Repeat, StagePlan, Watch};
-use crate::store::{Index, KeptSets, Part, Rows, Shape};
+use crate::store::{FinishedSets, Index, IndexSpec, Part, Rows};
 
 /// Everything that no longer moves.
 pub(crate) struct Database {
     pub(crate) plan: &'static Plan,
     pub(crate) indexes: Vec<Index>,
     /// By relation. Empty for those that no rule looks into.
-    pub(super) sets: Vec<KeptSets>,
+    pub(super) sets: Vec<FinishedSets>,
     pub(crate) constants: Vec<u32>,
     /// The rows of the relations that the plan keeps.
     rows: Vec<Rows>,
@@ -27,7 +27,7 @@ impl Database {
         let mut database = Self {
             plan,
             indexes: vec![Index::default(); plan.indexes.len()],
-            sets: vec![KeptSets::default(); plan.relations.len()],
+            sets: vec![FinishedSets::default(); plan.relations.len()],
             constants: host.constants(),
             rows: vec![Rows::default(); plan.relations.len()],
             threads,
@@ -57,7 +57,7 @@ impl Database {
         }
     }
 
-    /// Whether the turn that has ended has grown an estimate.
+    /// Whether the iteration that has ended has grown an estimate.
     pub(crate) fn has_grown(&self, repeat: &Repeat) -> bool {
         repeat
             .estimates
@@ -99,12 +99,16 @@ impl Database {
         for &number in plan.indexes {
             let index = &self.plan.indexes[number];
             let span = index.columns.first().map_or(1, |&key| host.span(plan.domains[key]));
-            let shape =
-                Shape { columns: index.columns, equal: index.equal, sorted: index.sorted, span };
-            self.indexes[number] = Index::build(&rows, shape, threads);
+            let spec = IndexSpec {
+                columns: index.columns,
+                equal: index.equal,
+                sorted: index.sorted,
+                span,
+            };
+            self.indexes[number] = Index::build(&rows, spec, threads);
         }
         if plan.looked_into {
-            self.sets[relation] = KeptSets::new(&rows);
+            self.sets[relation] = FinishedSets::new(&rows);
         }
         if plan.kept {
             self.rows[relation] = rows;

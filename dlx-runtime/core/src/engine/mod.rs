@@ -23,6 +23,6 @@ pub(crate) use host::{Host, Instance};
 pub(crate) use load::load;
 pub use out::Out;
 pub use plan::*;
-pub(crate) use shard::{Post, Seed, Shard, Site};
+pub(crate) use shard::{Env, Exchange, Seed, Shard};
 pub(crate) use stage::solve;
 pub(crate) use watch::Watch;

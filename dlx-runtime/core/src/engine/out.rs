@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::Context;
-use crate::store::{Buffer, Group, Image, Index, Meet, Word, pack, sort_rows};
+use crate::store::{Buffer, Group, Index, Intersection, Union, Word, pack, sort_rows};
 
 /// How many ids one call may write before its repeats are removed.
 const ROOMY: usize = 1 << 22;
@@ -19,8 +19,8 @@ pub struct Out {
     /// The length at which to look at the ids again.
     mark: usize,
     ticks: u16,
-    meets: Vec<Meet>,
-    image: Image,
+    meets: Vec<Intersection>,
+    union: Union,
     /// The results of aggregates over large groups, by routine, place in the body, and key.
     folded: HashMap<([usize; 2], Vec<u32>), Option<u32>>,
     column: Vec<u32>,
@@ -40,7 +40,7 @@ pub(super) enum Repeats {
     #[default]
     Nothing,
     Impossible,
-    /// Each counts down a tally.
+    /// Each counts down counters.
     Counted,
 }
 
@@ -85,23 +85,23 @@ impl Out {
     }
 
     /// Lends scratch space for an intersection.
-    pub fn borrow_meet(&mut self) -> Meet {
+    pub fn borrow_intersection(&mut self) -> Intersection {
         self.meets.pop().unwrap_or_default()
     }
 
     /// Takes it back.
-    pub fn return_meet(&mut self, meet: Meet) {
+    pub fn return_intersection(&mut self, meet: Intersection) {
         self.meets.push(meet);
     }
 
     /// Lends scratch space for a union of groups.
-    pub fn borrow_image(&mut self) -> Image {
-        std::mem::take(&mut self.image)
+    pub fn borrow_union(&mut self) -> Union {
+        std::mem::take(&mut self.union)
     }
 
     /// Takes it back.
-    pub fn return_image(&mut self, image: Image) {
-        self.image = image;
+    pub fn return_union(&mut self, union: Union) {
+        self.union = union;
     }
 
     /// Folds the ids at `place` of the rows that start with `key`, once if there are many.

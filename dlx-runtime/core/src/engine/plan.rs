@@ -72,9 +72,9 @@ pub enum Strategy {
     Network,
 }
 
-/// The end of an alternating fixpoint's turn.
+/// The end of an alternating fixpoint's iteration.
 pub struct Repeat {
-    /// The first stage of a turn.
+    /// The first stage of an iteration.
     pub back_to: usize,
     /// Each under-estimate's relations: the previous one, and the next.
     pub estimates: &'static [(usize, usize)],
@@ -90,7 +90,7 @@ pub struct TablePlan {
     pub kind: TableKind,
     /// Where a row goes.
     pub route: Route,
-    /// The routines that its news sets off, in order.
+    /// The routines that its delta sets off, in order.
     pub triggers: &'static [usize],
     /// Whether rules derive into this table, and the relation's others are copies of it.
     pub primary: bool,
@@ -118,14 +118,14 @@ pub enum TableKind {
         key: usize,
     },
     /// A list of rows.
-    Pile,
+    List,
     /// A bit for each row that the relation started with.
-    Stock {
+    Survivors {
         /// The index of those rows.
         start: usize,
     },
     /// A counter for each key.
-    Tally {
+    Counters {
         /// The index of the keys.
         keys: usize,
         /// The index of the rows to count.

@@ -10,18 +10,18 @@ use super::{
 };
 use crate::spread::steps;
 use crate::store::{
-    BitSet, Block, Buffer, Lists, Part, Schedule, Sets, Stock, Store, Table, Tally, Word,
+    BitSet, Block, Buffer, Counters, Lists, Part, Schedule, Sets, Store, Survivors, Table, Word,
 };
 
-/// About how many ids of news a routine gets at once: enough to overlap their cache misses.
-const NEWS: usize = 512;
+/// About how many ids of delta a routine gets at once: enough to overlap their cache misses.
+const DELTA: usize = 512;
 
 /// About how many rows one call of a seed covers.
 const SEED: usize = 512;
 
 /// Where a shard works.
 #[derive(Clone, Copy)]
-pub(crate) struct Site<'a> {
+pub(crate) struct Env<'a> {
     pub(crate) stage: &'static StagePlan,
     pub(crate) database: &'a Database,
     pub(crate) host: &'a dyn Host,
@@ -30,7 +30,7 @@ pub(crate) struct Site<'a> {
 }
 
 /// What connects a shard to the others.
-pub(crate) trait Post {
+pub(crate) trait Exchange {
     /// Sends the rows that other shards hold, and leaves in `ids` those that this one does.
     fn route(&mut self, table: usize, stride: usize, ids: &mut Buffer);
 
@@ -38,8 +38,8 @@ pub(crate) trait Post {
     fn observe(&mut self, _table: usize, _news: &[u32]) {}
 }
 
-/// The post of a shard that has no others.
-impl Post for () {
+/// The exchange of a shard that has no others.
+impl Exchange for () {
     #[inline(always)]
     fn route(&mut self, _: usize, _: usize, _: &mut Buffer) {}
 }
@@ -51,7 +51,7 @@ pub(crate) struct Seed {
     pub(super) keys: Range<u32>,
 }
 
-impl Site<'_> {
+impl Env<'_> {
     /// The calls that together run all the stage's seeds.
     pub(crate) fn seeds(&self) -> Vec<Seed> {
         let mut seeds = Vec::new();
@@ -84,11 +84,16 @@ impl Site<'_> {
             }
             TableKind::Block => Store::Block(Block::new(width - 1)),
             TableKind::Lists { key } => Store::Lists(Lists::new(key, width)),
-            TableKind::Pile => Store::Pile(Vec::new()),
-            TableKind::Stock { start } => Store::Stock(Stock::new(&indexes[start]), start),
-            TableKind::Tally { keys, rows, places } => {
+            TableKind::List => Store::List(Vec::new()),
+            TableKind::Survivors { start } => {
+                Store::Survivors(Survivors::new(&indexes[start]), start)
+            }
+            TableKind::Counters { keys, rows, places } => {
                 let threads = self.watch.threads_for(indexes[rows].len(), self.database.threads);
-                Store::Tally(Tally::new(&indexes[keys], &indexes[rows], places, threads), keys)
+                Store::Counters(
+                    Counters::new(&indexes[keys], &indexes[rows], places, threads),
+                    keys,
+                )
             }
         };
         Table::new(store, width)
@@ -101,7 +106,7 @@ pub(crate) struct Shard {
     /// The tables with pending rows, each once. A round costs nothing for the others.
     agenda: VecDeque<usize>,
     listed: Vec<bool>,
-    news: Buffer,
+    delta: Buffer,
     out: Out,
     /// Rows added and routines called since the limits were last checked.
     unreported: usize,
@@ -109,8 +114,8 @@ pub(crate) struct Shard {
 }
 
 impl Shard {
-    pub(crate) fn new(site: &Site) -> Self {
-        Self::of(site.stage.tables.iter().map(|plan| site.table(plan)).collect())
+    pub(crate) fn new(env: &Env) -> Self {
+        Self::of(env.stage.tables.iter().map(|plan| env.table(plan)).collect())
     }
 
     /// A shard that goes on from these tables.
@@ -121,7 +126,7 @@ impl Shard {
             tables,
             agenda,
             listed,
-            news: Buffer::default(),
+            delta: Buffer::default(),
             out: Out::default(),
             unreported: 0,
             calls: 0,
@@ -141,38 +146,38 @@ impl Shard {
     }
 
     /// Whether to run another seed before following up what is pending.
-    pub(super) fn wants_seed(&self, site: &Site) -> bool {
-        site.stage.strategy == Strategy::Levels || self.backlog() < site.watch.threshold(2 * NEWS)
+    pub(super) fn wants_seed(&self, env: &Env) -> bool {
+        env.stage.strategy == Strategy::Levels || self.backlog() < env.watch.threshold(2 * DELTA)
     }
 
-    pub(crate) fn seed(&mut self, site: &Site, seed: Seed, post: &mut impl Post) {
-        self.fire(site, seed.routine, &[], seed.keys, post);
+    pub(crate) fn seed(&mut self, env: &Env, seed: Seed, exchange: &mut impl Exchange) {
+        self.fire(env, seed.routine, &[], seed.keys, exchange);
     }
 
-    /// Takes some news from the next table on the agenda, and fires the routines that read it.
+    /// Takes some delta from the next table on the agenda, and fires the routines that read it.
     #[inline]
-    pub(crate) fn step(&mut self, site: &Site, post: &mut impl Post) {
+    pub(crate) fn step(&mut self, env: &Env, exchange: &mut impl Exchange) {
         let Some(table) = self.agenda.pop_front() else { return };
         self.listed[table] = false;
-        let mut news = std::mem::take(&mut self.news);
-        self.tables[table].take(site.watch.threshold(NEWS), &mut news);
+        let mut delta = std::mem::take(&mut self.delta);
+        self.tables[table].take(env.watch.threshold(DELTA), &mut delta);
         self.list(table);
-        post.observe(table, &news);
-        for &routine in site.stage.tables[table].triggers {
-            self.fire(site, routine, &news, 0..0, post);
+        exchange.observe(table, &delta);
+        for &routine in env.stage.tables[table].triggers {
+            self.fire(env, routine, &delta, 0..0, exchange);
         }
-        self.news = news;
+        self.delta = delta;
     }
 
     /// Applies updates to a table.
     #[inline]
-    pub(crate) fn absorb(&mut self, site: &Site, table: usize, ids: &[u32]) {
+    pub(crate) fn absorb(&mut self, env: &Env, table: usize, ids: &[u32]) {
         if ids.is_empty() {
             return;
         }
-        let counted = site.watch.control.is_some() && site.stage.tables[table].primary;
+        let counted = env.watch.control.is_some() && env.stage.tables[table].primary;
         let before = counted.then(|| self.tables[table].len());
-        self.tables[table].absorb(ids, &site.database.indexes);
+        self.tables[table].absorb(ids, &env.database.indexes);
         if let Some(before) = before {
             self.unreported += self.tables[table].len() - before;
         }
@@ -203,12 +208,12 @@ impl Shard {
     /// The rows of each table that is a result. `share` is as for [`Table::into_parts`].
     pub(crate) fn into_parts(
         mut self,
-        site: &Site,
+        env: &Env,
         share: impl Fn(usize, Word) -> u32,
     ) -> Vec<Vec<Part>> {
-        self.report(site.watch);
-        let parts = |(number, table): (usize, Table)| match site.stage.tables[number].result {
-            true => table.into_parts(&site.database.indexes, |word| share(number, word)),
+        self.report(env.watch);
+        let parts = |(number, table): (usize, Table)| match env.stage.tables[number].result {
+            true => table.into_parts(&env.database.indexes, |word| share(number, word)),
             false => Vec::new(),
         };
         self.tables.into_iter().enumerate().map(parts).collect()
@@ -225,18 +230,18 @@ impl Shard {
     #[inline]
     fn fire(
         &mut self,
-        site: &Site,
+        env: &Env,
         number: usize,
-        news: &[u32],
+        delta: &[u32],
         keys: Range<u32>,
-        post: &mut impl Post,
+        exchange: &mut impl Exchange,
     ) {
-        let Site { database, watch, scope, .. } = *site;
+        let Env { database, watch, scope, .. } = *env;
         let routine = &database.plan.routines[number];
         let target = &self.tables[routine.target];
         let repeats = match target.store {
-            Store::Tally(..) => Repeats::Counted,
-            Store::Pile(_) => Repeats::Impossible,
+            Store::Counters(..) => Repeats::Counted,
+            Store::List(_) => Repeats::Impossible,
             _ => Repeats::Nothing,
         };
         let stride = target.stride();
@@ -246,13 +251,13 @@ impl Shard {
 
         let (indexes, constants) = (&database.indexes[..], &database.constants[..]);
         let (sets, tables) = (&database.sets[..], &self.tables[..]);
-        let cx = Context { indexes, sets, tables, constants, scope, watch, news, keys };
-        site.host.fire(number, &cx, &mut self.out);
+        let cx = Context { indexes, sets, tables, constants, scope, watch, delta, keys };
+        env.host.fire(number, &cx, &mut self.out);
         let rows = started.map_or(0, |_| self.out.rows());
         if !self.out.ids.is_empty() {
             let mut ids = std::mem::take(&mut self.out.ids);
-            post.route(routine.target, stride, &mut ids);
-            self.absorb(site, routine.target, &ids);
+            exchange.route(routine.target, stride, &mut ids);
+            self.absorb(env, routine.target, &ids);
             self.out.ids = ids;
         }
 

@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 
 use super::watch::HaltOnPanic;
-use super::{Host, Post, Route, Seed, Shard, Site, StagePlan};
+use super::{Env, Exchange, Host, Route, Seed, Shard, StagePlan};
 use crate::spread::spread;
 use crate::store::{Buffer, Part, Table, Word, with_width};
 
@@ -24,14 +24,14 @@ const PATIENCE: usize = 2000;
 
 /// Goes on from `shard` with the rest of the `seeds`, and returns each worker's parts.
 pub(super) fn solve(
-    site: &Site,
+    env: &Env,
     host: &(dyn Host + Sync),
     mut shard: Shard,
     seeds: &[Seed],
 ) -> Vec<Vec<Vec<Part>>> {
-    let Site { stage, database, watch, .. } = *site;
+    let Env { stage, database, watch, .. } = *env;
     shard.report(watch);
-    let owners = Owners::new(site);
+    let owners = Owners::new(env);
     let (mailboxes, inboxes): (Vec<_>, Vec<_>) =
         (0..owners.workers).map(|_| Mailbox::new()).unzip();
     let busy = AtomicUsize::new(owners.workers);
@@ -39,11 +39,11 @@ pub(super) fn solve(
     let copies = std::iter::repeat_n(shard.tables, team.owners.workers);
     spread(inboxes.into_iter().zip(copies).enumerate(), |(me, (inbox, tables))| {
         let (_dismiss, _halt) = (Dismiss(&team), HaltOnPanic(watch));
-        let site = Site { stage, database, host, scope: None, watch };
+        let env = Env { stage, database, host, scope: None, watch };
         let mut shard = Shard::of(team.share_of(tables, me));
         let parcels = vec![Buffer::default(); team.owners.workers];
-        Worker { team: &team, me, inbox, parcels }.run(&site, &mut shard);
-        shard.into_parts(&site, |table, word| team.owned(table, word, me))
+        Worker { team: &team, me, inbox, parcels }.run(&env, &mut shard);
+        shard.into_parts(&env, |table, word| team.owned(table, word, me))
     })
 }
 
@@ -56,11 +56,11 @@ struct Owners {
 }
 
 impl Owners {
-    fn new(site: &Site) -> Self {
-        let workers = site.database.threads;
-        let shifts = site.stage.tables.iter().map(|table| {
-            let domains = site.database.plan.relations[table.relation].domains;
-            let span = table.columns.first().map_or(0, |&first| site.host.span(domains[first]));
+    fn new(env: &Env) -> Self {
+        let workers = env.database.threads;
+        let shifts = env.stage.tables.iter().map(|table| {
+            let domains = env.database.plan.relations[table.relation].domains;
+            let span = table.columns.first().map_or(0, |&first| env.host.span(domains[first]));
             (span / (32 * workers).min(256)).checked_ilog2().unwrap_or(0)
         });
         Self {
@@ -143,30 +143,30 @@ struct Worker<'a> {
 }
 
 impl Worker<'_> {
-    fn run(&mut self, site: &Site, shard: &mut Shard) -> Option<()> {
+    fn run(&mut self, env: &Env, shard: &mut Shard) -> Option<()> {
         let team = self.team;
         let (mut seeding, mut seeds_left) = (true, true);
-        while !site.watch.is_halted() {
+        while !env.watch.is_halted() {
             while let Ok(mail) = self.inbox.try_recv() {
-                self.read(site, shard, &mail?);
+                self.read(env, shard, &mail?);
                 team.busy.fetch_sub(1, SeqCst);
             }
             if team.mailboxes.iter().any(|mailbox| mailbox.unread.load(Relaxed) > MOST_UNREAD) {
                 thread::yield_now();
                 continue;
             }
-            seeding = seeds_left && (shard.is_settled() || seeding && shard.wants_seed(site));
+            seeding = seeds_left && (shard.is_settled() || seeding && shard.wants_seed(env));
             if seeding {
                 let seed = team.seeds.get(team.next_seed.fetch_add(1, Relaxed));
-                seeds_left = seed.map(|seed| shard.seed(site, seed.clone(), self)).is_some();
+                seeds_left = seed.map(|seed| shard.seed(env, seed.clone(), self)).is_some();
             } else if !shard.is_settled() {
-                shard.step(site, self);
+                shard.step(env, self);
             } else {
                 self.send(0);
                 // The parcel's place in `busy` becomes this worker's.
-                self.read(site, shard, &self.wait()?);
+                self.read(env, shard, &self.wait()?);
             }
-            self.send(site.watch.threshold(PARCEL));
+            self.send(env.watch.threshold(PARCEL));
         }
         None
     }
@@ -182,12 +182,12 @@ impl Worker<'_> {
         mail?
     }
 
-    fn read(&self, site: &Site, shard: &mut Shard, parcel: &[u32]) {
+    fn read(&self, env: &Env, shard: &mut Shard, parcel: &[u32]) {
         let mut rest = parcel;
         while let [table, len, after @ ..] = rest {
             let ids;
             (ids, rest) = after.split_at(*len as usize);
-            shard.absorb(site, *table as usize, ids);
+            shard.absorb(env, *table as usize, ids);
         }
         self.team.mailboxes[self.me].unread.fetch_sub(parcel.len(), Relaxed);
     }
@@ -205,7 +205,7 @@ impl Worker<'_> {
     }
 }
 
-impl Post for Worker<'_> {
+impl Exchange for Worker<'_> {
     fn route(&mut self, table: usize, stride: usize, ids: &mut Buffer) {
         let route = self.team.stage.tables[table].route;
         if route == Route::Here {

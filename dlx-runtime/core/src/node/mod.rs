@@ -11,8 +11,7 @@ use router::{Outgoing, Router};
 pub use shards::{ShardError, into_nodes, merge, shards};
 
 use crate::engine::{
-    Database, Instance, Scope, Seed, Shard, Site, StagePlan, Strategy, TableKind, Watch, load,
-    solve,
+    Database, Env, Instance, Scope, Seed, Shard, StagePlan, Strategy, TableKind, Watch, load, solve,
 };
 use crate::placement::Locator;
 use crate::program::Compiled;
@@ -177,8 +176,8 @@ impl<P: Program> Node<P> {
     /// The rows of its shard, and the rows that it has derived or been sent, each copy counted.
     pub fn stored_rows(&self) -> usize {
         let tables = self.open.iter().flat_map(|open| &open.shard.tables);
-        let growing =
-            tables.filter(|table| !matches!(table.store, Store::Stock(..) | Store::Tally(..)));
+        let growing = tables
+            .filter(|table| !matches!(table.store, Store::Survivors(..) | Store::Counters(..)));
         self.input_rows + growing.map(|table| table.len()).sum::<usize>()
     }
 
@@ -187,9 +186,9 @@ impl<P: Program> Node<P> {
     pub fn close_stage(&mut self) -> bool {
         let Some(open) = self.open.take() else { return false };
         let (stage, watch) = (self.stage_plan(), Watch::new(None, &[]));
-        let site =
-            Site { stage, database: &self.database, host: &self.host, scope: None, watch: &watch };
-        let parts = open.shard.into_parts(&site, |_, word| word.bits);
+        let env =
+            Env { stage, database: &self.database, host: &self.host, scope: None, watch: &watch };
+        let parts = open.shard.into_parts(&env, |_, word| word.bits);
         self.database.finish(stage, vec![parts], &self.host, &watch);
         stage.repeat.as_ref().is_some_and(|repeat| self.database.has_grown(repeat))
     }
@@ -213,15 +212,14 @@ impl<P: Program> Node<P> {
         let watch = Watch::new(None, &[]);
         while let Some(stage) = self.database.plan.stages.get(self.stage) {
             if stage.strategy == Strategy::Network {
-                let site = Site {
+                let env = Env {
                     stage,
                     database: &self.database,
                     host: &self.host,
                     scope: None,
                     watch: &watch,
                 };
-                self.open =
-                    Some(Open { shard: Shard::new(&site), seeds: site.seeds().into_iter() });
+                self.open = Some(Open { shard: Shard::new(&env), seeds: env.seeds().into_iter() });
                 return self.show_starts();
             }
             solve(stage, &mut self.database, &self.host, &watch)
@@ -232,10 +230,10 @@ impl<P: Program> Node<P> {
 
     /// Puts in the view the rows that the stage's shrinking outputs start with.
     fn show_starts(&mut self) {
-        self.with_router(&Watch::new(None, &[]), Outgoing::silent(), |site, _, router| {
-            for (number, table) in site.stage.tables.iter().enumerate() {
-                if let (TableKind::Stock { start }, Some(_)) = (table.kind, table.output) {
-                    site.database.indexes[start].for_each(|_, row| router.show(number, row, true));
+        self.with_router(&Watch::new(None, &[]), Outgoing::silent(), |env, _, router| {
+            for (number, table) in env.stage.tables.iter().enumerate() {
+                if let (TableKind::Survivors { start }, Some(_)) = (table.kind, table.output) {
+                    env.database.indexes[start].for_each(|_, row| router.show(number, row, true));
                 }
             }
         });
@@ -251,19 +249,19 @@ impl<P: Program> Node<P> {
         // The user's iterator runs before the node is taken apart.
         let inbox: Vec<_> = inbox.into_iter().collect();
         let updates = std::mem::take(&mut self.updates);
-        self.with_router(watch, outgoing, |site, Open { shard, seeds }, router| {
-            router.receive(site, shard, inbox);
+        self.with_router(watch, outgoing, |env, Open { shard, seeds }, router| {
+            router.receive(env, shard, inbox);
             for (table, row) in updates {
-                router.update(site, shard, table, row);
+                router.update(env, shard, table, row);
             }
             for turn in 0.. {
                 let is_enough = sliced && (turn >= SLICE_TURNS || router.sent() >= SLICE_MESSAGES);
                 if is_enough || watch.is_halted() {
                     break;
                 } else if !shard.is_settled() {
-                    shard.step(site, router);
+                    shard.step(env, router);
                 } else if let Some(seed) = seeds.next() {
-                    shard.seed(site, seed, router);
+                    shard.seed(env, seed, router);
                 } else {
                     break;
                 }
@@ -276,7 +274,7 @@ impl<P: Program> Node<P> {
         &mut self,
         watch: &Watch,
         outgoing: Outgoing<P>,
-        work: impl FnOnce(&Site, &mut Open, &mut Router<P>),
+        work: impl FnOnce(&Env, &mut Open, &mut Router<P>),
     ) -> Step<P> {
         self.view();
         let Some((open, output)) =
@@ -287,9 +285,9 @@ impl<P: Program> Node<P> {
         let stage = &self.database.plan.stages[self.stage];
         let homes = Homes::new(&*self.locator, self.host.dictionaries(), self.index);
         let scope = (homes.nodes() > 1).then_some(&homes as &dyn Scope);
-        let site = Site { stage, database: &self.database, host: &self.host, scope, watch };
+        let env = Env { stage, database: &self.database, host: &self.host, scope, watch };
         let mut router = Router::new(&homes, self.stage, P::Code::into_outputs(output), outgoing);
-        work(&site, open, &mut router);
+        work(&env, open, &mut router);
         let (outputs, step) = router.finish();
         self.output = Some(P::Code::from_outputs(outputs));
         step

@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::{Homes, Message, Step};
 use crate::Program;
-use crate::engine::{Post, Route, Scope, Shard, Site, TableKind, TablePlan};
+use crate::engine::{Env, Exchange, Route, Scope, Shard, TableKind, TablePlan};
 use crate::placement::Basis;
 use crate::program::Compiled;
 use crate::store::{Buffer, Word, pack, unpack};
@@ -29,7 +29,7 @@ impl<P: Program> Outgoing<P> {
     }
 }
 
-/// The [`Post`] of one step of a node.
+/// The [`Exchange`] of one step of a node.
 pub(super) struct Router<'a, P: Program> {
     homes: &'a Homes<'a, P>,
     stage: usize,
@@ -84,12 +84,7 @@ impl<'a, P: Program> Router<'a, P> {
     }
 
     /// Applies messages.
-    pub(super) fn receive(
-        &mut self,
-        site: &Site,
-        shard: &mut Shard,
-        inbox: Vec<Message<P::Value>>,
-    ) {
+    pub(super) fn receive(&mut self, env: &Env, shard: &mut Shard, inbox: Vec<Message<P::Value>>) {
         if inbox.is_empty() {
             return;
         }
@@ -101,17 +96,17 @@ impl<'a, P: Program> Router<'a, P> {
             push_row(&self.ids, shard.tables[table].is_packed(), &mut rows[table]);
         }
         for (table, ids) in rows.iter().enumerate() {
-            shard.absorb(site, table, ids);
+            shard.absorb(env, table, ids);
         }
     }
 
     /// Routes an update as if a rule had derived it.
-    pub(super) fn update(&mut self, site: &Site, shard: &mut Shard, table: usize, row: Vec<u32>) {
+    pub(super) fn update(&mut self, env: &Env, shard: &mut Shard, table: usize, row: Vec<u32>) {
         let mut ids = Buffer::default();
         if self.send(table, &row) {
             push_row(&row, shard.tables[table].is_packed(), &mut ids);
         }
-        shard.absorb(site, table, &ids);
+        shard.absorb(env, table, &ids);
     }
 
     /// Makes a row of a table present or absent in the view, if this node is one that shows it.
@@ -191,7 +186,7 @@ impl<'a, P: Program> Router<'a, P> {
     }
 }
 
-impl<P: Program> Post for Router<'_, P> {
+impl<P: Program> Exchange for Router<'_, P> {
     fn route(&mut self, table: usize, _: usize, ids: &mut Buffer) {
         let plan = &self.tables[table];
         if self.homes.nodes() == 1 || plan.route == Route::Here {
@@ -206,11 +201,11 @@ impl<P: Program> Post for Router<'_, P> {
         }
     }
 
-    fn observe(&mut self, table: usize, news: &[u32]) {
+    fn observe(&mut self, table: usize, delta: &[u32]) {
         let plan = &self.tables[table];
         if plan.output.is_some() {
-            let present = !matches!(plan.kind, TableKind::Stock { .. });
-            for row in plain_rows(plan, news).chunks_exact(plan.columns.len().max(1)) {
+            let present = !matches!(plan.kind, TableKind::Survivors { .. });
+            for row in plain_rows(plan, delta).chunks_exact(plan.columns.len().max(1)) {
                 self.show(table, row, present);
             }
         }

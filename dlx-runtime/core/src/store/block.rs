@@ -75,15 +75,15 @@ impl Block {
         });
     }
 
-    pub(super) fn take(&mut self, most: usize, news: &mut Buffer) {
+    pub(super) fn take(&mut self, most: usize, delta: &mut Buffer) {
         let width = self.key + 2;
         with_width!(width in [3, 4] => {
             let count = self.waiting().min(most.div_ceil(width));
-            for (entry, &number) in news.spare(count * width).chunks_exact_mut(width).zip(&self.queue[self.head..]) {
+            for (entry, &number) in delta.spare(count * width).chunks_exact_mut(width).zip(&self.queue[self.head..]) {
                 entry.copy_from_slice(&self.entries[number as usize * width..][..width]);
                 entry[width - 1] = std::mem::take(&mut self.pending[number as usize]);
             }
-            news.advance(count * width);
+            delta.advance(count * width);
             self.head += count;
         });
         if self.head > self.queue.len() / 2 {

@@ -18,7 +18,7 @@ const MOST_BUCKETS: usize = 512;
 
 /// Which rows and columns an index holds.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape<'a> {
+pub(crate) struct IndexSpec<'a> {
     pub(crate) columns: &'a [usize],
     /// Pairs of columns that must be equal in a row for it to count.
     pub(crate) equal: &'a [(usize, usize)],
@@ -29,16 +29,16 @@ pub(crate) struct Shape<'a> {
 }
 
 impl Index {
-    pub(crate) fn build(rows: &Rows, shape: Shape, threads: usize) -> Self {
+    pub(crate) fn build(rows: &Rows, spec: IndexSpec, threads: usize) -> Self {
         assert!(u32::try_from(rows.len()).is_ok(), "dlx: a relation has over 2^32 rows to index");
-        let selected = (!shape.equal.is_empty()).then(|| select(rows, shape.equal));
+        let selected = (!spec.equal.is_empty()).then(|| select(rows, spec.equal));
         let rows = selected.as_ref().unwrap_or(rows);
-        let places: Vec<usize> = shape.columns.iter().map(|&column| rows.place(column)).collect();
+        let places: Vec<usize> = spec.columns.iter().map(|&column| rows.place(column)).collect();
         match places.len() {
             0 => of_members(BitSet::full(rows.len().min(1))),
-            1 => of_members(members(rows, places[0], shape.span, threads)),
-            _ if rows.len() * SPARSE + 64 < shape.span => sparse(rows, &places),
-            _ => Buckets::new(rows, &places, shape.span, threads).sort(shape),
+            1 => of_members(members(rows, places[0], spec.span, threads)),
+            _ if rows.len() * SPARSE + 64 < spec.span => sparse(rows, &places),
+            _ => Buckets::new(rows, &places, spec.span, threads).sort(spec),
         }
     }
 }
@@ -163,10 +163,10 @@ impl Buckets {
         Self { shift, sizes, lows, tails, tail, threads }
     }
 
-    fn sort(mut self, shape: Shape) -> Index {
+    fn sort(mut self, spec: IndexSpec) -> Index {
         let (tail, keys) = (self.tail, 1 << self.shift);
-        let mut starts = vec![0; shape.span + 1];
-        let (mut free_starts, mut free_tails) = (&mut starts[..shape.span], &mut self.tails[..]);
+        let mut starts = vec![0; spec.span + 1];
+        let (mut free_starts, mut free_tails) = (&mut starts[..spec.span], &mut self.tails[..]);
         let shares = balance(&self.sizes, self.threads);
         let pieces = shares.iter().map(|(buckets, rows)| {
             let groups = free_starts.len().min(buckets.len() * keys);
@@ -178,13 +178,13 @@ impl Buckets {
                 starts: split_front(&mut free_starts, groups),
             }
         });
-        let kept = spread(pieces, |piece| piece.sort(keys, tail, shape.sorted));
+        let kept = spread(pieces, |piece| piece.sort(keys, tail, spec.sorted));
 
         // Repeated rows have left a gap at the end of each piece.
         let (mut len, mut tails) = (0, self.tails);
         for ((buckets, rows), kept) in shares.into_iter().zip(kept) {
             if len < rows.start {
-                let groups = starts[..shape.span]
+                let groups = starts[..spec.span]
                     .iter_mut()
                     .take(buckets.end * keys)
                     .skip(buckets.start * keys);
@@ -193,7 +193,7 @@ impl Buckets {
             }
             len += kept;
         }
-        starts[shape.span] = len as u32;
+        starts[spec.span] = len as u32;
         tails.truncate(len * tail);
         tails.shrink_to_fit();
         Index { members: BitSet::default(), keys: None, starts, tails, tail, len }

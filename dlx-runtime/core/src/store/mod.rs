@@ -1,6 +1,6 @@
 //! Storage for rows of ids.
 //!
-//! A finished relation is [`Rows`], and rules read it through an [`Index`] or as [`KeptSets`]. A
+//! A finished relation is [`Rows`], and rules read it through an [`Index`] or as [`FinishedSets`]. A
 //! relation that is still moving lives in one or more [`Table`]s.
 //!
 //! Rows travel as flat `u32` slices, in one of two forms. A *plain* row is its ids; a row of no
@@ -11,38 +11,38 @@ mod ahead;
 mod bit_set;
 mod block;
 mod buffer;
-mod image;
+mod finished_sets;
 mod index;
 mod index_build;
-mod kept_sets;
+mod intersection;
 mod lists;
-mod meet;
 mod rows;
 mod schedule;
 mod sets;
+mod shrinking;
 mod sort;
-mod stock;
 mod table;
 #[cfg(test)]
 mod tests;
+mod union;
 mod word;
 mod word_maps;
 
 pub use bit_set::BitSet;
 pub(crate) use block::Block;
 pub(crate) use buffer::Buffer;
-pub use image::Image;
+pub use finished_sets::FinishedSets;
 pub use index::{Group, Index};
-pub(crate) use index_build::Shape;
-pub use kept_sets::KeptSets;
+pub(crate) use index_build::IndexSpec;
+pub use intersection::Intersection;
 pub use lists::Lists;
-pub use meet::Meet;
 pub(crate) use rows::{Chunks, Part, Rows};
 pub(crate) use schedule::Schedule;
 pub use sets::Sets;
+pub use shrinking::{Counters, Survivors};
 pub(crate) use sort::sort_rows;
-pub use stock::{Stock, Tally};
 pub(crate) use table::{Store, Table};
+pub use union::Union;
 pub use word::Word;
 pub(crate) use word::{pack, unpack};
 

@@ -52,7 +52,7 @@ pub struct Sets {
     /// Node 0 stays empty, and stands for every key that has no rows.
     nodes: Vec<Node>,
     arena: Arena,
-    /// The keys with pending words; `None` if no rule waits for news.
+    /// The keys with pending words; `None` if no rule waits for delta.
     schedule: Option<Schedule>,
     links: Vec<Link>,
     free_link: u32,
@@ -153,19 +153,19 @@ impl Sets {
         self.len += self.arena.fill(&mut self.nodes[leaf].map, words);
     }
 
-    /// Moves the pending words of the next keys to `news`, until it has about `most` ids.
-    pub(super) fn take(&mut self, most: usize, news: &mut Buffer) {
+    /// Moves the pending words of the next keys to `delta`, until it has about `most` ids.
+    pub(super) fn take(&mut self, most: usize, delta: &mut Buffer) {
         let Some(mut schedule) = self.schedule.take() else { return };
         let (key, level) = (self.key, schedule.level());
-        // Where in `news` a word with each hash of its index was last put.
+        // Where in `delta` a word with each hash of its index was last put.
         let mut recent = [0usize; 32];
-        with_width!(key in [1, 2] => while news.len() < most {
+        with_width!(key in [1, 2] => while delta.len() < most {
             let Some(ids) = schedule.pop(level) else { break };
-            let (ids, first) = (&ids[..key], news.len());
+            let (ids, first) = (&ids[..key], delta.len());
             let leaf = self.find(ids);
             let mut at = std::mem::take(&mut self.nodes[leaf].pending);
             if at == ALL {
-                pack(ids, self.arena.slots(&self.nodes[leaf].map), |word| word, news);
+                pack(ids, self.arena.slots(&self.nodes[leaf].map), |word| word, delta);
                 continue;
             }
             while at != 0 {
@@ -173,11 +173,11 @@ impl Sets {
                 let (word, next) = (link.word, std::mem::replace(&mut link.next, self.free_link));
                 (self.free_link, at) = (at, next);
                 let seen = &mut recent[word.index as usize % 32];
-                if *seen > first && news[*seen] == word.index {
-                    news[*seen + 1] |= word.bits;
+                if *seen > first && delta[*seen] == word.index {
+                    delta[*seen + 1] |= word.bits;
                 } else {
-                    *seen = news.len() + key;
-                    pack(ids, &[word], |word| word, news);
+                    *seen = delta.len() + key;
+                    pack(ids, &[word], |word| word, delta);
                 }
             }
         });

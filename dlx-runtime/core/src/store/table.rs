@@ -1,6 +1,6 @@
 //! A moving relation in one layout, behind one interface.
 
-use super::{BitSet, Block, Buffer, Index, Lists, Part, Sets, Stock, Tally, Word};
+use super::{BitSet, Block, Buffer, Counters, Index, Lists, Part, Sets, Survivors, Word};
 
 /// What holds the rows.
 #[derive(Clone)]
@@ -10,16 +10,16 @@ pub(crate) enum Store {
     Block(Block),
     Lists(Lists),
     /// Rows that the plan shows to be distinct, and that no rule waits for.
-    Pile(Vec<u32>),
+    List(Vec<u32>),
     /// With the number of the index that gives positions.
-    Stock(Stock, usize),
-    Tally(Tally, usize),
+    Survivors(Survivors, usize),
+    Counters(Counters, usize),
 }
 
 /// A moving relation.
 ///
 /// A row that a rule derives is *absorbed*: if it changes the table, lookups see that at once, and
-/// the row becomes *pending*. Later it is *taken*, as news, and the rules that read the table join
+/// the row becomes *pending*. Later it is *taken*, as delta, and the rules that read the table join
 /// it with all that is there by then. Of any two rows that join, the one taken second finds the
 /// other, so nothing is missed, in whatever order tables and rows take their turns.
 #[derive(Clone)]
@@ -56,8 +56,10 @@ impl Table {
             Store::Sets(sets) => sets.len(),
             Store::Block(block) => block.len(),
             Store::Lists(lists) => lists.len(),
-            Store::Pile(ids) => ids.len() / self.width,
-            Store::Unary(_) | Store::Stock(..) | Store::Tally(..) => self.changes / self.width,
+            Store::List(ids) => ids.len() / self.width,
+            Store::Unary(_) | Store::Survivors(..) | Store::Counters(..) => {
+                self.changes / self.width
+            }
         }
     }
 
@@ -80,25 +82,25 @@ impl Table {
             Store::Sets(sets) => sets.absorb(rows),
             Store::Block(block) => block.absorb(rows),
             Store::Lists(lists) => lists.absorb(rows),
-            Store::Pile(ids) => ids.extend_from_slice(rows),
-            Store::Stock(stock, start) => stock.absorb(&indexes[*start], rows, pending),
-            Store::Tally(tally, keys) => tally.absorb(&indexes[*keys], rows, pending),
+            Store::List(ids) => ids.extend_from_slice(rows),
+            Store::Survivors(survivors, start) => survivors.absorb(&indexes[*start], rows, pending),
+            Store::Counters(counters, keys) => counters.absorb(&indexes[*keys], rows, pending),
         }
         self.changes += pending.len() - before;
     }
 
-    /// Replaces `news` with pending rows, about `most` ids of them.
+    /// Replaces `delta` with pending rows, about `most` ids of them.
     #[inline]
-    pub(crate) fn take(&mut self, most: usize, news: &mut Buffer) {
-        news.clear();
+    pub(crate) fn take(&mut self, most: usize, delta: &mut Buffer) {
+        delta.clear();
         match &mut self.store {
-            Store::Sets(sets) => sets.take(most, news),
-            Store::Block(block) => block.take(most, news),
-            _ if self.pending.len() <= most => std::mem::swap(&mut self.pending, news),
+            Store::Sets(sets) => sets.take(most, delta),
+            Store::Block(block) => block.take(most, delta),
+            _ if self.pending.len() <= most => std::mem::swap(&mut self.pending, delta),
             _ => {
                 let rest =
                     self.pending.len() - most.next_multiple_of(self.width).min(self.pending.len());
-                news.extend(&self.pending[rest..]);
+                delta.extend(&self.pending[rest..]);
                 self.pending.truncate(rest);
             }
         }
@@ -121,11 +123,13 @@ impl Table {
     pub(crate) fn into_parts(self, indexes: &[Index], share: impl Fn(Word) -> u32) -> Vec<Part> {
         vec![match self.store {
             Store::Unary(members) => Part::Packed(members.pack(share)),
-            Store::Stock(stock, _) if self.width == 1 => Part::Packed(stock.left.pack(share)),
-            Store::Stock(stock, start) => {
+            Store::Survivors(survivors, _) if self.width == 1 => {
+                Part::Packed(survivors.left.pack(share))
+            }
+            Store::Survivors(survivors, start) => {
                 let mut ids = Vec::new();
                 indexes[start].for_each(|position, row| {
-                    if stock.left.contains(position) && share(Word::of(row[0])) != 0 {
+                    if survivors.left.contains(position) && share(Word::of(row[0])) != 0 {
                         ids.extend_from_slice(row);
                     }
                 });
@@ -133,19 +137,21 @@ impl Table {
             }
             Store::Sets(sets) => Part::Sets(sets.into()),
             Store::Block(block) => return block.into_parts(),
-            Store::Pile(ids) => Part::Plain(ids),
-            Store::Lists(_) | Store::Tally(..) => unreachable!("these hold no relation's result"),
+            Store::List(ids) => Part::Plain(ids),
+            Store::Lists(_) | Store::Counters(..) => {
+                unreachable!("these hold no relation's result")
+            }
         }]
     }
 }
 
-/// Appends the ids that `is_news` accepts, with no branch on its answer.
+/// Appends the ids that `is_new` accepts, with no branch on its answer.
 #[inline(always)]
-pub(super) fn sift(ids: &[u32], pending: &mut Buffer, mut is_news: impl FnMut(u32) -> bool) {
+pub(super) fn sift(ids: &[u32], pending: &mut Buffer, mut is_new: impl FnMut(u32) -> bool) {
     let (spare, mut len) = (pending.spare(ids.len()), 0);
     for &id in ids {
         spare[len] = id;
-        len += usize::from(is_news(id));
+        len += usize::from(is_new(id));
     }
     pending.advance(len);
 }

@@ -2,20 +2,20 @@
 
 use std::sync::OnceLock;
 
-use super::late::Late;
+use super::overflow::Overflow;
 use super::{Column, Decoder, Numbering, code};
 use crate::prefetch::{AHEAD, prefetch};
 
 /// The values of one domain. Threads share it, and ids never change.
 ///
 /// A value's id is the slot of its code. A value whose code has no slot, or whose slot holds
-/// another value, is *late*, and gets an id after the slots.
+/// another value, is *overflow*, and gets an id after the slots.
 pub struct Dictionary<T> {
     numbering: Numbering,
     /// For integers, which need no `cells`.
     decoder: Option<Decoder<T>>,
     cells: Vec<OnceLock<T>>,
-    late: OnceLock<Box<Late<T>>>,
+    overflow: OnceLock<Box<Overflow<T>>>,
 }
 
 impl<T: Column> Dictionary<T> {
@@ -23,7 +23,7 @@ impl<T: Column> Dictionary<T> {
     pub fn new(numbering: Numbering, decoder: Option<Decoder<T>>) -> Self {
         let cells = if decoder.is_some() { 0 } else { numbering.len() };
         let cells = (0..cells).map(|_| OnceLock::new()).collect();
-        Self { numbering, decoder, cells, late: OnceLock::new() }
+        Self { numbering, decoder, cells, overflow: OnceLock::new() }
     }
 
     /// The value with this id.
@@ -36,12 +36,12 @@ impl<T: Column> Dictionary<T> {
         } else if let Some(value) = self.cells.get(id as usize).and_then(OnceLock::get) {
             return value.clone();
         }
-        self.late_value(id)
+        self.overflow_value(id)
     }
 
     #[inline(never)]
-    fn late_value(&self, id: u32) -> T {
-        self.late().get(id - self.numbering.len()).clone()
+    fn overflow_value(&self, id: u32) -> T {
+        self.overflow().get(id - self.numbering.len()).clone()
     }
 
     /// The id of `value`, which is added if it is new.
@@ -54,12 +54,12 @@ impl<T: Column> Dictionary<T> {
         let holds =
             |&slot: &u32| self.decoder.is_some() || self.cells[slot as usize].get() == Some(value);
         let slot = self.numbering.slot(code(value), false).filter(holds);
-        slot.or_else(|| Some(self.numbering.len() + self.late.get()?.number(value, None)?))
+        slot.or_else(|| Some(self.numbering.len() + self.overflow.get()?.number(value, None)?))
     }
 
     /// One more than the greatest id so far.
     pub(crate) fn span(&self) -> usize {
-        self.numbering.len() as usize + self.late.get().map_or(0, |late| late.len())
+        self.numbering.len() as usize + self.overflow.get().map_or(0, |overflow| overflow.len())
     }
 
     /// The code of id 0, if the id of each value of the input is just its code less that one.
@@ -73,9 +73,9 @@ impl<T: Column> Dictionary<T> {
         let Some(decoder) = &self.decoder else { return ids.map(|id| self.value(id)).collect() };
         let (codes, all_have_slots) = self.numbering.codes(ids.clone());
         let mut values = (decoder.all)(&codes);
-        if !all_have_slots && self.late.get().is_some() {
-            let late = values.iter_mut().zip(ids).filter(|&(_, id)| id >= self.numbering.len());
-            late.for_each(|(value, id)| *value = self.late_value(id));
+        if !all_have_slots && self.overflow.get().is_some() {
+            let overflow = values.iter_mut().zip(ids).filter(|&(_, id)| id >= self.numbering.len());
+            overflow.for_each(|(value, id)| *value = self.overflow_value(id));
         }
         values
     }
@@ -106,16 +106,16 @@ impl<T: Column> Dictionary<T> {
             Some(cell) => cell.get_or_init(|| value.clone()) == value,
             None => slot != u32::MAX,
         };
-        if holds { slot } else { self.intern_late(value) }
+        if holds { slot } else { self.intern_overflow(value) }
     }
 
     #[cold]
-    fn intern_late(&self, value: &T) -> u32 {
+    fn intern_overflow(&self, value: &T) -> u32 {
         let first = self.numbering.len();
-        first + self.late().number(value, Some(u32::MAX - first)).expect("it was added")
+        first + self.overflow().number(value, Some(u32::MAX - first)).expect("it was added")
     }
 
-    fn late(&self) -> &Late<T> {
-        self.late.get_or_init(|| Box::new(Late::new()))
+    fn overflow(&self) -> &Overflow<T> {
+        self.overflow.get_or_init(|| Box::new(Overflow::new()))
     }
 }

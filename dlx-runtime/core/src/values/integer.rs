@@ -1,6 +1,6 @@
 //! Telling the integer types, whose codes can be turned back into values, from all others.
 //!
-//! Generated code calls `(&Probe::<T>::NEW).decoder()`. Method resolution picks [`IntegerType`] when
+//! Generated code calls `(&TypeTag::<T>::NEW).decoder()`. Method resolution picks [`IntegerType`] when
 //! `T` is known to be an integer, through an alias too, and falls back to [`AnyType`].
 
 use std::marker::PhantomData;
@@ -15,9 +15,9 @@ pub struct Decoder<T> {
 }
 
 /// Stands for the type `T` in a method call.
-pub struct Probe<T>(PhantomData<T>);
+pub struct TypeTag<T>(PhantomData<T>);
 
-impl<T> Probe<T> {
+impl<T> TypeTag<T> {
     /// The only value.
     pub const NEW: Self = Self(PhantomData);
 }
@@ -36,11 +36,11 @@ pub trait AnyType<T> {
     }
 }
 
-impl<T> AnyType<T> for &Probe<T> {}
+impl<T> AnyType<T> for &TypeTag<T> {}
 
 macro_rules! integer_types {
     ($flip:expr => $($int:ty)*) => {$(
-        impl IntegerType<$int> for Probe<$int> {
+        impl IntegerType<$int> for TypeTag<$int> {
             #[inline]
             fn decoder(&self) -> Option<Decoder<$int>> {
                 Some(Decoder {

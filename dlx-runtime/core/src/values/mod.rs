@@ -7,15 +7,15 @@
 mod code;
 mod dictionary;
 mod integer;
-mod late;
 mod numbering;
+mod overflow;
 mod slots;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use code::{code, mix};
 pub use dictionary::Dictionary;
-pub use integer::{AnyType, Decoder, IntegerType, Probe};
+pub use integer::{AnyType, Decoder, IntegerType, TypeTag};
 pub(crate) use numbering::Sample;
 pub use numbering::{Bounds, Numbering};
 

@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use super::mix;
 use super::slots::Slots;
 
-/// The most slots. Ids from here up are left for late values.
+/// The most slots. Ids from here up are left for overflow values.
 const MOST_SLOTS: u64 = 3 << 30;
 
 /// The least and greatest of some codes.

@@ -51,11 +51,11 @@ fn check<T: Column + Debug + Send + Sync>(values: &[T], decoder: Option<Decoder<
 fn integers_of_any_size_keep_their_ids() {
     let scattered = (0..1500).map(|i| mix(i) as i64 >> (i % 64));
     let values: Vec<i64> = [0, -1, i64::MIN, i64::MAX].into_iter().chain(scattered).collect();
-    check(&values, Probe::<i64>::NEW.decoder());
+    check(&values, TypeTag::<i64>::NEW.decoder());
     check(&values, None);
     check(
         &values.iter().map(|&value| value as u32).collect::<Vec<_>>(),
-        Probe::<u32>::NEW.decoder(),
+        TypeTag::<u32>::NEW.decoder(),
     );
 }
 

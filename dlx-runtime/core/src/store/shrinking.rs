@@ -1,6 +1,6 @@
 //! Shrinking relations: one bit a row, or one counter a key.
 //!
-//! Both tables describe the rows of a sorted [`Index`] by position, and their news is the rows
+//! Both tables describe the rows of a sorted [`Index`] by position, and their delta is the rows
 //! that have gone.
 
 use super::table::sift;
@@ -10,11 +10,11 @@ use crate::spread::{cut, spread};
 
 /// Which rows of a shrinking relation are left.
 #[derive(Clone)]
-pub struct Stock {
+pub struct Survivors {
     pub(super) left: BitSet,
 }
 
-impl Stock {
+impl Survivors {
     pub(crate) fn new(start: &Index) -> Self {
         Self {
             left: if start.tail == 0 { start.members.clone() } else { BitSet::full(start.len()) },
@@ -39,11 +39,11 @@ impl Stock {
 ///
 /// It must be given the key of each deleted row exactly as often as that row was counted.
 #[derive(Clone)]
-pub struct Tally {
+pub struct Counters {
     counts: Vec<u32>,
 }
 
-impl Tally {
+impl Counters {
     /// Counts `rows`, whose keys are at `places`. Keys of several columns are numbered by `keys`.
     pub(crate) fn new(keys: &Index, rows: &Index, places: &[usize], threads: usize) -> Self {
         let len = if keys.tail == 0 { keys.members.span() } else { keys.len() };
@@ -109,15 +109,15 @@ fn count_column(index: &Index, place: usize, span: usize, threads: usize) -> Vec
     shares.into_iter().reduce(add).unwrap_or_default()
 }
 
-/// Appends the rows of `index` whose positions `is_news` accepts.
+/// Appends the rows of `index` whose positions `is_new` accepts.
 fn sift_rows(
     index: &Index,
     rows: &[u32],
     pending: &mut Buffer,
-    mut is_news: impl FnMut(u32) -> bool,
+    mut is_new: impl FnMut(u32) -> bool,
 ) {
     for row in index.ahead(rows, index.tail + 1, 0) {
-        if index.position_of(row).is_some_and(&mut is_news) {
+        if index.position_of(row).is_some_and(&mut is_new) {
             pending.extend(row);
         }
     }

@@ -11,7 +11,7 @@ const SKEW: usize = 24;
 /// the steady group would. From then on it scans against the marks. So an intersection never costs
 /// much more than its shorter side, which is what keeps a cyclic join worst-case optimal.
 #[derive(Default)]
-pub struct Meet {
+pub struct Intersection {
     /// The address and length of the steady group, which identify it while its index lives.
     steady: (usize, usize),
     spent: usize,
@@ -20,7 +20,7 @@ pub struct Meet {
     common: Vec<u32>,
 }
 
-impl Meet {
+impl Intersection {
     /// The ids in both groups.
     #[inline]
     pub fn common(&mut self, steady: &[u32], other: &[u32]) -> &[u32] {

@@ -4,14 +4,14 @@ use super::{Buffer, Index, Word};
 
 /// Scratch space that merges groups with no hashing and no branch on what repeats.
 #[derive(Default)]
-pub struct Image {
+pub struct Union {
     ids: Buffer,
     /// A bitmap over ids, which is clear between calls.
     seen: Vec<u32>,
     words: Vec<Word>,
 }
 
-impl Image {
+impl Union {
     /// The ids that an index of two columns has for any last id of these packed entries.
     #[inline]
     pub fn of<const STRIDE: usize>(&mut self, entries: &[[u32; STRIDE]], index: &Index) -> &[Word] {

@@ -12,7 +12,7 @@ use super::Column;
 const FIRST: usize = 32;
 
 /// An interner that threads share. Values never move, so reading one takes no lock.
-pub(super) struct Late<T> {
+pub(super) struct Overflow<T> {
     hasher: DefaultHashBuilder,
     /// The numbers of the values, spread over several locks by hash.
     numbers: [Mutex<HashTable<u32>>; 16],
@@ -20,7 +20,7 @@ pub(super) struct Late<T> {
     len: AtomicUsize,
 }
 
-impl<T: Column> Late<T> {
+impl<T: Column> Overflow<T> {
     pub(super) fn new() -> Self {
         Self {
             hasher: DefaultHashBuilder::default(),

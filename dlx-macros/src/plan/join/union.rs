@@ -1,4 +1,4 @@
-//! Mapping all the news of a key through an index at once.
+//! Mapping all the delta of a key through an index at once.
 
 use super::Joiner;
 use crate::ir::Term;
@@ -6,13 +6,13 @@ use crate::plan::clause::Site;
 use crate::plan::{Emit, SetForm, Source, Step, TableKind};
 
 impl Joiner<'_, '_> {
-    /// Rewrites a join in which the last column of the news only looks up the last column of the
+    /// Rewrites a join in which the last column of the delta only looks up the last column of the
     /// head. The ids that it finds are then merged into one set, which goes to the head whole, so
     /// neither the loops in between nor the head's table see their repeats.
-    pub(super) fn through_image(&mut self, emit: &Emit) -> Option<Emit> {
+    pub(super) fn through_union(&mut self, emit: &Emit) -> Option<Emit> {
         let is_sets =
             |table: usize| matches!(self.layout.tables[table].kind, TableKind::Sets { .. });
-        let (Emit::Row(row), &Step::News { table, set: Some(of), .. }) =
+        let (Emit::Row(row), &Step::Delta { table, set: Some(of), .. }) =
             (emit, self.steps.first()?)
         else {
             return None;
@@ -31,7 +31,7 @@ impl Joiner<'_, '_> {
             && self.job.guard == Site::Free;
         fits.then(|| {
             self.steps.pop();
-            self.steps.splice(at..at + 2, [Step::Image { of, index, var }]);
+            self.steps.splice(at..at + 2, [Step::Union { of, index, var }]);
             Emit::Set { key: key.to_vec(), var, form: SetForm::Words, except: Vec::new() }
         })
     }

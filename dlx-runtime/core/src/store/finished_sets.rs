@@ -6,13 +6,13 @@ use super::{Rows, Sets, Word};
 
 /// The [`Sets`] of each thread of a stage that has ended. No two have the same first id.
 #[derive(Clone, Default)]
-pub struct KeptSets {
+pub struct FinishedSets {
     parts: Vec<Arc<Sets>>,
     /// The part that has each first id. Empty if there is just one part.
     owners: Vec<u8>,
 }
 
-impl KeptSets {
+impl FinishedSets {
     /// Shares the sets that `rows` consist of.
     pub(crate) fn new(rows: &Rows) -> Self {
         let parts: Vec<_> = rows.sets().cloned().collect();
