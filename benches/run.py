@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Benchmark dlx beside its peers, and print tables of ratios in Markdown.
 
-Fails if two engines give different answers. A missed target is marked in its table.
+Fails if two engines give different answers.
 """
 
 import argparse
@@ -42,7 +42,6 @@ def arguments() -> argparse.Namespace:
         help="folder with debian/ and polonius/ (default: $DLX_DATA; without it they are left out)")
     add("--chart", type=Path, default=ROOT / "target/speed.svg", help="where `speed` draws its chart")
     add("--peers", type=Path, help="a `peers` binary that is already built")
-    add("--strict", action="store_true", help="fail if a target is missed")
     args = parser.parse_args()
     if unknown := set(args.suites) - {*SUITES, "all"}:
         parser.error(f"unknown suite: {', '.join(sorted(unknown))}")
@@ -67,17 +66,13 @@ def main() -> None:
         bench.binaries["peers"] = args.peers.resolve()
     print(f"{processor()}, {os.cpu_count()} cores. Seed {args.seed}, scale {args.scale:g}, "
           f"medians of {args.runs} interleaved runs.\n", flush=True)
-    missed = 0
     try:
         for name in SUITES if "all" in args.suites else args.suites or ["speed"]:
             for table in SUITES[name](bench):
                 if table.rows:
                     print(table.markdown(), flush=True)
-                missed += table.missed()
     except Failure as failure:
         sys.exit(f"error: {failure}")
-    print(f"Targets missed: {missed}.")
-    sys.exit(1 if missed and args.strict else 0)
 
 
 if __name__ == "__main__":

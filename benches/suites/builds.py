@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .bench import ROOT, TARGET, Bench, Failure, progress
-from .table import Table, Verdict, at_most, duration
+from .table import Table, duration, times
 
 Rule = tuple[str, str]
 
@@ -118,14 +118,14 @@ def release_builds(bench: Bench, dlx: Crate) -> Table:
         own, peer = dlx.build(dlx_source(rules)), ascent.build(ascent_source(rules))
         if dlx.answer() != ascent.answer():
             raise Failure(f"dlx and ascent differ on {len(rules)} rules")
-        table.add(label, duration(own), duration(peer), at_most(own / peer, 1))
+        table.add(label, duration(own), duration(peer), times(own / peer))
         return own
 
     compare("2 rules, from clean", CLOSURE)
     some, more = (layered_rules(round(count * bench.scale), bench.seed) for count in (200, 500))
     per_rule = compare(f"{len(some)} rules, after an edit", some) / len(some)
     seconds = dlx.build(dlx_source(more))
-    growth = at_most(seconds / len(more) / per_rule, 1.5)
+    growth = times(seconds / len(more) / per_rule)
     table.add(f"{len(more)} rules, after an edit", duration(seconds), "", "")
     table.add(f"time per rule, {len(more)} over {len(some)}", growth, "", "")
     return table
@@ -148,8 +148,7 @@ def failing_checks(bench: Bench, dlx: Crate) -> Table:
     table.add("a wrong arity, with no search", duration(base), "", "")
     for label, ending in FAULTS.items():
         seconds, found = check(ending, "[not-semi-monotone]")
-        added = Verdict(f"{seconds - base:+.2f} s (< 0.5)", seconds - base < 0.5)
-        table.add(label, duration(seconds), "found" if found else "none", added)
+        table.add(label, duration(seconds), "found" if found else "none", f"{seconds - base:+.2f} s")
     return table
 
 

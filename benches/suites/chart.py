@@ -11,12 +11,11 @@ WIDTH, LEFT, RIGHT, TOP, ROW = 680, 100, 60, 44, 26
 class Bar:
     label: str
     ratio: float
-    target: float
 
 
 def svg(title: str, bars: list[Bar]) -> str:
-    """One bar a ratio, with a tick at its target and a dashed line at 1x."""
-    unit = (WIDTH - LEFT - RIGHT) / max(max(bar.ratio, bar.target) for bar in bars)
+    """One bar a ratio, with a dashed line at 1x."""
+    unit = (WIDTH - LEFT - RIGHT) / max(1, *(bar.ratio for bar in bars))
     bottom = TOP + ROW * len(bars)
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {bottom + 32}" width="{WIDTH}"'
@@ -27,17 +26,16 @@ def svg(title: str, bars: list[Bar]) -> str:
     ]
     for index, bar in enumerate(bars):
         y = TOP + ROW * index
-        label_x = LEFT + unit * max(bar.ratio, bar.target) + 8
+        label_x = LEFT + unit * bar.ratio + 8
         parts += [
             f'<text x="{LEFT - 8}" y="{y + 14}" text-anchor="end">{bar.label}</text>',
             f'<rect x="{LEFT}" y="{y}" width="{unit * bar.ratio:.1f}" height="18" fill="#6ca6e0"/>',
-            f'<path d="M{LEFT + unit * bar.target:.1f} {y - 2}v22" stroke="#1f2328" stroke-width="2"/>',
             f'<text x="{label_x:.1f}" y="{y + 14}">{times(bar.ratio)}</text>',
         ]
     parts += [
         f'<path d="M{LEFT + unit:.1f} {TOP - 6}V{bottom}" stroke="#59636e" stroke-dasharray="3"/>',
         f'<text x="{LEFT}" y="{bottom + 18}" fill="#59636e">'
-        "One thread. The dashed line is the peer, and a solid tick is the target.</text>",
+        "One thread. The dashed line is the peer.</text>",
         "</svg>\n",
     ]
     return "\n".join(parts)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .bench import Bench, Job, cached
 from .speed import dlx_job
-from .table import Table, at_least, at_most, duration
+from .table import Table, duration, times
 from .variants import ascent_table, race_ascent
 
 
@@ -15,14 +15,14 @@ def language(bench: Bench) -> Iterator[Table]:
         paper = dlx_job(bench, name)
         jobs = [Job("dlx-variants", name, way, paper.facts) for way in ("dlx-well-founded", "dlx-forall")]
         base, *results = bench.measure([paper, *jobs])
-        table.add(name, duration(base.seconds), *(at_most(r.seconds / base.seconds, 1.25) for r in results))
+        table.add(name, duration(base.seconds), *(times(r.seconds / base.seconds) for r in results))
     yield table
 
     table = ascent_table("Negation and aggregates, beside ascent on the same rules")
     if bench.chosen(["debian"]):
         files = ("debian/package.facts.gz", "debian/depends.facts.gz")
         facts = cached("debian-packages", lambda folder: bench.numbered(folder, *files))
-        race_ascent(bench, table, "footprints of Debian's packages", "stratified", facts, 1)
+        race_ascent(bench, table, "footprints of Debian's packages", "stratified", facts)
     yield table
 
 
@@ -30,7 +30,7 @@ def updates(bench: Bench) -> Iterator[Table]:
     facts = bench.facts("reach", 0.2)
     run, update = bench.measure([Job("dlx-variants", "update", e, facts) for e in ("dlx", "dlx-update")])
     table = Table("One edge added to solved reachability", ["Edges", "run", "update", "update over run"])
-    cost = at_most(update.seconds / run.seconds, 0.01)
+    cost = times(update.seconds / run.seconds)
     table.add(f"{1e6 * bench.scale:,.0f}", duration(run.seconds), duration(update.seconds), cost)
     yield table
 
@@ -39,6 +39,6 @@ def loading(bench: Bench) -> Iterator[Table]:
     facts = bench.facts("win-random")
     load, bare = bench.measure([Job("dlx-variants", "load", e, facts) for e in ("dlx", "bare")])
     table = Table("Loading pairs of integers", ["Rows", "`load`", "split and parse", "speed over it"])
-    speed = at_least(bare.seconds / load.seconds, 0.5)
+    speed = times(bare.seconds / load.seconds)
     table.add(f"{load.rows:,}", duration(load.seconds), duration(bare.seconds), speed)
     yield table

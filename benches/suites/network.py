@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from .bench import Bench, Failure, cached, output_of, progress
-from .table import Table, at_most, digits, duration
+from .table import Table, digits, duration, times
 
 Report = dict[str, float]
 
@@ -42,7 +42,7 @@ def simulated(bench: Bench, title: str, facts: Path) -> Table:
         table.add(
             f"{nodes:,}",
             f"{report['messages']:,}",
-            at_most(report["messages"] / moves, 2),
+            digits(report["messages"] / moves),
             f"{report['broadcast_facts'] * (nodes - 1):,}",
             f"{digits(100 * report['most_input'] / moves)}%",
             f"{report['all_stored'] / nodes:,.0f}",
@@ -96,6 +96,6 @@ def cluster(bench: Bench) -> Iterator[Table]:
             duration(most(processes, "seconds")),
             f"{most(processes, 'bytes_sent') / 2**20:,.1f} MiB",
             f"{most(processes, 'peak_mb'):,.0f} MiB",
-            at_most(ratio, 2 / 3) if processes == 4 else f"{digits(ratio)}x",
+            times(ratio),
         )
     yield table

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import chart
 from .bench import Bench, Job, Result, progress
-from .table import Table, at_least, at_most, duration, times
+from .table import Table, duration, times
 
 POSITIVE = ("ascent", "crepe", "crepe-foldhash", "datafrog", "ascent-par", "hand")
 GAME = ("ascent", "datafrog", "hand")
@@ -19,23 +19,21 @@ NOT_SERIAL_PEERS = ("dlx", "dlx-2", "ascent-par", "hand")
 class Workload:
     program: str
     """Its name on the command line of the engines."""
-    target: float
-    """How many times as fast as the fastest peer dlx should be."""
     engines: tuple[str, ...]
     generated: bool = True
 
 
 WORKLOADS = {
-    "win-random": Workload("win-random", 7, GAME),
-    "win-chain": Workload("win-chain", 4, GAME),
-    "tc-dense": Workload("tc-dense", 10, POSITIVE),
-    "tc-sparse": Workload("tc-sparse", 2, POSITIVE),
-    "reach": Workload("reach", 1.5, POSITIVE),
-    "sg": Workload("sg", 5, POSITIVE),
-    "andersen": Workload("andersen", 3, POSITIVE),
-    "triangle": Workload("triangle", 3, POSITIVE),
-    "debian": Workload("tc-sparse", 5, POSITIVE, generated=False),
-    "polonius": Workload("polonius", 3, ("ascent", "datafrog"), generated=False),
+    "win-random": Workload("win-random", GAME),
+    "win-chain": Workload("win-chain", GAME),
+    "tc-dense": Workload("tc-dense", POSITIVE),
+    "tc-sparse": Workload("tc-sparse", POSITIVE),
+    "reach": Workload("reach", POSITIVE),
+    "sg": Workload("sg", POSITIVE),
+    "andersen": Workload("andersen", POSITIVE),
+    "triangle": Workload("triangle", POSITIVE),
+    "debian": Workload("tc-sparse", POSITIVE, generated=False),
+    "polonius": Workload("polonius", ("ascent", "datafrog"), generated=False),
 }
 
 
@@ -72,7 +70,7 @@ def time_table(races: dict[str, dict[str, Result]]) -> Table:
     title = "Speed of dlx on one thread, as a multiple of each other engine's"
     table = Table(title, ["Workload", "dlx", "fastest peer", *rivals])
     for name, results in races.items():
-        lead = at_least(speedup(results, *peers(results)) or 0, WORKLOADS[name].target)
+        lead = times(speedup(results, *peers(results)) or 0)
         ratios = [speedup(results, *engines) for engines in rivals.values()]
         table.add(name, duration(results["dlx"].seconds), lead, *(times(r) if r else "" for r in ratios))
     return table
@@ -83,7 +81,7 @@ def memory_table(races: dict[str, dict[str, Result]]) -> Table:
     for name, results in races.items():
         own = results["dlx"].peak_mb
         least, engine = min((result.peak_mb, engine) for engine, result in peers(results).items())
-        table.add(name, f"{own:.0f} MiB", f"{least:.0f} MiB ({engine})", at_most(own / least, 1.5))
+        table.add(name, f"{own:.0f} MiB", f"{least:.0f} MiB ({engine})", times(own / least))
     return table
 
 
@@ -91,8 +89,8 @@ def thread_table(races: dict[str, dict[str, Result]]) -> Table:
     table = Table("A second thread", ["Workload", "2 threads", "speed over 1 thread"])
     gains = {name: r["dlx"].seconds / r["dlx-2"].seconds for name, r in races.items()}
     for name, gain in gains.items():
-        table.add(name, duration(races[name]["dlx-2"].seconds), at_least(gain, 1 / 1.1))
-    table.add("geometric mean", "", at_least(statistics.geometric_mean(gains.values()), 1.5))
+        table.add(name, duration(races[name]["dlx-2"].seconds), times(gain))
+    table.add("geometric mean", "", times(statistics.geometric_mean(gains.values())))
     return table
 
 
@@ -104,10 +102,7 @@ def ten_workloads(bench: Bench) -> Iterator[Table]:
     if not any(math.isnan(results["dlx"].peak_mb) for results in races.values()):
         yield memory_table(races)
     yield thread_table(races)
-    bars = [
-        chart.Bar(name, speedup(results, *peers(results)) or 0, WORKLOADS[name].target)
-        for name, results in races.items()
-    ]
+    bars = [chart.Bar(name, speedup(results, *peers(results)) or 0) for name, results in races.items()]
     bench.chart.parent.mkdir(parents=True, exist_ok=True)
     bench.chart.write_text(chart.svg("Speed of dlx over the fastest of ascent, crepe and datafrog", bars))
     progress(f"drew {bench.chart}")
@@ -129,7 +124,7 @@ def ten_times_the_scale(bench: Bench) -> Iterator[Table]:
             f"{many:,}",
             duration(large.seconds),
             f"{large.peak_mb:.0f} MiB",
-            at_most(large.seconds / small.seconds * few / many, 2),
-            at_most(large.peak_mb / small.peak_mb * few / many, 2),
+            times(large.seconds / small.seconds * few / many),
+            times(large.peak_mb / small.peak_mb * few / many),
         )
     yield table

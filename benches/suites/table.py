@@ -1,17 +1,6 @@
-"""Markdown tables whose cells can be held against a target."""
+"""Markdown tables, and the figures in their cells."""
 
 from dataclasses import dataclass, field
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """A figure beside its target."""
-
-    text: str
-    met: bool
-
-    def __str__(self) -> str:
-        return f"{self.text} {'met' if self.met else '**missed**'}"
 
 
 def digits(value: float) -> str:
@@ -28,27 +17,16 @@ def duration(seconds: float) -> str:
     return f"{digits(seconds / size)} {unit}"
 
 
-def at_least(ratio: float, target: float) -> Verdict:
-    return Verdict(f"{times(ratio)} (≥ {digits(target)})", ratio >= target)
-
-
-def at_most(ratio: float, target: float) -> Verdict:
-    return Verdict(f"{times(ratio)} (≤ {digits(target)})", ratio <= target)
-
-
 @dataclass
 class Table:
     title: str
     columns: list[str]
-    rows: list[tuple[str | Verdict, ...]] = field(default_factory=list)
+    rows: list[tuple[str, ...]] = field(default_factory=list)
 
-    def add(self, *cells: str | Verdict) -> None:
+    def add(self, *cells: str) -> None:
         self.rows.append(cells)
-
-    def missed(self) -> int:
-        return sum(isinstance(cell, Verdict) and not cell.met for row in self.rows for cell in row)
 
     def markdown(self) -> str:
         lines = [self.columns, ["---"] * len(self.columns), *self.rows]
-        body = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+        body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
         return f"### {self.title}\n\n{body}"

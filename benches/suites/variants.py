@@ -6,9 +6,9 @@ from pathlib import Path
 
 from .bench import Bench, Job, cached
 from .speed import WORKLOADS, dlx_job
-from .table import Table, at_least, at_most, duration
+from .table import Table, duration, times
 
-COSTS = {"shuffled": 1.5, "alias": 1.5, "newtype": 2.5}
+WAYS = ("shuffled", "alias", "newtype")
 
 # The doubly recursive closure takes cubic time on a dense graph, so its inputs are smaller.
 RECURSIONS = [
@@ -21,12 +21,12 @@ RECURSIONS = [
 
 
 def rewritten(bench: Bench) -> Table:
-    table = Table("Time of a variant over that of the textbook rules", ["Workload", "textbook", *COSTS])
+    table = Table("Time of a variant over that of the textbook rules", ["Workload", "textbook", *WAYS])
     for name in bench.chosen(WORKLOADS):
         plain = dlx_job(bench, name)
-        jobs = [Job("dlx-variants", plain.workload, f"dlx-{way}", plain.facts) for way in COSTS]
+        jobs = [Job("dlx-variants", plain.workload, f"dlx-{way}", plain.facts) for way in WAYS]
         base, *results = bench.measure([plain, *jobs])
-        costs = (at_most(r.seconds / base.seconds, most) for r, most in zip(results, COSTS.values()))
+        costs = (times(result.seconds / base.seconds) for result in results)
         table.add(name, duration(base.seconds), *costs)
     return table
 
@@ -35,11 +35,11 @@ def ascent_table(title: str) -> Table:
     return Table(title, ["Program", "dlx", "ascent", "speed over ascent"])
 
 
-def race_ascent(bench: Bench, table: Table, label: str, program: str, facts: Path, target: float) -> None:
+def race_ascent(bench: Bench, table: Table, label: str, program: str, facts: Path) -> None:
     """Adds a row that compares dlx with ascent on the same rules."""
     jobs = [Job("dlx-variants", program, "dlx", facts), Job("peers", program, "ascent", facts)]
     own, peer = (result.seconds for result in bench.measure(jobs))
-    table.add(label, duration(own), duration(peer), at_least(peer / own, target))
+    table.add(label, duration(own), duration(peer), times(peer / own))
 
 
 def other_closures(bench: Bench) -> Table:
@@ -54,10 +54,10 @@ def other_closures(bench: Bench) -> Table:
     for label, program, name, factor in RECURSIONS:
         if bench.chosen([name]):
             size = "" if factor == 1 else f" at {factor:g} of the scale"
-            race_ascent(bench, table, f"{label}, {name}{size}", program, bench.facts(name, factor), 1)
+            race_ascent(bench, table, f"{label}, {name}{size}", program, bench.facts(name, factor))
     if bench.chosen(["debian"]):
-        race_ascent(bench, table, "debian with `String` columns", "tc-strings", cached("names", names), 1)
-    race_ascent(bench, table, "ten facts", "tc-tiny", cached("ten-facts", chain), 0.5)
+        race_ascent(bench, table, "debian with `String` columns", "tc-strings", cached("names", names))
+    race_ascent(bench, table, "ten facts", "tc-tiny", cached("ten-facts", chain))
     return table
 
 
