@@ -12,12 +12,16 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from suites import builds, features, network, speed, variants
-from suites.bench import ROOT, Bench, Failure
+from suites import builds, everyday, features, network, random_programs, speed, threads, variants
+from suites.bench import ROOT, Bench
+from suites.process import Caps, Failure
 from suites.table import Table
 
 SUITES: dict[str, Callable[[Bench], Iterator[Table]]] = {
     "speed": speed.ten_workloads,
+    "everyday": everyday.everyday,
+    "random": random_programs.random_programs,
+    "threads": threads.second_thread,
     "scale": speed.ten_times_the_scale,
     "variants": variants.brittleness,
     "language": features.language,
@@ -27,14 +31,15 @@ SUITES: dict[str, Callable[[Bench], Iterator[Table]]] = {
     "cluster": network.cluster,
     "builds": builds.build_times,
 }
+WORKLOADS = [*speed.WORKLOADS, *everyday.WORKLOADS, *everyday.TEXTBOOK]
 
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)} or all (default: speed)")
-    add("-w", "--workloads", nargs="+", choices=speed.WORKLOADS, metavar="NAME",
-        help=f"only these of {', '.join(speed.WORKLOADS)}")
+    add("-w", "--workloads", nargs="+", choices=WORKLOADS, metavar="NAME",
+        help=f"only these of {', '.join(WORKLOADS)}")
     add("--runs", type=int, default=3, help="runs of each engine; the median counts (default: 3)")
     add("--seed", type=int, default=1, help="seed of the generated inputs (default: 1)")
     add("--scale", type=float, default=1.0, help="size of the generated inputs (default: 1)")
@@ -42,11 +47,20 @@ def arguments() -> argparse.Namespace:
         help="folder with debian/ and polonius/ (default: $DLX_DATA; without it they are left out)")
     add("--chart", type=Path, default=ROOT / "target/speed.svg", help="where `speed` draws its chart")
     add("--peers", type=Path, help="a `peers` binary that is already built")
+    add("--count", type=int, default=100, help="how many programs `random` draws (default: 100)")
+    add("-p", "--programs", nargs="+", type=int, metavar="N", help="only these programs of `random`, from 0")
+    add("--reuse-ascent", action="store_true", help="in `random`, take ascent's figures from the last run")
+    add("--time-cap", type=float, default=30, metavar="SECONDS",
+        help="stop a run of `everyday` or `random` after this long (default: 30)")
+    add("--memory-cap", type=float, default=8, metavar="GIB", help="or at this address space (default: 8)")
     args = parser.parse_args()
     if unknown := set(args.suites) - {*SUITES, "all"}:
         parser.error(f"unknown suite: {', '.join(sorted(unknown))}")
-    if args.runs < 1 or not 0 < args.scale < math.inf:
-        parser.error("--runs and --scale must be positive")
+    for name in ("runs", "scale", "count", "time_cap", "memory_cap"):
+        if not 0 < getattr(args, name) < math.inf:
+            parser.error(f"--{name.replace('_', '-')} must be positive")
+    if args.programs and min(args.programs) < 0:
+        parser.error("--programs are numbered from 0")
     if args.data and not args.data.is_dir():
         parser.error(f"{args.data} is not a folder")
     return args
@@ -61,7 +75,12 @@ def processor() -> str:
 
 def main() -> None:
     args = arguments()
-    bench = Bench(args.runs, args.seed, args.scale, args.data, args.workloads, args.chart)
+    bench = Bench(
+        args.runs, args.seed, args.scale, args.data, args.workloads, args.chart,
+        caps=Caps(args.time_cap, args.memory_cap),
+        programs=sorted(set(args.programs or range(args.count))),
+        reuse_ascent=args.reuse_ascent,
+    )
     if args.peers:
         bench.binaries["peers"] = args.peers.resolve()
     print(f"{processor()}, {os.cpu_count()} cores. Seed {args.seed}, scale {args.scale:g}, "

@@ -1,23 +1,20 @@
 """What the suites share: building the engines, making inputs, and taking measurements."""
 
-import json
+import math
 import os
 import shutil
 import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
+
+from .process import Caps, Command, Failure, Report, alone, check_agreement, failed, on_cue, turn
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
-
-
-class Failure(Exception):
-    """A benchmark could not be run, or its engines disagree."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +25,10 @@ class Job:
     workload: str
     engine: str
     facts: Path
+    capped: bool = False
+    """Whether the caps on time and memory apply."""
+    copies: int = 0
+    """If set, this many processes start their clocks together, with no caps."""
 
 
 @dataclass(frozen=True)
@@ -37,40 +38,32 @@ class Result:
     seconds: float
     peak_mb: float
     rows: int
+    checksum: str
+    stopped: str = ""
+    """Which cap ended a run, if any did. Then `seconds` is how long it had lasted, and the rest is unknown."""
+
+    @staticmethod
+    def of(runs: list[Report]) -> "Result":
+        if "stopped" in runs[-1]:
+            return Result(runs[-1]["seconds"], math.nan, 0, "", runs[-1]["stopped"])
+        return Result(
+            seconds=statistics.median(run["seconds"] for run in runs),
+            peak_mb=statistics.median(run["peak_mb"] or math.nan for run in runs),
+            rows=runs[0]["count"],
+            checksum=runs[0]["checksum"],
+        )
 
 
 def progress(text: str) -> None:
     print(f"  {text}", file=sys.stderr, flush=True)
 
 
-def output_of(command: Sequence[str | Path]) -> str:
+def output_of(command: Command) -> str:
     """Runs a command that must succeed."""
     done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True)
     if done.returncode:
-        raise Failure(f"`{' '.join(map(str, command))}` ended with status {done.returncode}")
+        raise failed(command, done.returncode)
     return done.stdout
-
-
-def stolen_seconds() -> float:
-    """How long a hypervisor has kept the cores from running, as far as the system tells."""
-    stat = Path("/proc/stat")
-    return int(stat.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") if stat.exists() else 0.0
-
-
-def undisturbed(command: Sequence[str | Path]) -> dict[str, Any]:
-    """The report of one run.
-
-    A run that lost over a twentieth of its time to the hypervisor is tried again for two
-    seconds. The try that lost least counts, whether or not it was the fastest.
-    """
-    tries: list[tuple[float, str]] = []
-    deadline = time.monotonic() + 2
-    while not tries or (tries[-1][0] > 0.05 and time.monotonic() < deadline):
-        start, stolen = time.monotonic(), stolen_seconds()
-        report = output_of(command)
-        tries.append(((stolen_seconds() - stolen) / (time.monotonic() - start), report))
-    lost, report = min(tries, key=lambda attempt: attempt[0])
-    return {**json.loads(report), "lost": lost}
 
 
 def cached(name: str, make: Callable[[Path], object]) -> Path:
@@ -78,11 +71,11 @@ def cached(name: str, make: Callable[[Path], object]) -> Path:
     folder = TARGET / "facts" / name
     if not folder.exists():
         progress(f"making {name}")
-        partial = folder.with_name(f"{name}.partial")
-        shutil.rmtree(partial, ignore_errors=True)
-        partial.mkdir(parents=True)
-        make(partial)
-        partial.rename(folder)
+        draft = folder.with_name(f"{name}.partial")
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir(parents=True)
+        make(draft)
+        draft.rename(folder)
     return folder
 
 
@@ -94,6 +87,10 @@ class Bench:
     data: Path | None
     only: list[str] | None
     chart: Path
+    caps: Caps
+    programs: list[int]
+    """The numbers of the random programs."""
+    reuse_ascent: bool
     binaries: dict[str, Path] = field(default_factory=dict)
 
     def chosen(self, workloads: Iterable[str]) -> list[str]:
@@ -136,39 +133,37 @@ class Bench:
 
         if real := {"debian": debian, "polonius": polonius}.get(workload):
             return cached(workload, real)
+        return self.generated("generate.py", workload, factor)
+
+    def generated(self, script: str, workload: str, factor: float) -> Path:
         scale = f"{self.scale * factor:g}"
-        generate = [sys.executable, ROOT / "workloads/generate.py", f"--seed={self.seed}"]
+        generate = [sys.executable, ROOT / "workloads" / script, f"--seed={self.seed}"]
         return cached(
             f"{workload}-seed{self.seed}-scale{scale}",
             lambda folder: output_of([*generate, f"--scale={scale}", workload, folder]),
         )
 
+    def runner(self, job: Job) -> Callable[[], Report]:
+        command = [self.binary(job.package), job.workload, job.engine, job.facts]
+        if job.copies:
+            return partial(on_cue, command, job.copies)
+        return partial(alone, command, self.caps if job.capped else None)
+
     def measure(self, jobs: Sequence[Job]) -> list[Result]:
         """Runs the jobs in turns, so that a slow spell of the machine hits them all alike.
 
-        Jobs on the same input must give the same answer.
+        Jobs on the same input must give the same answer. One that a cap stops has no more turns.
         """
-        commands = [[self.binary(j.package), j.workload, j.engine, j.facts] for j in jobs]
-        reports: list[list[dict[str, Any]]] = [[] for _ in jobs]
+        runners = [self.runner(job) for job in jobs]
+        reports: list[list[Report]] = [[] for _ in jobs]
         for _ in range(self.runs):
-            for job, command, runs in zip(jobs, commands, reports):
-                runs.append(run := undisturbed(command))
-                label = f"{job.facts.name} {job.workload} {job.engine}"
-                progress(f"{label}: {run['seconds']:.4g} s, {run['lost']:.0%} lost to the hypervisor")
+            for job, runner, runs in zip(jobs, runners, reports):
+                if runs and "stopped" in runs[-1]:
+                    continue
+                runs += turn(runner)
+                label, last = f"{job.facts.name} {job.workload} {job.engine}", runs[-1]
+                remark = last.get("stopped", f"{last['lost']:.0%} lost")
+                progress(f"{label}: {last['seconds']:.4g} s, {remark}")
         for facts in {job.facts for job in jobs}:
             check_agreement([r for job, runs in zip(jobs, reports) if job.facts == facts for r in runs])
-        return [
-            Result(
-                seconds=statistics.median(run["seconds"] for run in runs),
-                peak_mb=statistics.median(run["peak_mb"] or float("nan") for run in runs),
-                rows=runs[0]["count"],
-            )
-            for runs in reports
-        ]
-
-
-def check_agreement(reports: list[dict[str, Any]]) -> None:
-    for key in ("count", "checksum", "drawn"):
-        answers = {(report["engine"], report[key]) for report in reports if key in report}
-        if len({answer for _, answer in answers}) > 1:
-            raise Failure(f"engines differ in `{key}` on {reports[0]['workload']}: {sorted(answers)}")
+        return [Result.of(runs) for runs in reports]

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from .bench import ROOT, TARGET, Bench, Failure, progress
+from .bench import ROOT, TARGET, Bench, progress
+from .process import Failure
 from .table import Table, duration, times
 
 Rule = tuple[str, str]

@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
-from .bench import Bench, Failure, cached, output_of, progress
+from .bench import Bench, cached, output_of, progress
+from .process import Failure
 from .table import Table, digits, duration, times
 
 Report = dict[str, float]

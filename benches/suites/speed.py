@@ -1,7 +1,6 @@
-"""The ten workloads: time and memory beside the peers, a second thread, and growth with scale."""
+"""The ten workloads: time and memory beside the peers, and growth with scale."""
 
 import math
-import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +11,7 @@ from .table import Table, duration, times
 
 POSITIVE = ("ascent", "crepe", "crepe-foldhash", "datafrog", "ascent-par", "hand")
 GAME = ("ascent", "datafrog", "hand")
-NOT_SERIAL_PEERS = ("dlx", "dlx-2", "ascent-par", "hand")
+NOT_SERIAL_PEERS = ("dlx", "ascent-par", "hand")
 
 
 @dataclass(frozen=True)
@@ -37,13 +36,13 @@ WORKLOADS = {
 }
 
 
-def dlx_job(bench: Bench, name: str, engine: str = "dlx", factor: float = 1.0) -> Job:
-    return Job("dlx-bench", WORKLOADS[name].program, engine, bench.facts(name, factor))
+def dlx_job(bench: Bench, name: str, factor: float = 1.0) -> Job:
+    return Job("dlx-bench", WORKLOADS[name].program, "dlx", bench.facts(name, factor))
 
 
 def race(bench: Bench, name: str) -> dict[str, Result]:
     workload = WORKLOADS[name]
-    jobs = [dlx_job(bench, name), dlx_job(bench, name, "dlx-2")]
+    jobs = [dlx_job(bench, name)]
     jobs += [Job("peers", workload.program, engine, bench.facts(name)) for engine in workload.engines]
     return {job.engine: result for job, result in zip(jobs, bench.measure(jobs))}
 
@@ -85,15 +84,6 @@ def memory_table(races: dict[str, dict[str, Result]]) -> Table:
     return table
 
 
-def thread_table(races: dict[str, dict[str, Result]]) -> Table:
-    table = Table("A second thread", ["Workload", "2 threads", "speed over 1 thread"])
-    gains = {name: r["dlx"].seconds / r["dlx-2"].seconds for name, r in races.items()}
-    for name, gain in gains.items():
-        table.add(name, duration(races[name]["dlx-2"].seconds), times(gain))
-    table.add("geometric mean", "", times(statistics.geometric_mean(gains.values())))
-    return table
-
-
 def ten_workloads(bench: Bench) -> Iterator[Table]:
     races = {name: race(bench, name) for name in bench.chosen(WORKLOADS)}
     if not races:
@@ -101,7 +91,6 @@ def ten_workloads(bench: Bench) -> Iterator[Table]:
     yield time_table(races)
     if not any(math.isnan(results["dlx"].peak_mb) for results in races.values()):
         yield memory_table(races)
-    yield thread_table(races)
     bars = [chart.Bar(name, speedup(results, *peers(results)) or 0) for name, results in races.items()]
     bench.chart.parent.mkdir(parents=True, exist_ok=True)
     bench.chart.write_text(chart.svg("Speed of dlx over the fastest of ascent, crepe and datafrog", bars))

@@ -22,6 +22,8 @@ class Table:
     title: str
     columns: list[str]
     rows: list[tuple[str, ...]] = field(default_factory=list)
+    notes: str = ""
+    """Markdown that follows the table."""
 
     def add(self, *cells: str) -> None:
         self.rows.append(cells)
@@ -29,4 +31,4 @@ class Table:
     def markdown(self) -> str:
         lines = [self.columns, ["---"] * len(self.columns), *self.rows]
         body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
-        return f"### {self.title}\n\n{body}"
+        return f"### {self.title}\n\n{body}" + (f"\n{self.notes}" if self.notes else "")

@@ -3,16 +3,11 @@
 
 mod textbook;
 
-use std::hint::black_box;
 use std::io;
 use std::path::Path;
 
+pub use harness::pass;
 use harness::{Tuple, read_facts};
-
-/// Reads every row once. dlx may keep a result in any form, so this is on its clock.
-pub fn pass<T: Tuple>(rows: impl Iterator<Item = T>) {
-    black_box(rows.fold(0, |sum: u64, row| sum.wrapping_add(row.sum())));
-}
 
 /// The rows of one column, in the form that the harness takes.
 pub fn singles<T>(values: impl Iterator<Item = T>) -> impl Iterator<Item = (T,)> {

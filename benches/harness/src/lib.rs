@@ -1,6 +1,8 @@
 //! What every benchmarked engine shares: reading facts, summarising a result,
 //! and printing one report line.
 
+mod clock;
+pub mod engines;
 pub mod named;
 
 use std::error::Error;
@@ -10,9 +12,10 @@ use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 use std::process::ExitCode;
 use std::str::FromStr;
-use std::time::Instant;
 
-/// A row of one to four unsigned integer columns, such as `(u64,)` or `(u32, u32)`.
+pub use clock::{timed, timed_repeatedly};
+
+/// A row of one to six unsigned integer columns, such as `u32`, `(u64,)` or `(u32, u32)`.
 pub trait Tuple: Copy {
     /// Parses one tab-separated line.
     fn parse(line: &str) -> Option<Self>;
@@ -49,9 +52,32 @@ impl_tuple!(A 0);
 impl_tuple!(A 0, B 1);
 impl_tuple!(A 0, B 1, C 2);
 impl_tuple!(A 0, B 1, C 2, D 3);
+impl_tuple!(A 0, B 1, C 2, D 3, E 4);
+impl_tuple!(A 0, B 1, C 2, D 3, E 4, F 5);
+
+/// dlx has a bare value where ascent has a tuple of one. They count the same.
+impl Tuple for u32 {
+    fn parse(line: &str) -> Option<Self> {
+        line.parse().ok()
+    }
+
+    fn fingerprint(self) -> u64 {
+        (self,).fingerprint()
+    }
+
+    #[inline]
+    fn sum(self) -> u64 {
+        self.into()
+    }
+}
+
+/// Reads every row once. dlx may keep a result in any form, so this is on its clock.
+pub fn pass<T: Tuple>(rows: impl Iterator<Item = T>) {
+    std::hint::black_box(rows.fold(0, |sum: u64, row| sum.wrapping_add(row.sum())));
+}
 
 /// One step of SplitMix64.
-fn mix(value: u64) -> u64 {
+pub fn mix(value: u64) -> u64 {
     let z = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -61,6 +87,13 @@ fn mix(value: u64) -> u64 {
 /// Reads the integers in `<dir>/<relation>.facts`.
 pub fn read_facts<T: Tuple>(dir: &Path, relation: &str) -> io::Result<Vec<T>> {
     read_rows(dir, relation, T::parse)
+}
+
+/// Reads many small inputs from one file of `run, x, y`, in which each run's rows are adjacent.
+pub fn read_runs(dir: &Path, relation: &str) -> io::Result<Vec<Vec<(u32, u32)>>> {
+    let rows: Vec<(u32, u32, u32)> = read_facts(dir, relation)?;
+    let runs = rows.chunk_by(|a, b| a.0 == b.0);
+    Ok(runs.map(|run| run.iter().map(|&(_, x, y)| (x, y)).collect()).collect())
 }
 
 /// Reads line by line, so that the text adds nothing to peak memory.
@@ -105,22 +138,12 @@ impl Digest {
         self.count += 1;
         self.checksum = self.checksum.wrapping_add(tuple.fingerprint());
     }
-}
 
-/// Runs `solve` and returns its result with the wall-clock seconds it took.
-/// Whatever `solve` returns is dropped off the clock.
-pub fn timed<R>(solve: impl FnOnce() -> R) -> (R, f64) {
-    let start = Instant::now();
-    let result = std::hint::black_box(solve());
-    (result, start.elapsed().as_secs_f64())
-}
-
-/// Like [`timed`], for a problem too small to time once: the seconds are those of one solution.
-pub fn timed_repeatedly<I: Clone, R>(input: &I, solve: impl Fn(I) -> R) -> (R, f64) {
-    const REPEATS: u32 = 20_000;
-    let once = || std::hint::black_box(solve(std::hint::black_box(input.clone())));
-    let (result, seconds) = timed(|| (1..REPEATS).fold(once(), |_, _| once()));
-    (result, seconds / f64::from(REPEATS))
+    /// The digest of this relation followed by another. A row counts differently in each.
+    #[must_use]
+    pub fn then(self, next: Self) -> Self {
+        Self { count: self.count + next.count, checksum: mix(self.checksum) ^ next.checksum }
+    }
 }
 
 /// Peak resident memory of this process in MiB, input included. Linux only.

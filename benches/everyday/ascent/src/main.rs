@@ -1,0 +1,43 @@
+//! `everyday-ascent WORKLOAD ENGINE FACTS_DIR`: solves one everyday program and prints a JSON line.
+
+#![allow(clippy::just_underscores_and_digits, reason = "ascent makes such names of `_`")]
+
+mod cliffs;
+mod doop;
+mod joins;
+mod ontology;
+mod rdfs;
+mod star;
+mod tiny;
+mod values;
+
+use std::process::ExitCode;
+
+const USAGE: &str = "\
+usage: everyday-ascent WORKLOAD ENGINE FACTS_DIR
+
+WORKLOAD   doop rdfs chain-first chain-last chain-mended social-replies overlap hops dispatch
+           guard inherit ontology star tiny-runs
+ENGINE     ascent";
+
+fn main() -> ExitCode {
+    harness::main(USAGE, |workload, engine, dir| {
+        let solve = match workload {
+            "doop" => doop::doop,
+            "rdfs" => rdfs::rdfs,
+            "chain-first" | "chain-last" => joins::chain,
+            "chain-mended" => cliffs::mended,
+            "social-replies" => joins::replies,
+            "overlap" => values::overlap,
+            "hops" => values::hops,
+            "dispatch" => cliffs::dispatch,
+            "guard" => cliffs::guard,
+            "inherit" => cliffs::inherit,
+            "ontology" => ontology::ontology,
+            "star" => star::star,
+            "tiny-runs" => tiny::tiny_runs,
+            _ => return Err(USAGE.into()),
+        };
+        if engine == "ascent" { solve(dir) } else { Err(USAGE.into()) }
+    })
+}
