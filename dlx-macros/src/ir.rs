@@ -28,8 +28,17 @@ pub struct Program {
     /// of an id have one type.
     pub constants: Vec<Expr>,
     pub alternations: Vec<Alternation>,
-    /// The user's rules as text, for `PLAN` and statistics. [`Rule::source`] indexes it.
-    pub sources: Vec<String>,
+    /// The user's rules. [`Rule::source`] indexes it.
+    pub sources: Vec<WrittenRule>,
+}
+
+/// What is left of a rule as the user wrote it.
+#[derive(Clone)]
+pub struct WrittenRule {
+    /// For statistics.
+    pub text: String,
+    /// Whether it is marked `#[written_order]`.
+    pub is_pinned: bool,
 }
 
 impl Program {

@@ -1,5 +1,6 @@
 //! The compiler behind `dlx_runtime::dlx!`: check, lower, plan, emit.
 
+mod comparison;
 mod emit;
 mod ir;
 mod lower;

@@ -32,8 +32,8 @@ pub use dlx_core::main;
 #[doc(inline)]
 pub use dlx_core::{
     Anywhere, ByFact, ByValue, Columns, Control, CoordinationFree, Hashed, Iter, Locate, Message,
-    Model, Parallel, Placed, Placement, Program, Relation, RuleStats, ShardError, Step, Stopped,
-    WellFounded, simulator,
+    Model, OrderStats, Parallel, Placed, Placement, Program, Relation, RuleStats, ShardError, Step,
+    Stopped, WellFounded, simulator,
 };
 #[cfg(feature = "cluster")]
 #[doc(inline)]

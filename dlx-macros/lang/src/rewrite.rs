@@ -56,10 +56,11 @@ fn print(source: &Source, replaced: &[Option<&str>]) -> Option<String> {
     }
     for (rule, replacement) in source.rules.iter().zip(replaced) {
         let split = if rule.split { "#[split] " } else { "" };
+        let order = if rule.written_order { "#[written_order] " } else { "" };
         let item = match replacement {
             Some(items) => (*items).to_owned(),
-            None if rule.init => format!("init {{ {rule} }}"),
-            None => format!("{split}{rule}"),
+            None if rule.init => format!("init {{ {order}{rule} }}"),
+            None => format!("{split}{order}{rule}"),
         };
         writeln!(out, "{item}").ok()?;
     }

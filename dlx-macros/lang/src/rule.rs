@@ -22,6 +22,8 @@ pub struct Rule {
     pub variables: Vec<Variable>,
     /// Whether it is marked `#[split]`.
     pub split: bool,
+    /// Whether it is marked `#[written_order]`.
+    pub written_order: bool,
     /// The rule as written, on one line, with its `;`.
     pub text: String,
     /// Where it was written.

@@ -35,6 +35,7 @@ pub(crate) struct Declaration {
 pub(crate) struct Rule {
     pub init: bool,
     pub split: bool,
+    pub written_order: bool,
     pub heads: Vec<Atom>,
     pub body: Vec<Literal>,
     pub extent: Extent,

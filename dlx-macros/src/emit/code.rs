@@ -21,8 +21,8 @@ impl Emitter<'_> {
         };
         let (info, batch, node) = (
             self.info(source),
-            data::plan(&self.planned.batch, false),
-            data::plan(&self.planned.node, !self.interface.declared_coordinated),
+            data::plan(self.program, &self.planned.batch, false),
+            data::plan(self.program, &self.planned.node, !self.interface.declared_coordinated),
         );
         let parts = [
             self.input_tree(),
@@ -31,8 +31,8 @@ impl Emitter<'_> {
             self.constants(),
             self.fact(),
         ];
-        let (fire_batch, batch_routines) = self.routines("batch", &self.planned.batch);
-        let (fire_node, node_routines) = self.routines("node", &self.planned.node);
+        let (fire_batch, batch_orders) = self.orders("batch", &self.planned.batch);
+        let (fire_node, node_orders) = self.orders("node", &self.planned.node);
         let compiled = self.implement(
             &quote!(__rt::Compiled for #code),
             &[],
@@ -50,7 +50,7 @@ impl Emitter<'_> {
                 #fire_node
             },
         );
-        let routines = self.implement(&code, &[], &quote!(#batch_routines #node_routines));
+        let orders = self.implement(&code, &[], &quote!(#batch_orders #node_orders));
 
         let mut pinned = self.generics.clone();
         pinned.params.push(parse_quote!(__C: __rt::Compiled<Program = Self>));
@@ -59,7 +59,7 @@ impl Emitter<'_> {
         quote! {
             struct __Code #generics (::core::marker::PhantomData<#program>) #clause;
             #compiled
-            #routines
+            #orders
             impl #pinned_parameters __rt::HasCode for #program #pinned_clause {
                 type Code = __C;
             }
@@ -156,7 +156,6 @@ impl Emitter<'_> {
         quote! {
             type Domains = #ty;
             fn domains(__numbering: &mut dyn ::core::ops::FnMut() -> __rt::Numbering) -> Self::Domains {
-                use __rt::{AnyType as _, IntegerType as _};
                 #(#proofs;)*
                 #new
             }
@@ -197,23 +196,19 @@ impl Emitter<'_> {
         }
     }
 
-    /// `fire_<plan>`, and the functions that it calls: one a routine, so that builds stay linear.
-    fn routines(&self, label: &str, plan: &Plan) -> (TokenStream, TokenStream) {
+    /// `fire_<plan>`, and the functions that it calls: one an order, so that builds stay linear.
+    fn orders(&self, label: &str, plan: &Plan) -> (TokenStream, TokenStream) {
         let names: Vec<_> =
-            (0..plan.routines.len()).map(|number| format_ident!("__{label}{number}")).collect();
+            (0..plan.orders().count()).map(|number| format_ident!("__{label}{number}")).collect();
         let parameters = quote!(__cx: &__rt::Context<'_>, __out: &mut __rt::Out);
-        let functions = plan
-            .stages
-            .iter()
-            .flat_map(|stage| stage.routines.clone().map(move |number| (stage, number)));
-        let functions = functions.map(|(stage, number)| {
-            let (name, body) = (&names[number], self.routine(plan, stage, number));
+        let functions = plan.orders().enumerate().map(|(number, (stage, routine, order))| {
+            let (name, body) = (&names[number], self.order(stage, routine, order, number));
             quote!(#[inline(never)] fn #name(__domains: &<Self as __rt::Compiled>::Domains, #parameters) { #body })
         });
         let (fire, numbers) = (format_ident!("fire_{label}"), 0..names.len());
         let fire = quote! {
-            fn #fire(__domains: &Self::Domains, __routine: usize, #parameters) {
-                match __routine { #(#numbers => Self::#names(__domains, __cx, __out),)* _ => ::core::unreachable!() }
+            fn #fire(__domains: &Self::Domains, __order: usize, #parameters) {
+                match __order { #(#numbers => Self::#names(__domains, __cx, __out),)* _ => ::core::unreachable!() }
             }
         };
         (fire, functions.collect())

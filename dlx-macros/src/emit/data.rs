@@ -1,12 +1,17 @@
 //! A plan as a constant of the runtime's `Plan`.
+//!
+//! A stage numbers its clauses and routines from 0, and the runtime numbers them through the plan.
 
 use std::collections::BTreeSet;
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-use crate::ir::{Kind, RelId};
-use crate::plan::{Home, Mode, Plan, Routine, Stage, Step, Strategy, Table, TableKind};
+use crate::ir::{ConstId, Kind, Program, RelId, Term};
+use crate::plan::{
+    Condition, Flow, Home, Index, IndexRead, Mode, Plan, Secondary, Stage, StagedClause, Step,
+    Strategy, TableKind, Text, View,
+};
 
 pub fn option(value: Option<impl ToTokens>) -> TokenStream {
     value.map_or(
@@ -20,54 +25,62 @@ fn list(items: impl IntoIterator<Item = impl ToTokens>) -> TokenStream {
     quote!(&[#(#items),*])
 }
 
-fn pairs(pairs: impl IntoIterator<Item = (usize, usize)>) -> TokenStream {
+fn pairs(pairs: impl IntoIterator<Item = (usize, impl ToTokens)>) -> TokenStream {
     list(pairs.into_iter().map(|(a, b)| quote!((#a, #b))))
 }
 
-pub fn plan(plan: &Plan, takes_updates: bool) -> TokenStream {
+/// How many clauses and routines the earlier stages have.
+#[derive(Clone, Copy, Default)]
+struct Offsets {
+    clauses: usize,
+    routines: usize,
+}
+
+pub fn plan(program: &Program, plan: &Plan, takes_updates: bool) -> TokenStream {
     let flow = &plan.flow;
-    let (kept, mut indexes_of) = (flow.retained(), vec![Vec::new(); flow.relations.len()]);
-    plan.indexes
-        .iter()
-        .enumerate()
-        .for_each(|(number, index)| indexes_of[index.relation.0].push(number));
-    let steps = plan.routines.iter().flat_map(|routine| &routine.steps);
-    let looked_into: BTreeSet<RelId> = steps.filter_map(Step::kept).collect();
-    let relations = list(flow.ids().zip(indexes_of).map(|(id, indexes)| {
-        let (domains, indexes) = (list(flow[id].domains.iter().map(|it| it.0)), list(indexes));
-        let (looked_into, kept) = (looked_into.contains(&id), kept.contains(&id));
-        quote!(__rt::RelationPlan { domains: #domains, indexes: #indexes, looked_into: #looked_into, kept: #kept })
+    let (mut stages, mut routines) = (Vec::new(), Vec::new());
+    let (mut offsets, mut orders) = (Offsets::default(), 0);
+    for planned in &plan.stages {
+        stages.push(stage(planned, offsets));
+        for routine in &planned.routines {
+            let (clause, target, first) =
+                (offsets.clauses + routine.clause, routine.target, orders);
+            orders += routine.orders.len();
+            routines.push(
+                quote!(__rt::Routine { clause: #clause, target: #target, orders: #first..#orders }),
+            );
+        }
+        offsets =
+            Offsets { clauses: offsets.clauses + planned.clauses.len(), routines: routines.len() };
+    }
+    let (stages, routines) = (list(stages), list(routines));
+    let clauses = list(plan.stages.iter().flat_map(|it| &it.clauses).map(|it| clause(flow, it)));
+    let orders = list(plan.orders().map(|(stage, routine, order)| {
+        let text = Text { program, flow }.order(&stage.clauses[routine.clause].clause, order);
+        let scans = option(order.scans().map(|IndexRead { index, atom }| {
+            let atom = option(atom);
+            quote!(__rt::IndexRead { index: #index, atom: #atom })
+        }));
+        quote!(__rt::Order { text: #text, scans: #scans })
     }));
-    let indexes = list(plan.indexes.iter().map(|index| {
-        let (columns, equal, sorted) =
-            (list(&index.columns), pairs(index.equal.clone()), index.sorted);
-        quote!(__rt::IndexPlan { columns: #columns, equal: #equal, sorted: #sorted })
-    }));
-    let (stages, routines) =
-        (list(plan.stages.iter().map(stage)), list(plan.routines.iter().map(routine)));
+    let (relations, indexes) = (relations(plan), list(plan.indexes.iter().map(index)));
     let inputs = list(flow.inputs.iter().map(|input| input.given.0));
-    let outputs = list(
-        flow.outputs
-            .iter()
-            .flatten()
-            .filter(|_| flow.mode == Mode::Batch)
-            .map(|relation| relation.0),
-    );
+    let outputs = flow.outputs.iter().flatten().filter(|_| flow.mode == Mode::Batch);
+    let outputs = list(outputs.map(|relation| relation.0));
     let primary = |relation: RelId| {
         plan.stages.last()?.tables.iter().position(|table| table.relation == relation)
     };
     let updatable = |relation: &RelId| takes_updates && flow[*relation].kind != Kind::Fixed;
-    let updates = list(
-        flow.inputs
-            .iter()
-            .map(|input| option(Some(input.declared).filter(updatable).and_then(primary))),
-    );
+    let updates = flow.inputs.iter().map(|input| Some(input.declared).filter(updatable));
+    let updates = list(updates.map(|relation| option(relation.and_then(primary))));
     quote! {
         &__rt::Plan {
             relations: #relations,
             indexes: #indexes,
             stages: #stages,
+            clauses: #clauses,
             routines: #routines,
+            orders: #orders,
             inputs: #inputs,
             outputs: #outputs,
             updates: #updates,
@@ -75,8 +88,58 @@ pub fn plan(plan: &Plan, takes_updates: bool) -> TokenStream {
     }
 }
 
-fn stage(stage: &Stage) -> TokenStream {
-    let (tables, seeds) = (list(stage.tables.iter().map(table)), list(&stage.seeds));
+fn relations(plan: &Plan) -> TokenStream {
+    let mut indexes_of = vec![Vec::new(); plan.flow.relations.len()];
+    for (number, index) in plan.indexes.iter().enumerate() {
+        indexes_of[index.relation.0].push(number);
+    }
+    let steps = plan.orders().flat_map(|(.., order)| &order.steps);
+    let looked_into: BTreeSet<RelId> = steps.flat_map(Step::looks_into).collect();
+    list(plan.flow.ids().zip(indexes_of).map(|(id, indexes)| {
+        let (domains, indexes) = (list(plan.flow[id].domains.iter().map(|it| it.0)), list(indexes));
+        let looked_into = looked_into.contains(&id);
+        quote!(__rt::RelationPlan { domains: #domains, indexes: #indexes, looked_into: #looked_into })
+    }))
+}
+
+fn index(index: &Index) -> TokenStream {
+    let (relation, columns, equal) =
+        (index.relation.0, list(&index.columns), pairs(index.equal.clone()));
+    let (sorted, by_value) = (index.sorted, option(index.by_value));
+    quote!(__rt::IndexPlan { relation: #relation, columns: #columns, equal: #equal, sorted: #sorted, by_value: #by_value })
+}
+
+fn clause(flow: &Flow, StagedClause { clause, reducible, .. }: &StagedClause) -> TokenStream {
+    let atoms = || reducible.iter().filter_map(|&at| clause.body[at].plain());
+    let atoms = list(atoms().map(|atom| {
+        let columns = atom.columns();
+        let alias = flow.resolve(atom.relation, &columns);
+        let (mut constants, mut variables) = (Vec::new(), Vec::new());
+        for (column, term) in alias.columns.into_iter().zip(atom.at(&columns)) {
+            match term {
+                Term::Const(ConstId(constant)) => constants.push((column, constant)),
+                Term::Var(var) if atoms().filter(|it| it.terms.contains(&term)).count() > 1 => {
+                    variables.push((column, var.0));
+                }
+                Term::Var(_) | Term::Wildcard => {}
+            }
+        }
+        let (relation, constants, variables) =
+            (alias.relation.0, pairs(constants), pairs(variables));
+        quote!(__rt::AtomPlan { relation: #relation, constants: #constants, variables: #variables })
+    }));
+    let rule = option(clause.source);
+    quote!(__rt::ClausePlan { rule: #rule, atoms: #atoms })
+}
+
+fn stage(stage: &Stage, offsets: Offsets) -> TokenStream {
+    let tables = list((0..stage.tables.len()).map(|number| table(stage, number, offsets)));
+    let secondaries = list(stage.secondaries.iter().map(|Secondary { view: of, kind: held }| {
+        let (view, kind) = (view(of), kind(held));
+        quote!(__rt::SecondaryPlan { view: #view, kind: #kind })
+    }));
+    let (first, end) = (offsets.clauses, offsets.clauses + stage.clauses.len());
+    let seeds = list(stage.seeds.iter().map(|seed| offsets.routines + seed));
     let strategy = match stage.strategy {
         Strategy::Worklist => quote!(Worklist),
         Strategy::Levels => quote!(Levels),
@@ -89,59 +152,90 @@ fn stage(stage: &Stage) -> TokenStream {
         let back_to = repeat.back_to;
         quote!(__rt::Repeat { back_to: #back_to, estimates: #estimates })
     }));
-    quote!(__rt::StagePlan { tables: #tables, seeds: #seeds, strategy: __rt::Strategy::#strategy, repeat: #repeat })
+    let releases = list(stage.releases.iter().map(|relation| relation.0));
+    quote! {
+        __rt::StagePlan {
+            tables: #tables,
+            secondaries: #secondaries,
+            clauses: #first..#end,
+            seeds: #seeds,
+            strategy: __rt::Strategy::#strategy,
+            repeat: #repeat,
+            releases: #releases,
+        }
+    }
 }
 
-fn table(table: &Table) -> TokenStream {
-    let kind = match &table.kind {
-        TableKind::Unary => quote!(Unary),
-        TableKind::Sets { graph } => {
-            let graph = option(*graph);
-            quote!(Sets { graph: #graph })
-        }
-        TableKind::Block => quote!(Block),
-        TableKind::Lists { key } => quote!(Lists { key: #key }),
-        TableKind::List => quote!(List),
-        TableKind::Survivors { start } => quote!(Survivors { start: #start }),
-        TableKind::Counters { keys, rows, places } => {
-            quote!(Counters { keys: #keys, rows: #rows, places: &[#(#places),*] })
-        }
-    };
+fn table(stage: &Stage, number: usize, offsets: Offsets) -> TokenStream {
+    let table = &stage.tables[number];
     let route = match table.home {
         None => quote!(Here),
-        Some(Home::Column(_)) => quote!(First),
+        Some(Home::Column(column)) => {
+            let place = table.places(&[column]).first().copied().unwrap_or(0);
+            quote!(Place(#place))
+        }
         Some(Home::Everywhere) => quote!(Everywhere),
         Some(Home::EveryValue) => quote!(EveryValue),
         Some(Home::Fact { input, arity }) => {
-            let places = list(
-                (0..arity)
-                    .filter_map(|column| table.columns.iter().position(|&other| other == column)),
-            );
+            let places = list(table.places(&Vec::from_iter(0..arity)));
             quote!(Fact { input: #input, places: #places })
         }
     };
-    let (relation, columns, triggers) =
-        (table.relation.0, list(&table.columns), list(&table.triggers));
-    let (primary, result, output) = (table.feed.is_none(), table.result, option(table.output));
+    let is_fed =
+        |&other: &usize| stage.tables[other].view.as_ref().is_some_and(|it| it.table == number);
+    let feeds = list((0..stage.tables.len()).filter(is_fed));
+    let is_own = |&secondary: &usize| stage.secondaries[secondary].view.table == number;
+    let secondaries = list((0..stage.secondaries.len()).filter(is_own));
+    let triggers = list(table.triggers.iter().map(|routine| offsets.routines + routine));
+    let (relation, columns, kind) = (table.relation.0, list(&table.columns), kind(&table.kind));
+    let (view, result, output) =
+        (option(table.view.as_ref().map(view)), table.result, option(table.output));
     quote! {
         __rt::TablePlan {
             relation: #relation,
             columns: #columns,
-            kind: __rt::TableKind::#kind,
+            kind: #kind,
             route: __rt::Route::#route,
+            view: #view,
+            feeds: #feeds,
+            secondaries: #secondaries,
             triggers: #triggers,
-            primary: #primary,
             result: #result,
             output: #output,
         }
     }
 }
 
-fn routine(routine: &Routine) -> TokenStream {
-    let scans = option(match routine.steps.first() {
-        Some(Step::Keys { index, ranged: true, .. }) => Some(index),
-        _ => None,
-    });
-    let (rule, target) = (option(routine.clause.source), routine.target);
-    quote!(__rt::Routine { rule: #rule, target: #target, scans: #scans })
+fn kind(kind: &TableKind) -> TokenStream {
+    let variant = match kind {
+        TableKind::Bitmap => quote!(Bitmap),
+        TableKind::Sets { graph } => {
+            let graph = option(*graph);
+            quote!(Sets { graph: #graph })
+        }
+        TableKind::Block => quote!(Block),
+        TableKind::Lists { key, repeats } => quote!(Lists { key: #key, repeats: #repeats }),
+        TableKind::List => quote!(List),
+        TableKind::Replica { packed } => quote!(Replica { packed: #packed }),
+        TableKind::Survivors { start } => quote!(Survivors { start: #start }),
+        TableKind::Counters { keys, rows, places } => {
+            quote!(Counters { keys: #keys, rows: #rows, places: &[#(#places),*] })
+        }
+    };
+    quote!(__rt::TableKind::#variant)
+}
+
+fn view(View { table, places, conditions }: &View) -> TokenStream {
+    let condition = |&(place, condition): &(usize, Condition)| {
+        let variant = match condition {
+            Condition::Is(ConstId(constant)) => quote!(Is(#constant)),
+            Condition::SameAs(other) => quote!(SameAs(#other)),
+            Condition::In { relation: RelId(relation), column } => {
+                quote!(In { relation: #relation, column: #column })
+            }
+        };
+        (place, quote!(__rt::ConditionPlan::#variant))
+    };
+    let (places, conditions) = (list(places), pairs(conditions.iter().map(condition)));
+    quote!(__rt::View { table: #table, places: #places, conditions: #conditions })
 }

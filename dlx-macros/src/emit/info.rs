@@ -11,7 +11,8 @@ use crate::ir::{Kind, Port};
 
 impl Emitter<'_> {
     pub(super) fn info(&self, source: &TokenStream) -> TokenStream {
-        let (runtime, plan, rules) = (self.runtime, &self.planned.text, &self.program.sources);
+        let (runtime, plan) = (self.runtime, &self.planned.text);
+        let rules = self.program.sources.iter().map(|rule| &rule.text);
         let (name, docs) = (self.interface.name.unraw().to_string(), docs(&self.interface.attrs));
         let model = format_ident!("{}", format!("{:?}", self.interface.model));
         let (barriers, fingerprint) =

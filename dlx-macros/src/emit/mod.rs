@@ -2,7 +2,7 @@
 //!
 //! [`api`] and [`node`] are what the user sees. The rest is inside an anonymous constant: [`code`]
 //! implements the runtime's `Compiled`, with the plans as [`data`] and a function for each
-//! [`routine`].
+//! [`order`].
 
 mod api;
 mod code;
@@ -10,7 +10,7 @@ mod data;
 mod guards;
 mod info;
 mod node;
-mod routine;
+mod order;
 mod types;
 
 use proc_macro2::TokenStream;
@@ -48,6 +48,7 @@ pub fn program(
         )]
         const _: () = {
             use #runtime::__private as __rt;
+            use __rt::{AnyType as _, IntegerType as _, OfOtherType as _, OfSameType as _};
             #code
             #methods
             #node_methods

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use proc_macro2::Span;
 use syn::{Expr, Ident, Type};
 
-use super::{import, variables};
+use super::{conditions, import, variables};
 use crate::ir::{
     Action, Alternation, Atom, ConstId, Kind, Literal, Named, Program, RelId, Relation, Rule, Term,
-    Var,
+    Var, WrittenRule,
 };
 
 /// Here a [`Var`] indexes one table for the whole program, so that parts of different rules can be
@@ -35,6 +35,10 @@ impl Builder {
             kind: import::kind(relation.kind),
             columns: relation.columns.iter().map(|column| Some(column.ty.clone())).collect(),
         };
+        let written = |rule: &dlx_lang::Rule| WrittenRule {
+            text: rule.text.clone(),
+            is_pinned: rule.written_order,
+        };
         Self {
             program: Program {
                 interface: super::interface(source),
@@ -42,7 +46,7 @@ impl Builder {
                 rules: Vec::new(),
                 constants: Vec::new(),
                 alternations: Vec::new(),
-                sources: source.rules.iter().map(|rule| rule.text.clone()).collect(),
+                sources: source.rules.iter().map(written).collect(),
             },
             variables: Vec::new(),
             names: source.relations.iter().map(|relation| relation.name.clone()).collect(),
@@ -126,6 +130,7 @@ impl Builder {
     /// Adds a rule.
     pub fn emit(&mut self, action: Action, head: &Atom, body: Vec<Literal>, source: usize) {
         let mut rule = Rule { action, head: head.clone(), body, variables: Vec::new(), source };
+        conditions::simplify(&mut rule, &|var| self.type_of(var));
         let used = variables::compact(&mut rule);
         rule.variables = used.iter().map(|var| self.variables[var.0].name.clone()).collect();
         self.program.rules.push(rule);

@@ -4,6 +4,7 @@
 //! rules. In between, [`derived`] or [`doubled`] replaces the well-founded relations.
 
 mod builder;
+mod conditions;
 mod conjunction;
 mod derived;
 mod doubled;

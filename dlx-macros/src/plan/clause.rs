@@ -16,6 +16,8 @@ pub struct Clause {
     /// The user's rule, unless the clause only copies rows.
     pub source: Option<usize>,
     pub site: Site,
+    /// Whether its atoms must be joined in the order of the body.
+    pub is_pinned: bool,
 }
 
 /// A variable of a clause.
@@ -47,6 +49,7 @@ impl Clause {
             variables: domains.iter().enumerate().map(variable).collect(),
             source: None,
             site: Site::Free,
+            is_pinned: false,
         }
     }
 
@@ -61,6 +64,33 @@ impl Clause {
             |literal: &Literal| literal.plain().is_none() && !literal.binds().is_empty();
         let end = self.body.iter().position(is_binder).unwrap_or(self.body.len());
         self.atoms().take_while(move |&(at, _)| at < end)
+    }
+
+    /// Whether the literal at `at` may run while those at `left` have not.
+    pub fn may_run(&self, at: usize, left: &[usize]) -> bool {
+        !self.body[at].is_ordered() || left.iter().all(|&other| other >= at)
+    }
+
+    /// Those of the literals at `left` that open variables connect to the one at `at`.
+    pub fn component(
+        &self,
+        at: usize,
+        left: &[usize],
+        is_open: impl Fn(Var) -> bool,
+    ) -> Vec<usize> {
+        let (mut members, mut next) = (vec![at], 0);
+        while let Some(&member) = members.get(next) {
+            for var in self.body[member].variables().into_iter().filter(|&var| is_open(var)) {
+                for &other in left {
+                    if !members.contains(&other) && self.body[other].variables().contains(&var) {
+                        members.push(other);
+                    }
+                }
+            }
+            next += 1;
+        }
+        members.sort_unstable();
+        members
     }
 
     /// How often `var` is written in the head and the body.
@@ -207,6 +237,6 @@ impl Literal {
 
     /// Whether it may run only once all that stands before it holds.
     pub fn is_ordered(&self) -> bool {
-        matches!(self, Self::Aggregate(_) | Self::Rust(_))
+        matches!(self, Self::Aggregate(_) | Self::Rust(_)) && self.pure_comparison().is_none()
     }
 }

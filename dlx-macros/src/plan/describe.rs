@@ -1,13 +1,11 @@
 //! `PLAN`: both plans as text.
 
-use quote::ToTokens;
-
 use super::clause::Site;
 use super::{
-    Clause, Emit, Home, Plan, Probe, Routine, Slot, Source, Stage, Step, Strategy, Table,
-    TableKind, strata,
+    Clause, Emit, Home, Memo, MemoKey, Plan, Probe, Slot, Source, Stage, StagedClause, Step,
+    Strategy, Table, Text, strata,
 };
-use crate::ir::{self, Atom, Form, Function, Kind, Literal, Model, Term, Var};
+use crate::ir::{self, Kind, Model, Term, Var};
 
 pub fn text(program: &ir::Program, batch: &Plan, node: &Plan, barriers: Option<usize>) -> String {
     let model = match program.interface.model {
@@ -19,14 +17,14 @@ pub fn text(program: &ir::Program, batch: &Plan, node: &Plan, barriers: Option<u
     let barriers = barriers.map_or("as many as the data needs".into(), |count| count.to_string());
     let mut lines = vec![format!("model: {model}"), format!("barriers: {barriers}")];
     lines.extend(["".into(), "in one process".into()]);
-    Writer { program, plan: batch, lines: &mut lines }.plan();
+    Writer { text: Text { program, flow: &batch.flow }, plan: batch, lines: &mut lines }.plan();
     lines.extend(["".into(), "on nodes".into()]);
-    Writer { program, plan: node, lines: &mut lines }.plan();
+    Writer { text: Text { program, flow: &node.flow }, plan: node, lines: &mut lines }.plan();
     lines.join("\n") + "\n"
 }
 
 struct Writer<'a> {
-    program: &'a ir::Program,
+    text: Text<'a>,
     plan: &'a Plan,
     lines: &'a mut Vec<String>,
 }
@@ -36,6 +34,7 @@ impl Writer<'_> {
         let flow = &self.plan.flow;
         for index in &self.plan.indexes {
             let form = match index.columns.len() {
+                _ if index.by_value.is_some() => "groups in the order of a value",
                 0 | 1 => "bitmap",
                 _ if index.sorted => "sorted groups",
                 _ => "groups",
@@ -56,12 +55,13 @@ impl Writer<'_> {
     fn barrier(&self, stage: &Stage) -> String {
         let flow = &self.plan.flow;
         let mut causes = Vec::new();
-        for clause in
-            self.plan.routines[stage.routines.clone()].iter().map(|routine| &routine.clause)
-        {
+        for StagedClause { clause, .. } in &stage.clauses {
             for literal in clause.body.iter().filter(|literal| strata::waits(flow, literal)) {
                 let name = literal.relation().map_or("", |relation| &flow[relation].name);
-                causes.push(format!("`{}` needs all of `{name}`", self.literal(clause, literal)));
+                causes.push(format!(
+                    "`{}` needs all of `{name}`",
+                    self.text.literal(clause, literal)
+                ));
             }
         }
         for table in
@@ -93,21 +93,22 @@ impl Writer<'_> {
                 format!("    table {}: {}", self.table(table), self.storage(table, stage.strategy));
             self.lines.push(line);
         }
-        let mut routines: Vec<&Routine> =
-            self.plan.routines[stage.routines.clone()].iter().collect();
-        routines.retain(|routine| stage.tables[routine.target].feed.is_none());
-        routines.sort_by_key(|routine| (routine.clause.source, routine.clause.head.relation));
-        let mut last = String::new();
-        for routine in routines {
-            let rule = self.clause(&routine.clause, stage.strategy);
-            if rule != last {
-                self.lines.push(format!("    {rule}"));
-                last = rule;
+        let mut clauses: Vec<_> = stage.clauses.iter().enumerate().collect();
+        clauses.sort_by_key(|(_, staged)| (staged.clause.source, staged.clause.head.relation));
+        for (number, StagedClause { clause, is_needed, .. }) in clauses {
+            self.lines.push(format!("    {}", self.clause(clause, stage.strategy)));
+            if !is_needed {
+                self.lines.push("      never runs, as no output depends on it".into());
+                continue;
             }
-            let steps = routine.steps.iter().filter_map(|step| self.step(routine, stage, step));
-            let steps: Vec<String> =
-                steps.chain([self.emit(&routine.clause, &routine.emit)]).collect();
-            self.lines.push(format!("      {}", steps.join("; ")));
+            for routine in stage.routines.iter().filter(|routine| routine.clause == number) {
+                for (rank, order) in routine.orders.iter().enumerate() {
+                    let mut steps = self.steps(clause, stage, &order.steps);
+                    steps.push(self.emit(clause, &order.emit));
+                    let or = if rank == 0 { "" } else { "  or " };
+                    self.lines.push(format!("      {or}{}", steps.join("; ")));
+                }
+            }
         }
         if let Some(repeat) = &stage.repeat {
             self.lines.push(format!(
@@ -122,15 +123,7 @@ impl Writer<'_> {
     }
 
     fn storage(&self, table: &Table, strategy: Strategy) -> String {
-        let kind = match table.kind {
-            TableKind::Unary => "bitmap",
-            TableKind::Sets { .. } => "a set for each key",
-            TableKind::Block => "one block at a time",
-            TableKind::Lists { .. } => "a list for each key",
-            TableKind::List => "a list, as no row can repeat",
-            TableKind::Survivors { .. } => "a bit for each row",
-            TableKind::Counters { .. } => "a counter for each key",
-        };
+        let kind = table.kind.description();
         let place = match (table.home, strategy) {
             (Some(Home::Column(column)), Strategy::Network) => {
                 format!(", sent to the home of column {column}")
@@ -153,11 +146,11 @@ impl Writer<'_> {
     fn clause(&self, clause: &Clause, strategy: Strategy) -> String {
         let deletes = self.plan.flow[clause.head.relation].kind == Kind::Shrinking;
         let body: Vec<String> =
-            clause.body.iter().map(|literal| self.literal(clause, literal)).collect();
+            clause.body.iter().map(|literal| self.text.literal(clause, literal)).collect();
         let body = if body.is_empty() { String::new() } else { format!(" :- {}", body.join(", ")) };
         let site = match (&clause.site, strategy) {
             (Site::Home(term), Strategy::Network) => {
-                format!(" at the home of {}", self.term(clause, *term))
+                format!(" at the home of {}", self.text.term(clause, *term))
             }
             (Site::Fact { .. }, _) => " at the nodes of the negated fact".into(),
             _ => String::new(),
@@ -165,78 +158,40 @@ impl Writer<'_> {
         format!(
             "{}{}{body};{site}",
             if deletes { "!" } else { "" },
-            self.atom(clause, &clause.head)
+            self.text.atom(clause, &clause.head)
         )
-    }
-
-    fn literal(&self, clause: &Clause, literal: &Literal) -> String {
-        let name = |var: Var| &clause.variables[var.0].name;
-        match literal {
-            Literal::Atom(atom) => self.atom(clause, atom),
-            Literal::Absent(pattern) => format!("!{}", self.atom(clause, &pattern.atom)),
-            Literal::Aggregate(aggregate) => {
-                let function = match aggregate.function {
-                    Function::Count | Function::CountSoFar => "count()".into(),
-                    Function::Sum(of) => format!("sum({})", name(of)),
-                    Function::Min(of) => format!("min({})", name(of)),
-                    Function::Max(of) => format!("max({})", name(of)),
-                };
-                format!(
-                    "agg {} = {function} in {}",
-                    name(aggregate.result),
-                    self.atom(clause, &aggregate.pattern.atom)
-                )
-            }
-            Literal::Rust(rust) => {
-                let expr = rust.expr.to_token_stream();
-                match &rust.form {
-                    Form::If => format!("if {expr}"),
-                    Form::Let(pat) => format!("let {} = {expr}", pat.to_token_stream()),
-                    Form::IfLet(pat) => format!("if let {} = {expr}", pat.to_token_stream()),
-                    Form::For(pat) => format!("for {} in {expr}", pat.to_token_stream()),
-                }
-            }
-        }
-    }
-
-    fn atom(&self, clause: &Clause, atom: &Atom) -> String {
-        format!("{}({})", self.plan.flow[atom.relation].name, self.terms(clause, &atom.terms))
-    }
-
-    fn terms(&self, clause: &Clause, terms: &[Term]) -> String {
-        terms.iter().map(|&term| self.term(clause, term)).collect::<Vec<_>>().join(", ")
-    }
-
-    fn term(&self, clause: &Clause, term: Term) -> String {
-        match term {
-            Term::Var(var) => {
-                clause.variables.get(var.0).map_or("_".into(), |variable| variable.name.clone())
-            }
-            Term::Const(id) => self.program.constants[id.0].to_token_stream().to_string(),
-            Term::Wildcard => "_".into(),
-        }
     }
 
     fn source(&self, stage: &Stage, source: Source) -> String {
         match source {
             Source::Table(table) => self.table(&stage.tables[table]),
+            Source::Secondary(number) => {
+                let view = &stage.secondaries[number].view;
+                let table = &stage.tables[view.table];
+                let columns: Vec<usize> = view.places.iter().map(|&it| table.columns[it]).collect();
+                format!("{}{columns:?}", self.plan.flow[table.relation].name)
+            }
             Source::Finished(relation) => {
                 let mut tables = self.plan.stages.iter().flat_map(|stage| &stage.tables);
                 let table = tables.find(|table| table.relation == relation && table.result);
-                format!("kept {}", table.map_or(String::new(), |table| self.table(table)))
+                format!("finished {}", table.map_or(String::new(), |table| self.table(table)))
             }
-            Source::Index(index) => {
-                let index = &self.plan.indexes[index];
+            Source::Index(read) => {
+                let index = &self.plan.indexes[read.index];
                 format!("{}{:?}", self.plan.flow[index.relation].name, index.columns)
             }
         }
     }
 
+    fn steps(&self, clause: &Clause, stage: &Stage, steps: &[Step]) -> Vec<String> {
+        steps.iter().filter_map(|step| self.step(clause, stage, step)).collect()
+    }
+
     /// A step in a few words. `x*` is all the values of `x` at once.
-    fn step(&self, routine: &Routine, stage: &Stage, step: &Step) -> Option<String> {
-        let clause = &*routine.clause;
-        let name = |var: Var| self.term(clause, Term::Var(var));
-        let access = |source: Source, key: &[Term], slots: &[Slot], set: Option<Var>| {
+    fn step(&self, clause: &Clause, stage: &Stage, step: &Step) -> Option<String> {
+        let name = |var: Var| self.text.term(clause, Term::Var(var));
+        let source = |source: Source| self.source(stage, source);
+        let access = |from: Source, key: &[Term], slots: &[Slot], set: Option<Var>| {
             let slots = slots.iter().map(|slot| match *slot {
                 Slot::Bind(var) => Term::Var(var),
                 Slot::Check(term) => term,
@@ -244,74 +199,77 @@ impl Writer<'_> {
             });
             let terms: Vec<Term> =
                 key.iter().copied().chain(slots).chain(set.map(Term::Var)).collect();
-            format!(
-                "{}({}{})",
-                self.source(stage, source),
-                self.terms(clause, &terms),
-                set.map_or("", |_| "*")
-            )
+            let star = set.map_or("", |_| "*");
+            format!("{}({}{star})", source(from), self.text.terms(clause, &terms))
+        };
+        let memo = |memo: &Memo| {
+            let names = memo.key.iter().map(|&(MemoKey::Id(var) | MemoKey::Word(var))| name(var));
+            format!("({})", names.collect::<Vec<_>>().join(", "))
         };
         Some(match step {
             Step::Delta { table, slots, set } => {
-                format!("on delta of {}", access(Source::Table(*table), &[], slots, *set))
+                format!("each new {}", access(Source::Table(*table), &[], slots, *set))
             }
             Step::Keys { index, var, .. } => {
-                format!("each {} of {}", name(*var), self.source(stage, Source::Index(*index)))
+                format!("each {} of {}", name(*var), source(Source::Index(*index)))
             }
             Step::Fetch { source, key, var } => {
                 format!("fetch {}", access(*source, key, &[], Some(*var)))
             }
-            Step::Union { of, index, var } => format!(
-                "merge {}({}*, {}*)",
-                self.source(stage, Source::Index(*index)),
-                name(*of),
-                name(*var)
-            ),
+            Step::Union { of, index, var } => {
+                format!("merge {}({}*, {}*)", source(Source::Index(*index)), name(*of), name(*var))
+            }
             Step::Each { var, .. } => format!("each {}", name(*var)),
-            Step::Intersection { var, index, key } => format!(
-                "intersect with {}",
-                access(Source::Index(*index), &[*key], &[], Some(*var))
-            ),
-            Step::Rows { source, key, slots } => {
-                format!("each {}", access(*source, key, slots, None))
+            Step::Intersect { var, index, key } => {
+                format!(
+                    "intersect with {}",
+                    access(Source::Index(*index), &[*key], &[], Some(*var))
+                )
+            }
+            Step::Rows { source, key, slots, bounds } => {
+                let range = if bounds.is_empty() { "" } else { " in a range" };
+                format!("each {}{range}", access(*source, key, slots, None))
             }
             Step::Test { probe, row, wanted } => {
                 let source = match *probe {
-                    Probe::Index(index) => Source::Index(index),
-                    Probe::Table(table) | Probe::Left { table, .. } => Source::Table(table),
-                    Probe::Finished(relation) => Source::Finished(relation),
+                    Probe::In(source) => source,
+                    Probe::Left(table) => Source::Table(table),
                     Probe::Word(_) => {
-                        return Some(format!("test _ == {}", self.terms(clause, row)));
+                        return Some(format!("test _ == {}", self.text.terms(clause, row)));
                     }
                 };
                 format!("test {}{}", if *wanted { "" } else { "!" }, access(source, row, &[], None))
             }
-            Step::Compare { left, right, wanted } => format!(
-                "test {} {} {}",
-                name(*left),
-                if *wanted { "==" } else { "!=" },
-                name(*right)
-            ),
+            Step::Exists { steps, memo: key } => {
+                let once =
+                    key.as_ref().map_or(String::new(), |key| format!(" once for {}", memo(key)));
+                format!("find{once} {{ {} }}", self.steps(clause, stage, steps).join("; "))
+            }
+            Step::Distinct(key) => format!("distinct {}", memo(key)),
+            Step::SameId { left, right, wanted } => {
+                let op = if *wanted { "==" } else { "!=" };
+                format!("test {} {op} {}", name(*left), name(*right))
+            }
             Step::Rust { literal, .. } | Step::Fold { literal, .. } => {
-                self.literal(clause, &clause.body[*literal])
+                self.text.literal(clause, &clause.body[*literal])
             }
             Step::Count { source, key, .. } => format!("count {}", access(*source, key, &[], None)),
-            Step::IsHome { term, .. } => format!("test that {} is ours", self.term(clause, *term)),
+            Step::IsHome { term, .. } => {
+                format!("test that {} is ours", self.text.term(clause, *term))
+            }
             Step::Owns { .. } => "test that the fact is ours".into(),
             Step::Intern { .. } => return None,
         })
     }
 
     fn emit(&self, clause: &Clause, emit: &Emit) -> String {
+        let name = |var: Var| self.text.term(clause, Term::Var(var));
         match emit {
-            Emit::Each { var, emit } => {
-                format!("each {}; {}", self.term(clause, Term::Var(*var)), self.emit(clause, emit))
-            }
-            Emit::Row(row) => format!("emit ({})", self.terms(clause, row)),
+            Emit::Each { var, emit } => format!("each {}; {}", name(*var), self.emit(clause, emit)),
+            Emit::Row(row) => format!("emit ({})", self.text.terms(clause, row)),
             Emit::Set { key, var, except, .. } => {
-                let row = self.terms(clause, &[key, &[Term::Var(*var)][..]].concat());
-                let except =
-                    except.iter().map(|&var| format!(" but {}", self.term(clause, Term::Var(var))));
+                let row = self.text.terms(clause, &[key, &[Term::Var(*var)][..]].concat());
+                let except = except.iter().map(|&var| format!(" but {}", name(var)));
                 format!("emit ({row}*){}", except.collect::<String>())
             }
         }

@@ -36,7 +36,7 @@ pub struct Relation {
     /// The relation that a shrinking one starts as.
     pub start: Option<RelId>,
     /// If it is just some columns of another, it is never built.
-    pub alias: Option<View>,
+    pub alias: Option<Alias>,
     /// Where its rows must live, whoever reads them.
     pub home: Option<Home>,
     /// Whether each node derives its share from its shard alone.
@@ -49,7 +49,7 @@ pub struct Relation {
 
 /// Some columns of a relation.
 #[derive(Clone)]
-pub struct View {
+pub struct Alias {
     pub relation: RelId,
     pub columns: Vec<usize>,
 }
@@ -103,7 +103,7 @@ impl Flow {
             }
         }
         for (rule, domains) in program.rules.iter().zip(&domains.variables) {
-            flow.add_rule(rule, domains);
+            flow.add_rule(rule, domains, program.sources[rule.source].is_pinned);
         }
         for port in &program.interface.ports {
             flow.add_port(port);
@@ -158,13 +158,13 @@ impl Flow {
     }
 
     /// What these columns of a relation are, once aliases are looked through.
-    pub fn resolve(&self, relation: RelId, columns: &[usize]) -> View {
-        let mut view = View { relation, columns: columns.to_vec() };
-        while let Some(alias) = &self[view.relation].alias {
-            view.columns.iter_mut().for_each(|column| *column = alias.columns[*column]);
-            view.relation = alias.relation;
+    pub fn resolve(&self, relation: RelId, columns: &[usize]) -> Alias {
+        let mut alias = Alias { relation, columns: columns.to_vec() };
+        while let Some(inner) = &self[alias.relation].alias {
+            alias.columns.iter_mut().for_each(|column| *column = inner.columns[*column]);
+            alias.relation = inner.relation;
         }
-        view
+        alias
     }
 
     pub fn clauses_by_head(&self) -> Vec<Vec<&Clause>> {
@@ -224,11 +224,12 @@ impl Flow {
             variables: clause.variables.clone(),
             source: clause.source,
             site: clause.site.clone(),
+            is_pinned: clause.is_pinned,
         };
         [with(link, part(true).cloned().collect()), with(clause.head.clone(), rest.collect())]
     }
 
-    fn add_rule(&mut self, rule: &ir::Rule, domains: &[Option<DomainId>]) {
+    fn add_rule(&mut self, rule: &ir::Rule, domains: &[Option<DomainId>], is_pinned: bool) {
         let mut head = rule.head.clone();
         if let (Action::Init, Some(start)) = (rule.action, self[head.relation].start) {
             let constants =
@@ -239,7 +240,7 @@ impl Flow {
         let variable = |(name, &domain): (&String, _)| Variable { name: name.clone(), domain };
         let variables = rule.variables.iter().zip(domains).map(variable).collect();
         let (body, source) = (rule.body.clone(), Some(rule.source));
-        self.clauses.push(Clause { head, body, variables, source, site: Site::Free });
+        self.clauses.push(Clause { head, body, variables, source, site: Site::Free, is_pinned });
     }
 
     fn add_port(&mut self, port: &ir::Port) {
@@ -280,34 +281,34 @@ impl Flow {
         let retained = self.retained();
         let starts: BTreeSet<RelId> =
             self.relations.iter().filter_map(|relation| relation.start).collect();
-        let mut views = vec![None; self.relations.len()];
+        let mut aliases = vec![None; self.relations.len()];
         for (id, clauses) in self.ids().zip(self.clauses_by_head()) {
-            // On a node, a view is whole only at the homes of its values, so it must have some.
+            // On a node, an alias is whole only at the homes of its values, so it must have some.
             let suits_nodes = starts.contains(&id) && self.arity(id) > 0;
             if retained.contains(&id) || (self.mode == Mode::Node && !suits_nodes) {
                 continue;
             }
-            views[id.0] = match (self[id].start, &clauses[..]) {
+            aliases[id.0] = match (self[id].start, &clauses[..]) {
                 (Some(relation), []) => {
-                    Some(View { relation, columns: (0..self.arity(id)).collect() })
+                    Some(Alias { relation, columns: (0..self.arity(id)).collect() })
                 }
                 (None, [clause]) => {
-                    projection(clause).filter(|view| self[view.relation].kind == Kind::Fixed)
+                    projection(clause).filter(|alias| self[alias.relation].kind == Kind::Fixed)
                 }
                 _ => None,
             };
         }
-        self.clauses.retain(|clause| views[clause.head.relation.0].is_none());
-        self.relations.iter_mut().zip(views).for_each(|(relation, view)| relation.alias = view);
+        self.clauses.retain(|clause| aliases[clause.head.relation.0].is_none());
+        self.relations.iter_mut().zip(aliases).for_each(|(relation, alias)| relation.alias = alias);
     }
 }
 
-/// The view that a clause defines, if it only picks and reorders columns.
-fn projection(clause: &Clause) -> Option<View> {
+/// The alias that a clause defines, if it only picks and reorders columns.
+fn projection(clause: &Clause) -> Option<Alias> {
     let [Literal::Atom(atom)] = &clause.body[..] else { return None };
     let is_plain =
         |atom: &Atom| atom.variables().collect::<BTreeSet<_>>().len() == atom.columns().len();
     let columns =
         clause.head.terms.iter().map(|&term| atom.column_of(term)).collect::<Option<_>>()?;
-    (is_plain(atom) && is_plain(&clause.head)).then_some(View { relation: atom.relation, columns })
+    (is_plain(atom) && is_plain(&clause.head)).then_some(Alias { relation: atom.relation, columns })
 }

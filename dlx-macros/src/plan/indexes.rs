@@ -13,6 +13,8 @@ pub struct Index {
     pub equal: Vec<(usize, usize)>,
     /// Whether groups are sorted and free of repeats, which costs time to build.
     pub sorted: bool,
+    /// The place of a column by whose values the rows that agree before it ascend.
+    pub by_value: Option<usize>,
 }
 
 /// What a rule needs of an index, in the columns of a relation that may be an alias.
@@ -43,6 +45,7 @@ pub struct Found {
 #[derive(Default)]
 pub struct Indexes {
     all: Vec<Index>,
+    /// All but those that ascend by a value, which no other request can use.
     by_relation: BTreeMap<RelId, Vec<usize>>,
     /// The order of the columns in the sets that a finished relation was derived into.
     sets: BTreeMap<RelId, Vec<usize>>,
@@ -66,6 +69,21 @@ impl Indexes {
         let index = found.unwrap_or_else(|| self.add(flow, request)).index;
         self.sort(index);
         index
+    }
+
+    /// An index in which the rows of each key ascend by the value of the first of the rest.
+    pub fn by_value(&mut self, flow: &Flow, request: Request) -> Found {
+        let wanted =
+            Index { sorted: true, by_value: Some(request.key.len()), ..resolve(flow, request) };
+        let is_it = |has: &Index| {
+            (has.relation, &has.columns, has.by_value)
+                == (wanted.relation, &wanted.columns, wanted.by_value)
+        };
+        let index = self.all.iter().position(is_it).unwrap_or_else(|| {
+            self.all.push(wanted);
+            self.all.len() - 1
+        });
+        Found { index, columns: [request.key, request.rest].concat() }
     }
 
     /// Offers later stages the sets of a relation, whose rows have their columns in this order.
@@ -130,5 +148,6 @@ fn resolve(flow: &Flow, request: Request) -> Index {
         columns: view.columns,
         equal: request.equal.iter().map(pair).collect(),
         sorted,
+        by_value: None,
     }
 }

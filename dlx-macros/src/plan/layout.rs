@@ -1,91 +1,54 @@
 //! The tables that hold a stage's relations while they move.
 //!
 //! Rules derive into a relation's *primary* table. For each other home at which the relation is
-//! read, a copy is fed from the primary's delta. A lookup that a home's table cannot serve gets a
-//! *mirror* beside it, which is fed before any rule sees the delta, and so is never behind.
+//! read, another table is filled from the primary's delta. A lookup that a home's table cannot serve
+//! gets a *secondary* index beside it.
 
 use std::collections::BTreeMap;
 
 use super::indexes::{Indexes, Request};
-use super::{Flow, Home, Mode};
+use super::{Condition, Flow, Home, Mode, Secondary, Source, Table, TableKind, View};
 use crate::ir::RelId;
-
-/// A moving relation in one layout.
-pub struct Table {
-    pub relation: RelId,
-    /// The relation's column at each place of a row.
-    pub columns: Vec<usize>,
-    pub kind: TableKind,
-    /// `None` if rows stay where they are derived.
-    pub home: Option<Home>,
-    /// The table whose delta fills it; `None` for the primary.
-    pub feed: Option<Feed>,
-    /// The routines that its delta sets off, in order.
-    pub triggers: Vec<usize>,
-    /// Whether its rows become the finished relation.
-    pub result: bool,
-    /// On a node, the output that shows its rows.
-    pub output: Option<usize>,
-}
-
-/// How one table is filled from another.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Feed {
-    pub from: usize,
-    /// Pairs of columns that must be equal in a row for it to count.
-    pub equal: Vec<(usize, usize)>,
-}
-
-/// What holds a table's rows. The runtime's `TableKind` describes each.
-#[derive(Clone, PartialEq, Eq)]
-pub enum TableKind {
-    Unary,
-    Sets { graph: Option<usize> },
-    Block,
-    Lists { key: usize },
-    List,
-    Survivors { start: usize },
-    Counters { keys: usize, rows: usize, places: Vec<usize> },
-}
-
-impl Table {
-    /// Whether rows go in and out with the last column as a word of bits.
-    pub fn is_packed(&self) -> bool {
-        matches!(self.kind, TableKind::Sets { .. } | TableKind::Block)
-    }
-
-    fn new(
-        relation: RelId,
-        columns: Vec<usize>,
-        kind: TableKind,
-        home: Option<Home>,
-        feed: Option<Feed>,
-    ) -> Self {
-        Self {
-            relation,
-            columns,
-            kind,
-            home,
-            feed,
-            triggers: Vec::new(),
-            result: false,
-            output: None,
-        }
-    }
-}
 
 /// A stage's tables so far.
 pub struct Layout<'a> {
     pub flow: &'a Flow,
     pub indexes: &'a mut Indexes,
     pub tables: Vec<Table>,
+    pub secondaries: Vec<Secondary>,
     /// Each relation's tables, the primary first.
     by_relation: BTreeMap<RelId, Vec<usize>>,
 }
 
+/// What a literal wants of a growing table, in the relation's columns.
+pub struct Lookup<'a> {
+    pub key: &'a [usize],
+    pub rest: &'a [usize],
+    /// What every row that matches has.
+    pub conditions: &'a [(usize, Condition)],
+    pub purpose: Purpose,
+}
+
+/// What is done with the rows of a key.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Join,
+    /// Their one other column goes to the head as a set.
+    PassOn,
+    Count,
+}
+
+/// What serves a literal, and the columns that it takes and gives, in their order.
+pub struct Access {
+    pub source: Source,
+    pub key: Vec<usize>,
+    pub rest: Vec<usize>,
+}
+
 impl<'a> Layout<'a> {
     pub fn new(flow: &'a Flow, indexes: &'a mut Indexes) -> Self {
-        Self { flow, indexes, tables: Vec::new(), by_relation: BTreeMap::new() }
+        let (tables, secondaries, by_relation) = Default::default();
+        Self { flow, indexes, tables, secondaries, by_relation }
     }
 
     /// Adds a relation's primary table, of a kind that the caller has chosen.
@@ -110,11 +73,11 @@ impl<'a> Layout<'a> {
             Some(start) => TableKind::Survivors {
                 start: self.indexes.exact(self.flow, Request::new(start, &columns, &[])),
             },
-            None if columns.len() < 2 => TableKind::Unary,
+            None if columns.len() < 2 => TableKind::Bitmap,
             None => TableKind::Sets { graph: None },
         };
-        let feed = self.primary(relation).map(|from| Feed { from, equal: Vec::new() });
-        self.add(Table::new(relation, columns, kind, Some(home), feed))
+        let view = self.primary(relation).map(|primary| self.view(primary, &columns, &[]));
+        self.add(Table::new(relation, columns, kind, Some(home), view))
     }
 
     pub fn primary(&self, relation: RelId) -> Option<usize> {
@@ -130,56 +93,103 @@ impl<'a> Layout<'a> {
             .unwrap_or_else(|| self.add_home(relation, home, last))
     }
 
-    /// A table beside `main` that gives the `rest` columns of the rows with given `key` columns.
-    /// With `listed`, it is one that can count them.
-    pub fn lookup(&mut self, main: usize, key: &[usize], rest: &[usize], listed: bool) -> usize {
-        let Table { relation, columns: order, .. } = &self.tables[main];
-        let in_order = |set: &[usize]| {
-            order.iter().copied().filter(|column| set.contains(column)).collect::<Vec<_>>()
-        };
-        let columns = [in_order(key), in_order(rest)].concat();
-        let kind = match (key.len(), rest.len()) {
-            (0 | 1, 0) if !listed => TableKind::Unary,
-            (1.., 0 | 1) if !listed => TableKind::Sets { graph: None },
-            (key, _) => TableKind::Lists { key },
-        };
-        if columns == *order && !matches!(kind, TableKind::Lists { .. }) {
-            return main;
+    /// A table that has, at a home among threads, the rows of a growing relation that meet some
+    /// conditions. It has the primary's layout, so on one thread the primary can stand in for it.
+    pub fn replica(
+        &mut self,
+        relation: RelId,
+        home: Option<Home>,
+        conditions: &[(usize, Condition)],
+    ) -> usize {
+        let primary = self.by_relation[&relation][0];
+        let Table { columns, kind, home: own, .. } = &self.tables[primary];
+        if home.is_none() || home == *own {
+            return primary;
         }
-        self.mirror(Table::new(
-            *relation,
-            columns,
-            kind,
-            None,
-            Some(Feed { from: main, equal: Vec::new() }),
-        ))
+        let kind = TableKind::Replica { packed: kind.is_packed() };
+        let view = self.view(primary, columns, conditions);
+        self.find_or_add(Table::new(relation, columns.clone(), kind, home, Some(view)))
+    }
+
+    /// What serves a lookup at the home of the table `main`.
+    pub fn lookup(&mut self, main: usize, lookup: &Lookup) -> Access {
+        let Table { columns: order, kind, .. } = &self.tables[main];
+        let in_order = |set: &[usize]| -> Vec<usize> {
+            order.iter().copied().filter(|column| set.contains(column)).collect()
+        };
+        let (mut key, rest) = (in_order(lookup.key), in_order(lookup.rest));
+        let can_be_set = lookup.purpose != Purpose::Count
+            && (rest.is_empty() || rest.len() == 1 && !key.is_empty());
+        let fits_main = can_be_set && [&key[..], &rest[..]].concat() == *order;
+        if fits_main && kind.accessor().is_some() {
+            return Access { source: Source::Table(main), key, rest };
+        }
+        let repeats = key.len() + rest.len() < order.len();
+        if !fits_main {
+            let is_constant = |&column: &usize| {
+                lookup
+                    .conditions
+                    .iter()
+                    .any(|it| matches!(it, &(at, Condition::Is(_)) if at == column))
+            };
+            key.retain(|column| !is_constant(column));
+        }
+        // A set pays where whole words go into it or come out of it. A list is cheaper to fill.
+        let has_words = rest.last() == order.last() || lookup.purpose == Purpose::PassOn;
+        let kind = match (key.len(), rest.len()) {
+            (0 | 1, 0) if can_be_set => TableKind::Bitmap,
+            (_, 0) if can_be_set => TableKind::Sets { graph: None },
+            (1.., 1) if can_be_set && (has_words || repeats) => TableKind::Sets { graph: None },
+            (key, _) => TableKind::Lists { key, repeats },
+        };
+        let view = self.view(main, &[&key[..], &rest[..]].concat(), lookup.conditions);
+        let secondary = Secondary { view, kind };
+        let number = self.secondaries.iter().position(|it| *it == secondary).unwrap_or_else(|| {
+            self.secondaries.push(secondary);
+            self.secondaries.len() - 1
+        });
+        Access { source: Source::Secondary(number), key, rest }
     }
 
     /// The table that tells whether a shrinking relation has no row left with given `key` columns.
-    pub fn absence(&mut self, main: usize, key: &[usize], equal: Vec<(usize, usize)>) -> usize {
-        let Table { relation, columns: order, .. } = &self.tables[main];
-        if key.len() == order.len() {
+    pub fn absence(&mut self, main: usize, key: &[usize], equal: &[(usize, usize)]) -> usize {
+        let table = &self.tables[main];
+        if key.len() == table.columns.len() {
             return main;
         }
-        let start = self.flow[*relation].start.unwrap_or(*relation);
+        let (relation, order) = (table.relation, &table.columns);
+        let start = self.flow[relation].start.unwrap_or(relation);
         let columns: Vec<usize> =
             order.iter().copied().filter(|column| key.contains(column)).collect();
-        let request = |columns| Request { relation: start, key: columns, rest: &[], equal: &equal };
+        let request = |columns| Request { relation: start, key: columns, rest: &[], equal };
         let keys = self.indexes.exact(self.flow, request(&columns));
         let rows = self.indexes.exact(self.flow, request(order));
-        let places = (0..order.len()).filter(|&place| key.contains(&order[place])).collect();
-        let kind = TableKind::Counters { keys, rows, places };
-        // Threads divide counters's pending keys by its home. Nodes must not: a value may have two.
-        let home = self.tables[main]
-            .home
-            .filter(|&home| self.flow.mode == Mode::Batch && home != Home::Everywhere);
-        self.mirror(Table::new(*relation, columns, kind, home, Some(Feed { from: main, equal })))
+        let kind = TableKind::Counters { keys, rows, places: table.places(&columns) };
+        // Threads divide the pending keys by their home. Nodes must not: a value may have two.
+        let home =
+            table.home.filter(|&home| self.flow.mode == Mode::Batch && home != Home::Everywhere);
+        let same = |&(first, other): &(usize, usize)| {
+            (other, Condition::SameAs(table.places(&[first])[0]))
+        };
+        let view = self.view(main, &columns, &equal.iter().map(same).collect::<Vec<_>>());
+        self.find_or_add(Table::new(relation, columns, kind, home, Some(view)))
     }
 
-    fn mirror(&mut self, new: Table) -> usize {
+    /// Some columns of a table, with conditions on columns.
+    fn view(&self, table: usize, columns: &[usize], conditions: &[(usize, Condition)]) -> View {
+        let of = &self.tables[table];
+        let placed = |&(column, condition): &(usize, _)| (of.places(&[column])[0], condition);
+        View {
+            table,
+            places: of.places(columns),
+            conditions: conditions.iter().map(placed).collect(),
+        }
+    }
+
+    fn find_or_add(&mut self, new: Table) -> usize {
         let is_same = |table: &Table| {
-            (&table.columns, &table.kind, &table.feed, table.home)
-                == (&new.columns, &new.kind, &new.feed, new.home)
+            (&table.columns, &table.kind, &table.view, table.home)
+                == (&new.columns, &new.kind, &new.view, new.home)
         };
         self.find(new.relation, is_same).unwrap_or_else(|| self.add(new))
     }

@@ -1,12 +1,13 @@
 //! From the core language to plans: one for a single process, and one for nodes.
 //!
-//! Both go the same way. A [`flow::Flow`] is rewritten ([`factor`], [`route`]), cut into stages
-//! ([`strata`]), given tables ([`layout`]), and each rule is given join orders ([`join`]).
+//! Both go the same way. A [`flow::Flow`] is rewritten ([`computed_keys`], [`route`]), cut into
+//! stages ([`strata`]), given tables ([`layout`]), and each rule is given a few join orders
+//! ([`join`]), among which the runtime chooses.
 
 mod clause;
+mod computed_keys;
 mod describe;
 mod domains;
-mod factor;
 mod flow;
 mod indexes;
 mod join;
@@ -16,14 +17,18 @@ mod shapes;
 mod stage;
 mod step;
 mod strata;
+mod table;
+mod text;
 
 pub use clause::Clause;
 pub use domains::{Domain, DomainId, Domains, Link};
 pub use flow::{Flow, Home};
 pub use indexes::Index;
-pub use layout::{Table, TableKind};
-pub use stage::{Routine, Stage, Strategy};
-pub use step::{Emit, Held, Probe, SetForm, Slot, Source, Step};
+pub use join::Order;
+pub use stage::{Routine, Stage, StagedClause, Strategy};
+pub use step::{Bound, Emit, Held, IndexRead, Memo, MemoKey, Probe, SetForm, Slot, Source, Step};
+pub use table::{Condition, Secondary, Table, TableKind, View};
+pub use text::Text;
 
 use self::indexes::Indexes;
 use self::strata::Stratum;
@@ -55,7 +60,16 @@ pub struct Plan {
     pub flow: Flow,
     pub indexes: Vec<Index>,
     pub stages: Vec<Stage>,
-    pub routines: Vec<Routine>,
+}
+
+impl Plan {
+    /// Every order with its stage and its routine, as the runtime numbers them.
+    pub fn orders(&self) -> impl Iterator<Item = (&Stage, &Routine, &Order)> {
+        let routines =
+            self.stages.iter().flat_map(|stage| stage.routines.iter().map(move |it| (stage, it)));
+        routines
+            .flat_map(|(stage, routine)| routine.orders.iter().map(move |it| (stage, routine, it)))
+    }
 }
 
 /// Plans a program.
@@ -63,7 +77,7 @@ pub fn plan(program: &ir::Program) -> Planned {
     let domains = Domains::infer(program);
 
     let mut flow = Flow::new(program, &domains, Mode::Batch);
-    factor::rewrite(&mut flow);
+    computed_keys::rewrite(&mut flow);
     let strata = strata::components(&flow);
     let batch = assemble(flow, &strata);
 
@@ -78,13 +92,16 @@ pub fn plan(program: &ir::Program) -> Planned {
 }
 
 fn assemble(flow: Flow, strata: &[Stratum]) -> Plan {
-    let (mut indexes, mut routines) = (Indexes::default(), Vec::new());
-    let (clauses, read_later) = (flow.clauses_by_head(), strata::read_later(&flow, strata));
-    let plan_stage = |stratum: &Stratum| {
+    let (mut indexes, clauses) = (Indexes::default(), flow.clauses_by_head());
+    let usage = stage::Usage {
+        read_later: strata::read_later(&flow, strata),
+        needed: strata::needed(&flow),
+    };
+    let plan_stage = |(stratum, releases): (&Stratum, _)| {
         let clauses = stratum.relations.iter().flat_map(|relation| &clauses[relation.0]);
         let clauses = clauses.map(|&clause| clause.clone()).collect();
-        stage::plan(&flow, stratum, clauses, &read_later, &mut indexes, &mut routines)
+        Stage { releases, ..stage::plan(&flow, stratum, clauses, &usage, &mut indexes) }
     };
-    let stages = strata.iter().map(plan_stage).collect();
-    Plan { indexes: indexes.into_vec(), stages, routines, flow }
+    let stages = strata.iter().zip(strata::releases(&flow, strata)).map(plan_stage).collect();
+    Plan { indexes: indexes.into_vec(), stages, flow }
 }

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::clause::Site;
 use super::strata::{self, Stratum};
-use super::{Clause, Flow, Home, factor};
+use super::{Clause, Flow, Home, computed_keys};
 use crate::ir::{Atom, Kind, Literal, Model, RelId, Term, Var};
 
 /// Gives every clause a site, and returns the phases.
@@ -144,7 +144,7 @@ fn find_local_starts(flow: &mut Flow, model: Model) {
 
 fn cut_computed_keys(flow: &mut Flow, by_value: bool) {
     for mut clause in std::mem::take(&mut flow.clauses) {
-        while let Some(taken) = factor::before_computed_key(&clause, |relation| {
+        while let Some(taken) = computed_keys::before_computed_key(&clause, |relation| {
             !by_value || flow[relation].kind != Kind::Fixed
         }) {
             let [first, rest] = flow.cut(&clause, &taken, &[]);

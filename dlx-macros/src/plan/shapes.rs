@@ -121,12 +121,15 @@ impl<'a> Rules<'a> {
         let is_distinct = clause.head.variables().collect::<BTreeSet<_>>().len() == all.len();
         let fires_once = match self.moving(clause)[..] {
             [] => true,
-            // With a wildcard, several rows of delta would stand for one instance.
+            // With a wildcard, several rows of a delta would stand for one instance.
             [(_, Literal::Atom(atom))] => !atom.terms.contains(&Term::Wildcard),
             [(_, Literal::Absent(pattern))] => !pattern.outer().columns().is_empty(),
             _ => false,
         };
-        (is_distinct && fires_once && clause.is_injective()).then_some((number, guard))
+        // With more atoms the rule would have several orders, which read different indexes.
+        let has_one_order = clause.atoms().count() <= 2;
+        (is_distinct && fires_once && has_one_order && clause.is_injective())
+            .then_some((number, guard))
     }
 
     /// The column of a relation that most often goes from body to head untouched. With that column

@@ -8,45 +8,43 @@ use proc_macro2::Span;
 use super::DomainId;
 use crate::ir::{RelId, Term, Var};
 
-/// One level of a routine's nest of loops and tests.
+/// One level of an order's nest of loops and tests.
 #[derive(Clone)]
 pub enum Step {
     /// Goes through the delta. In a packed table, the last column is fetched as `set`.
     Delta { table: usize, slots: Vec<Slot>, set: Option<Var> },
     /// Goes through the keys of an index: all, or the range that the engine asks for.
-    Keys { index: usize, var: Var, unary: bool, ranged: bool },
+    Keys { index: IndexRead, var: Var, unary: bool, ranged: bool },
     /// Fetches the one column that follows `key`, unless it has no id.
     Fetch { source: Source, key: Vec<Term>, var: Var },
     /// Fetches the union of the groups of the ids `of` the delta, unless it is empty. The delta of
-    /// such a routine comes a key at a time.
-    Union { of: Var, index: usize, var: Var },
+    /// such an order comes a key at a time.
+    Union { of: Var, index: IndexRead, var: Var },
     /// Goes through a fetched set.
     Each { var: Var, form: SetForm },
     /// Goes through the ids of a fetched group that are also in the group of `key` in `index`.
-    Intersection { var: Var, index: usize, key: Term },
-    /// Goes through the rows that start with `key`, whose other places are `slots`.
-    Rows { source: Source, key: Vec<Term>, slots: Vec<Slot> },
+    Intersect { var: Var, index: IndexRead, key: Term },
+    /// Goes through the rows that start with `key`, whose other places are `slots`. It may skip
+    /// those whose first slot fails the `bounds`, which later steps test again.
+    Rows { source: Source, key: Vec<Term>, slots: Vec<Slot>, bounds: Vec<Bound> },
     /// Goes on if whether the row is there is `wanted`.
     Test { probe: Probe, row: Vec<Term>, wanted: bool },
+    /// Goes on, once, if there is a way through `steps`.
+    Exists { steps: Vec<Step>, memo: Option<Memo> },
+    /// Goes on unless it has been here with the same values of all that is still needed.
+    Distinct(Memo),
     /// Goes on if whether two ids are equal is `wanted`.
-    Compare { left: Var, right: Var, wanted: bool },
+    SameId { left: Var, right: Var, wanted: bool },
     /// Gets the id of a computed value. Unless it may `create` one, it goes on only if there is one.
     Intern { var: Var, domain: DomainId, create: bool, span: Span },
     /// Runs the Rust literal at a place of the body, given how its variables are held.
     Rust { literal: usize, reads: Vec<Held>, binds: Vec<Option<Held>> },
     /// Counts the rows that start with `key`.
-    Count {
-        source: Source,
-        key: Vec<Term>,
-        width: usize,
-        result: Var,
-        bound: Option<Held>,
-        span: Span,
-    },
+    Count { source: Source, key: Vec<Term>, result: Var, bound: Option<Held>, span: Span },
     /// Runs the `sum`, `min` or `max` at a place of the body, over a place of an index's rows.
     Fold {
         literal: usize,
-        index: usize,
+        index: IndexRead,
         key: Vec<Term>,
         place: usize,
         domain: DomainId,
@@ -59,14 +57,40 @@ pub enum Step {
 }
 
 impl Step {
-    /// The finished relation whose sets it looks into, if there is one.
-    pub fn kept(&self) -> Option<RelId> {
-        match *self {
+    /// The finished relations whose sets it looks into.
+    pub fn looks_into(&self) -> Vec<RelId> {
+        match self {
             Self::Fetch { source: Source::Finished(relation), .. }
-            | Self::Test { probe: Probe::Finished(relation), .. } => Some(relation),
-            _ => None,
+            | Self::Test { probe: Probe::In(Source::Finished(relation)), .. } => vec![*relation],
+            Self::Exists { steps, .. } => steps.iter().flat_map(Self::looks_into).collect(),
+            _ => Vec::new(),
         }
     }
+}
+
+/// A comparison that narrows the rows of a key to a range.
+#[derive(Clone)]
+pub struct Bound {
+    /// Its place in the body.
+    pub literal: usize,
+    /// How the variables that it reads are held.
+    pub reads: Vec<Held>,
+}
+
+/// What a step remembers its outcomes by.
+#[derive(Clone)]
+pub struct Memo {
+    pub key: Vec<MemoKey>,
+    /// Whether they stay true from call to call, since they depend on finished relations alone.
+    pub lasts: bool,
+}
+
+/// A part of that.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum MemoKey {
+    Id(Var),
+    /// A fetched word of the delta.
+    Word(Var),
 }
 
 /// What to do with one id of a row.
@@ -77,11 +101,20 @@ pub enum Slot {
     Skip,
 }
 
+/// An index, as one literal reads it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct IndexRead {
+    pub index: usize,
+    /// The literal's number among the atoms that the runtime may reduce, if it is one.
+    pub atom: Option<usize>,
+}
+
 /// Where rows come from.
 #[derive(Clone, Copy)]
 pub enum Source {
-    Index(usize),
+    Index(IndexRead),
     Table(usize),
+    Secondary(usize),
     /// The sets that a finished relation was derived into.
     Finished(RelId),
 }
@@ -89,39 +122,22 @@ pub enum Source {
 /// What can tell whether a row is there.
 #[derive(Clone, Copy)]
 pub enum Probe {
-    Index(usize),
-    /// A growing table.
-    Table(usize),
-    /// The sets that a finished relation was derived into.
-    Finished(RelId),
-    /// A fetched word of delta.
+    In(Source),
+    /// A fetched word of the delta.
     Word(Var),
-    /// A survivors or counters, and the index that gives positions in it.
-    Left {
-        table: usize,
-        index: usize,
-    },
-}
-
-impl From<Source> for Probe {
-    fn from(source: Source) -> Self {
-        match source {
-            Source::Index(index) => Self::Index(index),
-            Source::Table(table) => Self::Table(table),
-            Source::Finished(relation) => Self::Finished(relation),
-        }
-    }
+    /// A shrinking table.
+    Left(usize),
 }
 
 /// How a fetched set is stored.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SetForm {
-    /// One word of delta.
+    /// One word of the delta.
     Word,
     /// The words of a table's key, or of an union.
     Words,
     /// A group of this index.
-    Group(usize),
+    Group(IndexRead),
 }
 
 /// How the value of a variable can be had.
@@ -133,7 +149,7 @@ pub enum Held {
     Value,
 }
 
-/// What a routine writes, in the order of its target's columns.
+/// What an order writes, in the order of its target's columns.
 #[derive(Clone)]
 pub enum Emit {
     Row(Vec<Term>),
@@ -152,7 +168,7 @@ pub enum Emit {
 }
 
 impl Emit {
-    /// Takes in the last of the `steps`, if that is a loop over a group and writes one entry a turn.
+    /// Takes in the last of the `steps`, if that is a loop over a group and writes one entry an id.
     pub fn fused_with(self, steps: &mut Vec<Step>) -> Self {
         let is_single = match &self {
             Self::Row(_) => true,

@@ -128,6 +128,43 @@ pub fn read_later(flow: &Flow, strata: &[Stratum]) -> Vec<bool> {
     later
 }
 
+/// For each relation, whether an output depends on it.
+pub fn needed(flow: &Flow) -> Vec<bool> {
+    let (mut reads, mut needed) = (reads(flow), vec![false; flow.relations.len()]);
+    for estimate in flow.alternations.iter().flat_map(|alternation| &alternation.estimates) {
+        reads[estimate.previous.0].push(estimate.next.0);
+    }
+    let mut reached: Vec<usize> = flow.outputs.iter().flatten().map(|output| output.0).collect();
+    while let Some(relation) = reached.pop() {
+        if !std::mem::replace(&mut needed[relation], true) {
+            reached.extend(&reads[relation]);
+        }
+    }
+    needed
+}
+
+/// For each stratum, the finished relations that nothing needs after it.
+pub fn releases(flow: &Flow, strata: &[Stratum]) -> Vec<Vec<RelId>> {
+    // What a stratum of a loop reads is needed until the loop has ended.
+    let mut ends: Vec<usize> = (0..strata.len()).collect();
+    for (last, stratum) in strata.iter().enumerate() {
+        if let Some(repeat) = &stratum.repeat {
+            ends[repeat.back_to..last].fill(last);
+        }
+    }
+    let (reads, mut last_use) = (reads(flow), vec![0; flow.relations.len()]);
+    for (stratum, end) in strata.iter().zip(ends) {
+        for relation in &stratum.relations {
+            reads[relation.0].iter().chain([&relation.0]).for_each(|&read| last_use[read] = end);
+        }
+    }
+    let (retained, mut releases) = (flow.retained(), vec![Vec::new(); strata.len()]);
+    for relation in flow.ids().filter(|relation| !retained.contains(relation)) {
+        releases.get_mut(last_use[relation.0]).into_iter().for_each(|list| list.push(relation));
+    }
+    releases
+}
+
 /// For each relation, those that it is made from.
 fn reads(flow: &Flow) -> Vec<Vec<usize>> {
     let source = |relation: RelId| flow.resolve(relation, &[]).relation.0;

@@ -62,12 +62,12 @@ fn solve_all(
     let threads = threads.min(MOST_THREADS);
     watch.verdict()?;
     let inputs = load(host, plan, threads, watch);
-    let mut database = Database::new(plan, host, inputs, threads, watch);
+    let mut database = Database::new(plan, host.constants(), inputs, threads);
     let mut number = 0;
     while let Some(stage) = plan.stages.get(number) {
         solve(stage, &mut database, host, watch)?;
         let grown = stage.repeat.as_ref().is_some_and(|repeat| database.has_grown(repeat));
-        number = database.advance(number, grown, host, watch);
+        number = database.advance(number, grown);
     }
     Ok(database.into_outputs())
 }

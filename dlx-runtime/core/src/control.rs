@@ -58,7 +58,7 @@ impl Control {
         Self { row_limit: Some(limit), ..self }
     }
 
-    /// Times each rule, for [`stats`](Self::stats). That slows a run of many small rounds.
+    /// Records what each rule does, for [`stats`](Self::stats). That slows a run of many small rounds.
     #[must_use]
     pub fn with_stats(self) -> Self {
         Self { keeps_stats: true, ..self }
@@ -83,7 +83,11 @@ impl Control {
 
     /// What each rule has done, in the order written. Empty without [`with_stats`](Self::with_stats).
     pub fn stats(&self) -> Vec<RuleStats> {
-        self.lock_stats().clone()
+        let mut stats = self.lock_stats().clone();
+        for rule in &mut stats {
+            rule.orders.sort_by_key(|order| std::cmp::Reverse(order.visited));
+        }
+        stats
     }
 
     /// Starts the clock and the statistics, unless they are running.
@@ -92,10 +96,7 @@ impl Control {
         if self.keeps_stats {
             let mut stats = self.lock_stats();
             if !stats.iter().map(|stats| &stats.rule).eq(rules) {
-                *stats = rules
-                    .iter()
-                    .map(|rule| RuleStats { rule, rows: 0, time: Duration::ZERO })
-                    .collect();
+                *stats = rules.iter().copied().map(RuleStats::new).collect();
             }
         }
     }
@@ -104,11 +105,12 @@ impl Control {
         self.shared.rows.fetch_add(rows, Relaxed);
     }
 
-    pub(crate) fn add_stats(&self, rule: usize, rows: u64, time: Duration) {
-        if let Some(stats) = self.lock_stats().get_mut(rule) {
-            stats.rows += rows;
-            stats.time += time;
-        }
+    pub(crate) fn remove_rows(&self, rows: u64) {
+        self.shared.rows.fetch_sub(rows, Relaxed);
+    }
+
+    pub(crate) fn update_stats(&self, rule: usize, update: impl FnOnce(&mut RuleStats)) {
+        self.lock_stats().get_mut(rule).map(update);
     }
 
     /// Whether to stop.
@@ -147,6 +149,37 @@ pub struct RuleStats {
     pub rows: u64,
     /// The time spent on its joins and on storing their rows, summed over the threads.
     pub time: Duration,
+    /// How many rows its joins went through, in trials of other orders too. Up to 32 rows that
+    /// are handled by one operation count as one, and building an index does not count.
+    pub visited: u64,
+    /// The orders in which its body was joined, the one that visited the most rows first.
+    pub orders: Vec<OrderStats>,
+}
+
+impl RuleStats {
+    fn new(rule: &'static str) -> Self {
+        Self { rule, rows: 0, time: Duration::ZERO, visited: 0, orders: Vec::new() }
+    }
+
+    /// Counts visits by an order, or by a trial.
+    pub(crate) fn add_visits(&mut self, body: Option<&'static str>, visited: u64) {
+        self.visited += visited;
+        match (self.orders.iter_mut().find(|order| Some(order.body) == body), body) {
+            (Some(order), _) => order.visited += visited,
+            (None, Some(body)) => self.orders.push(OrderStats { body, visited }),
+            (None, None) => {}
+        }
+    }
+}
+
+/// One order in which a rule's body was joined.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OrderStats {
+    /// The conditions in that order. In a recursion, `new` marks the one whose new rows came first.
+    pub body: &'static str,
+    /// How many rows it went through.
+    pub visited: u64,
 }
 
 /// Why a run ended with no result.

@@ -29,7 +29,7 @@ pub use cli::main;
 #[cfg(feature = "cluster")]
 pub use cluster::{Cluster, ClusterError, Share};
 pub use columns::Columns;
-pub use control::{Control, RuleStats, Stopped};
+pub use control::{Control, OrderStats, RuleStats, Stopped};
 #[cfg(feature = "files")]
 pub use files::{FileError, FileReader, FileWriter};
 pub use node::{Message, ShardError, Step};
@@ -85,19 +85,19 @@ pub mod __private {
     #[cfg(feature = "cluster")]
     pub use crate::cluster::codec::{CodecOf, WithSerde, WithoutSerde, probe};
     pub use crate::engine::{
-        Context, IndexPlan, Out, Plan, RelationPlan, Repeat, Route, Routine, StagePlan, Strategy,
-        TableKind, TablePlan,
+        AtomPlan, ClausePlan, ConditionPlan, Context, IndexPlan, IndexRead, Order, Out, Plan,
+        RelationPlan, Repeat, Route, Routine, SecondaryPlan, StagePlan, Strategy, TablePlan, View,
     };
     #[cfg(feature = "files")]
     pub use crate::files::{Load, Save, load, save};
     pub use crate::node::{Node, into_nodes, merge, shards};
     pub use crate::placement::needs;
     pub use crate::program::{ColumnInfo, Compiled, HasCode, Info, Itself, RelationInfo};
-    pub use crate::store::Word;
+    pub use crate::store::{TableKind, Word};
     pub use crate::trees::{Counts, Domain, Input, InputTree, OutputTree};
     pub use crate::typing::{
-        Checked, Gives, agree, column, constant, copy, domain, find, intern, max, min, same, sum,
-        text, value,
+        Checked, Gives, Needle, OfOtherType, OfSameType, agree, column, constant, copy, domain,
+        find, intern, max, min, same, sum, text, value,
     };
     pub use crate::values::{AnyType, IntegerType, Numbering, TypeTag};
 }

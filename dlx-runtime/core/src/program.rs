@@ -119,7 +119,7 @@ impl<P: HasCode> Program for P {
     type Code = P::Code;
 }
 
-/// Runs one of a plan's routines.
+/// Runs one of a plan's orders.
 pub type Fire<D> = fn(&D, usize, &Context, &mut Out);
 
 /// All that the macro generates for the runtime.
@@ -172,10 +172,10 @@ pub trait Compiled {
         None
     }
 
-    /// Runs a routine of [`Self::BATCH`].
-    fn fire_batch(domains: &Self::Domains, routine: usize, cx: &Context, out: &mut Out);
-    /// Runs a routine of [`Self::NODE`].
-    fn fire_node(domains: &Self::Domains, routine: usize, cx: &Context, out: &mut Out);
+    /// Runs an order of [`Self::BATCH`].
+    fn fire_batch(domains: &Self::Domains, order: usize, cx: &Context, out: &mut Out);
+    /// Runs an order of [`Self::NODE`].
+    fn fire_node(domains: &Self::Domains, order: usize, cx: &Context, out: &mut Out);
 }
 
 /// A program's names and text.

@@ -261,6 +261,8 @@ pub trait DomainTree {
 
     /// One more than a domain's greatest id so far.
     fn span(&self, leaf: usize) -> usize;
+    /// Sorts pairs by the values of their first ids, and tells whether `<` agrees with that order.
+    fn sort_by_value(&self, leaf: usize, pairs: &mut [[u32; 2]]) -> bool;
     /// The value with an id.
     fn value(&self, leaf: usize, id: u32) -> Self::Value;
     /// The id of a value, or `None` if it is of another domain.
@@ -273,6 +275,10 @@ impl DomainTree for () {
 
     fn span(&self, _: usize) -> usize {
         0
+    }
+
+    fn sort_by_value(&self, _: usize, _: &mut [[u32; 2]]) -> bool {
+        false
     }
 
     fn value(&self, _: usize, _: u32) {}
@@ -288,6 +294,10 @@ impl<T: Column> DomainTree for Domain<T> {
 
     fn span(&self, _: usize) -> usize {
         Dictionary::span(self)
+    }
+
+    fn sort_by_value(&self, _: usize, pairs: &mut [[u32; 2]]) -> bool {
+        Dictionary::sort_by_value(self, pairs)
     }
 
     fn value(&self, _: usize, id: u32) -> T {
@@ -307,6 +317,10 @@ impl DomainTree for Counts {
         DomainTree::span(&self.0, leaf)
     }
 
+    fn sort_by_value(&self, leaf: usize, pairs: &mut [[u32; 2]]) -> bool {
+        DomainTree::sort_by_value(&self.0, leaf, pairs)
+    }
+
     fn value(&self, leaf: usize, id: u32) -> usize {
         DomainTree::value(&self.0, leaf, id)
     }
@@ -323,6 +337,11 @@ impl<L: DomainTree, R: DomainTree> DomainTree for (L, R) {
     fn span(&self, leaf: usize) -> usize {
         let tree = self;
         descend!(leaf, tree: ref => tree.span(leaf))
+    }
+
+    fn sort_by_value(&self, leaf: usize, pairs: &mut [[u32; 2]]) -> bool {
+        let tree = self;
+        descend!(leaf, tree: ref => tree.sort_by_value(leaf, pairs))
     }
 
     fn value(&self, leaf: usize, id: u32) -> Self::Value {

@@ -134,3 +134,40 @@ pub fn max<T: Column>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
 pub fn agree<T: PartialEq>(first: &T, second: T) -> bool {
     *first == second
 }
+
+/// The right side of `column == value`, where the macro cannot tell whether their types are one.
+///
+/// Generated code calls `(&Needle(dictionary, &value)).search()`. Method resolution picks
+/// [`OfSameType`] if they are, and otherwise [`OfOtherType`].
+pub struct Needle<'a, T, U: ?Sized>(pub &'a Dictionary<T>, pub &'a U);
+
+/// The first choice.
+pub trait OfSameType<'a, T> {
+    /// The value to search a sorted group for.
+    fn search(&self) -> Option<&'a T>;
+}
+
+macro_rules! searchable {
+    ($($ty:ty)*) => {$(
+        impl<'a> OfSameType<'a, $ty> for Needle<'a, $ty, $ty> {
+            #[inline(always)]
+            fn search(&self) -> Option<&'a $ty> {
+                Some(self.1)
+            }
+        }
+    )*};
+}
+
+// For any type at all, two that differ only in a lifetime would be taken for one, and not compile.
+searchable!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize char String);
+
+/// The second choice.
+pub trait OfOtherType<'a, T> {
+    /// Nothing: each row has to be tested.
+    #[inline(always)]
+    fn search(&self) -> Option<&'a T> {
+        None
+    }
+}
+
+impl<'a, T, U: ?Sized> OfOtherType<'a, T> for &Needle<'a, T, U> {}

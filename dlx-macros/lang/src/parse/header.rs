@@ -108,7 +108,7 @@ impl Parser<'_> {
             self.report.add(fault.help(if attr.path().is_ident("model") {
                 "write `#![model(..)]`, with a `!`, first in the macro"
             } else {
-                "a rule takes `#[split]`, and the struct takes Rust's attributes"
+                "a rule takes `#[split]` and `#[written_order]`, and the struct takes Rust's attributes"
             }));
         }
         docs

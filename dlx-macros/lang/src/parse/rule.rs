@@ -25,9 +25,12 @@ impl Parser<'_> {
         mut attrs: Vec<Attribute>,
         init: bool,
     ) -> Parsed<()> {
-        let written = attrs.len();
-        attrs.retain(|attr| !matches!(&attr.meta, Meta::Path(path) if path.is_ident("split")));
-        let split = attrs.len() < written;
+        let mut take = |name: &str| {
+            let written = attrs.len();
+            attrs.retain(|attr| !matches!(&attr.meta, Meta::Path(path) if path.is_ident(name)));
+            attrs.len() < written
+        };
+        let (split, written_order) = (take("split"), take("written_order"));
         self.only_docs(attrs, "a rule");
 
         let first = cursor.span();
@@ -37,7 +40,7 @@ impl Parser<'_> {
         }
         let has_body = self.arrow(cursor)?;
         let body = if has_body { self.body(cursor, Within::Rule)? } else { Vec::new() };
-        let rule = Rule { init, split, heads, body, extent: cursor.since(first) };
+        let rule = Rule { init, split, written_order, heads, body, extent: cursor.since(first) };
         if rule.heads.iter().map(parts_of_atom).sum::<usize>() + parts(&rule.body) > limits::PARTS {
             let message = format!(
                 "a rule has at most {} heads, conditions and expression terms",

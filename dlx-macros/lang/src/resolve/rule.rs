@@ -38,7 +38,15 @@ pub(super) fn resolve(rule: &syntax::Rule, table: &mut Table, report: &mut Repor
     }
     let body =
         sound.then(|| order::body(body, &variables))?.map_err(|fault| report.add(*fault)).ok()?;
-    Some(Rule { heads, body, variables, split: rule.split, text, extent: rule.extent })
+    Some(Rule {
+        heads,
+        body,
+        variables,
+        split: rule.split,
+        written_order: rule.written_order,
+        text,
+        extent: rule.extent,
+    })
 }
 
 struct Resolver<'a> {

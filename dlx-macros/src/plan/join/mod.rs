@@ -1,20 +1,23 @@
-//! Ordering the literals of one clause, given where its first row comes from.
+//! The orders of one routine.
 //!
-//! The order is greedy, and does not depend on how the atoms were written: tests as soon as they
-//! can run, then lookups that need no loop, then the loop that lets most be checked.
+//! [`sequences`] chooses the orders in which to take the atoms. A [`Joiner`] turns each into steps:
+//! tests as soon as they can run, and a loop only when the next atom needs one.
 
+mod atoms;
 mod choice;
+mod head;
 mod literals;
+mod projection;
+mod sequences;
 mod start;
 mod union;
 mod variables;
 
-use super::Clause;
 use super::clause::Site;
 use super::indexes::Found;
 use super::layout::Layout;
-use super::step::{Emit, SetForm, Step};
-use crate::ir::Var;
+use super::{Clause, Emit, IndexRead, MemoKey, SetForm, Slot, Source, StagedClause, Step};
+use crate::ir::{Term, Var};
 
 /// Where a routine's outer loop gets its rows.
 #[derive(Clone, Copy)]
@@ -27,21 +30,45 @@ pub enum Start {
 
 /// What to plan.
 pub struct Job<'a> {
-    pub clause: &'a Clause,
-    /// For each literal over a moving relation, that relation's table at the clause's site.
-    pub tables: &'a [Option<usize>],
+    pub staged: &'a StagedClause,
     /// What a node must check before it runs an instance.
     pub guard: Site,
     pub start: Start,
     pub target: usize,
+    pub most_orders: usize,
 }
 
-/// An ordered join.
-pub struct Join {
+/// One nest of loops.
+pub struct Order {
     pub steps: Vec<Step>,
     pub emit: Emit,
-    /// The place of each plain atom that reads an index, and that index.
-    pub reads: Vec<(usize, Found)>,
+    /// The places of the body's literals, as it takes them.
+    pub literals: Vec<usize>,
+}
+
+impl Order {
+    /// The index whose keys its outer loop goes through, if the engine can divide them.
+    pub fn scans(&self) -> Option<IndexRead> {
+        match self.steps.first() {
+            Some(&Step::Keys { index, ranged: true, .. }) => Some(index),
+            _ => None,
+        }
+    }
+
+    /// The first index in which an id of the delta is looked up, and that id's place in the delta.
+    pub fn first_lookup(&self) -> Option<(IndexRead, usize)> {
+        let [Step::Delta { slots, .. }, rest @ ..] = &self.steps[..] else { return None };
+        rest.iter().find_map(|step| {
+            let (Step::Fetch { source: Source::Index(index), key, .. }
+            | Step::Rows { source: Source::Index(index), key, .. }) = step
+            else {
+                return None;
+            };
+            let key = key.first()?.var()?;
+            let is_key = |slot: &Slot| matches!(slot, &Slot::Bind(var) if var == key);
+            Some((*index, slots.iter().position(is_key)?))
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,39 +82,80 @@ enum State {
     Both,
 }
 
-pub fn plan(job: &Job, layout: &mut Layout) -> Join {
-    let clause = job.clause;
-    let mut joiner = Joiner {
-        job,
-        clause,
-        layout,
-        states: vec![State::Unbound; clause.variables.len()],
-        ages: vec![usize::MAX; clause.variables.len()],
-        left: (0..clause.body.len()).collect(),
-        guard: job.guard.clone(),
-        steps: Vec::new(),
-        reads: Vec::new(),
+/// A routine's orders, and the place of each plain atom that reads an index, with that index.
+pub fn plan(job: &Job, layout: &mut Layout) -> (Vec<Order>, Vec<(usize, Found)>) {
+    let clause = &job.staged.clause;
+    let word = match job.start {
+        Start::Delta { literal, table } if layout.tables[table].kind.is_packed() => {
+            let last = layout.tables[table].columns.last().zip(clause.body[literal].outer());
+            last.and_then(|(&column, atom)| atom.terms[column].var())
+        }
+        _ => None,
     };
-    match job.start {
-        Start::Delta { literal, table } => joiner.delta(literal, table),
-        Start::Seed(key) => joiner.seed(key),
+    let (mut orders, mut reads) = (Vec::new(), Vec::new());
+    for sequence in sequences::choose(clause, job.start, word, job.most_orders) {
+        let mut joiner = Joiner {
+            job,
+            clause,
+            layout,
+            sequence,
+            states: vec![State::Unbound; clause.variables.len()],
+            ages: vec![usize::MAX; clause.variables.len()],
+            origins: vec![Vec::new(); clause.variables.len()],
+            left: (0..clause.body.len()).collect(),
+            outside: None,
+            forgotten: Vec::new(),
+            has_skipped: false,
+            guard: job.guard.clone(),
+            steps: Vec::new(),
+            taken: Vec::new(),
+            reads: &mut reads,
+        };
+        match job.start {
+            Start::Delta { literal, table } => joiner.delta(literal, table),
+            Start::Seed(key) => joiner.seed(key),
+        }
+        joiner.join();
+        let emit = joiner.emit();
+        let emit =
+            joiner.through_union(&emit).unwrap_or_else(|| emit.fused_with(&mut joiner.steps));
+        orders.push(Order { steps: joiner.steps, emit, literals: joiner.taken });
     }
-    while joiner.check() || joiner.fetch() || joiner.open() {}
-    let emit = joiner.emit();
-    let emit = joiner.through_union(&emit).unwrap_or_else(|| emit.fused_with(&mut joiner.steps));
-    Join { steps: joiner.steps, emit, reads: joiner.reads }
+    (orders, reads)
 }
 
 struct Joiner<'a, 'b> {
     job: &'a Job<'a>,
     clause: &'a Clause,
     layout: &'a mut Layout<'b>,
+    sequence: sequences::Sequence,
     states: Vec<State>,
     /// When each variable got its id or value.
     ages: Vec<usize>,
+    /// For each fetched variable, what decides its set.
+    origins: Vec<Vec<MemoKey>>,
     /// The places of the literals that have not run.
     left: Vec<usize>,
+    /// Within an existence test: the literals that are left outside it.
+    outside: Option<Vec<usize>>,
+    /// The variables that nothing needed any more at the last `Distinct`.
+    forgotten: Vec<Var>,
+    /// Whether the delta has a column that is not read, and no `Distinct` has followed yet.
+    has_skipped: bool,
     guard: Site,
     steps: Vec<Step>,
-    reads: Vec<(usize, Found)>,
+    /// The places of the literals that have run, in order.
+    taken: Vec<usize>,
+    reads: &'a mut Vec<(usize, Found)>,
+}
+
+impl Joiner<'_, '_> {
+    /// The terms of the guard that has yet to be checked.
+    fn guard_terms(&self) -> Vec<Term> {
+        match &self.guard {
+            Site::Home(term) => vec![*term],
+            Site::Fact { terms, .. } => terms.clone(),
+            Site::Free => Vec::new(),
+        }
+    }
 }

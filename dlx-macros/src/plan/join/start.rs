@@ -1,22 +1,26 @@
-//! The outer loop of a routine.
+//! The outer loop of an order.
 
 use super::{Joiner, State};
 use crate::ir::{Atom, Term, Var};
 use crate::plan::indexes::Request;
-use crate::plan::{Probe, SetForm, Step};
+use crate::plan::{MemoKey, Probe, SetForm, Step, TableKind};
 
 impl Joiner<'_, '_> {
     pub(super) fn delta(&mut self, literal: usize, table: usize) {
         let Some(atom) = self.clause.body[literal].outer() else { return };
         let mut terms = atom.at(&self.layout.tables[table].columns);
-        let last = terms.pop_if(|_| self.layout.tables[table].is_packed());
+        let last = terms.pop_if(|_| self.layout.tables[table].kind.is_packed());
+        self.has_skipped = terms.iter().chain(&last).any(|&term| term == Term::Wildcard);
         let slots = self.slots(&terms);
         // A last term that is not a fresh variable is fetched under a spare one, and then checked.
         let spare = Var(self.clause.variables.len());
         let fresh = last.and_then(Term::var).filter(|&var| self.states[var.0] == State::Unbound);
         self.steps.push(Step::Delta { table, slots, set: last.map(|_| fresh.unwrap_or(spare)) });
         match (fresh, last) {
-            (Some(var), _) => self.states[var.0] = State::Fetched(SetForm::Word),
+            (Some(var), _) => {
+                self.states[var.0] = State::Fetched(SetForm::Word);
+                self.origins[var.0] = vec![MemoKey::Word(var)];
+            }
             (None, None | Some(Term::Wildcard)) => {}
             (None, Some(term)) => self.steps.push(Step::Test {
                 probe: Probe::Word(spare),
@@ -24,32 +28,37 @@ impl Joiner<'_, '_> {
                 wanted: true,
             }),
         }
+        self.note_taken(literal);
         if !self.clause.body[literal].is_ordered() {
             self.done(literal);
         }
     }
 
-    /// Starts from the narrowest atom, by a key that an index or the head's table already has.
+    /// Scans the first atom of the sequence, by `key` if there is one.
+    ///
+    /// Otherwise it is by a column that an index already has first. Next best is one that the head's
+    /// table has first, so that a key's rows arrive together. But where the head is a mere list or
+    /// the next atom is a range, it is one that the next atom has, whose groups are then read in turn.
     pub(super) fn seed(&mut self, key: Option<Var>) {
-        let has_constant =
-            |atom: &Atom| atom.terms.iter().any(|term| matches!(term, Term::Const(_)));
-        if key.is_none() && self.clause.leading_atoms().any(|(_, atom)| has_constant(atom)) {
+        let first = self.sequence.first().copied();
+        let Some((at, atom)) = self.clause.leading_atoms().find(|&(at, _)| Some(at) == first)
+        else {
             return;
-        }
-        let home = self.layout.tables[self.job.target]
-            .columns
-            .first()
-            .map(|&column| self.clause.head.terms[column]);
-        let choices = self
-            .clause
-            .leading_atoms()
-            .flat_map(|(at, atom)| atom.variables().map(move |var| (at, atom, var)));
-        let best = choices.filter(|(.., var)| key.is_none_or(|key| key == *var)).min_by_key(
-            |&(_, atom, var)| {
-                (atom.columns().len(), !self.has_index(atom, var), home != Some(Term::Var(var)))
-            },
-        );
-        if let Some((at, atom, var)) = best {
+        };
+        let target = &self.layout.tables[self.job.target];
+        let home = target.columns.first().map(|&column| self.clause.head.terms[column]);
+        let next = self.sequence.get(1).map_or(Vec::new(), |&next| self.clause.body[next].binds());
+        let is_compared = |var: &Var| {
+            let mut comparisons = self.clause.body.iter().filter(|it| it.comparison().is_some());
+            atom.column_of(Term::Var(*var)).is_none()
+                && comparisons.any(|it| it.needs().contains(var))
+        };
+        let follows_next = target.kind == TableKind::List || next.iter().any(is_compared);
+        let rank = |&var: &Var| {
+            let is_shared = follows_next && next.contains(&var);
+            (!self.has_index(atom, var), !is_shared, home != Some(Term::Var(var)))
+        };
+        if let Some(var) = key.or_else(|| atom.variables().min_by_key(rank)) {
             self.scan(at, atom, var, true);
         }
     }
@@ -68,8 +77,14 @@ impl Joiner<'_, '_> {
         let (key, rest) = by_first(atom, var);
         let found =
             self.layout.indexes.get(self.layout.flow, Request::new(atom.relation, &key, &rest));
-        self.steps.push(Step::Keys { index: found.index, var, unary: rest.is_empty(), ranged });
+        self.steps.push(Step::Keys {
+            index: self.read(at, found.index),
+            var,
+            unary: rest.is_empty(),
+            ranged,
+        });
         self.bind(var, State::Id);
+        self.note_taken(at);
         if rest.is_empty() {
             self.reads.push((at, found));
             self.done(at);
@@ -77,8 +92,14 @@ impl Joiner<'_, '_> {
     }
 }
 
-/// The first column that has `var`, and the atom's other columns.
+/// The first column that has `var`, and the atom's other columns, those known with it first.
 fn by_first(atom: &Atom, var: Var) -> (Vec<usize>, Vec<usize>) {
-    let first = atom.column_of(Term::Var(var));
-    atom.columns().into_iter().partition(|&column| Some(column) == first)
+    let mut columns = atom.columns();
+    columns.sort_by_key(|&column| match atom.terms[column] {
+        Term::Var(other) if other == var => 0,
+        Term::Const(_) => 1,
+        _ => 2,
+    });
+    let rest = columns.split_off(1);
+    (columns, rest)
 }

@@ -1,12 +1,12 @@
 //! What is known of a clause's variables, part of the way through its join.
 
-use syn::{BinOp, Expr};
+use syn::BinOp;
 
 use super::{Joiner, State};
-use crate::ir::{Atom, Form, Literal, Term, Var};
+use crate::ir::{Atom, Term, Var};
 use crate::plan::{Held, Slot, Step};
 
-impl<'a> Joiner<'a, '_> {
+impl Joiner<'_, '_> {
     pub(super) fn state(&self, term: Term) -> State {
         term.var().map_or(State::Id, |var| self.states[var.0])
     }
@@ -31,10 +31,6 @@ impl<'a> Joiner<'a, '_> {
         variables.iter().enumerate().filter(is_new).map(|(_, &var)| var).collect()
     }
 
-    pub(super) fn atoms_left(&self) -> Vec<(usize, &'a Atom)> {
-        self.clause.atoms().filter(|(at, _)| self.left.contains(at)).collect()
-    }
-
     /// An atom's known columns, those known longest first, and its others.
     pub(super) fn split(&self, atom: &Atom) -> (Vec<usize>, Vec<usize>) {
         let (mut key, rest): (Vec<_>, _) =
@@ -54,34 +50,38 @@ impl<'a> Joiner<'a, '_> {
     }
 
     pub(super) fn may_run(&self, at: usize) -> bool {
-        !self.clause.body[at].is_ordered() || self.left[0] == at || self.comparison(at).is_some()
+        self.clause.may_run(at, &self.left)
     }
 
-    /// Reads `if a == b` or `if a != b` as a test of ids, which can neither fail nor need a value.
-    pub(super) fn comparison(&self, at: usize) -> Option<(Var, Var, bool)> {
-        let Literal::Rust(rust) = &self.clause.body[at] else { return None };
-        let (Form::If, Expr::Binary(binary)) = (&rust.form, &rust.expr) else { return None };
-        let side = |expr: &Expr| {
-            let Expr::Path(path) = expr else { return None };
-            let var = rust
-                .reads
-                .iter()
-                .find(|named| path.qself.is_none() && path.path.is_ident(&named.ident))?
-                .var;
+    /// Reads `if a == b` or `if a != b` as a test of ids, which needs no value.
+    pub(super) fn id_comparison(&self, at: usize) -> Option<(Var, Var, bool)> {
+        let comparison = self.clause.body[at].comparison()?;
+        let (left, right) = comparison.variables()?;
+        let domain = |var: Var| {
             let has_id = matches!(self.states[var.0], State::Fetched(_) | State::Id | State::Both);
-            Some((var, self.clause.variables[var.0].domain.filter(|_| has_id)?))
+            self.clause.variables[var.0].domain.filter(|_| has_id)
         };
-        let ((left, domain), (right, other)) = (side(&binary.left)?, side(&binary.right)?);
-        let is_test = domain == other && matches!(binary.op, BinOp::Eq(_) | BinOp::Ne(_));
-        is_test.then_some((left, right, matches!(binary.op, BinOp::Eq(_))))
+        let is_test = matches!(comparison.op, BinOp::Eq(_) | BinOp::Ne(_));
+        (is_test && domain(left)? == domain(right)?).then_some((
+            left,
+            right,
+            matches!(comparison.op, BinOp::Eq(_)),
+        ))
     }
 
     pub(super) fn done(&mut self, at: usize) {
         self.left.retain(|&other| other != at);
+        self.note_taken(at);
+    }
+
+    pub(super) fn note_taken(&mut self, at: usize) {
+        if !self.taken.contains(&at) {
+            self.taken.push(at);
+        }
     }
 
     pub(super) fn bind(&mut self, var: Var, state: State) {
-        (self.states[var.0], self.ages[var.0]) = (state, self.steps.len());
+        (self.states[var.0], self.ages[var.0]) = (state, self.taken.len());
     }
 
     /// Binds a variable to a computed value, or tells how to get the one that it must equal.

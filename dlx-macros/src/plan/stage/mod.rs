@@ -7,20 +7,29 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::clause::Site;
 use super::indexes::{Found, Indexes};
 use super::join::{self, Job, Start};
-use super::layout::{Layout, Table, TableKind};
+use super::layout::Layout;
 use super::shapes::Rules;
 use super::strata::{Repeat, Stratum};
-use super::{Clause, Emit, Flow, Home, Mode, Slot, Source, Step};
+use super::{Clause, Condition, Flow, Home, Mode, Order, Secondary, Table, TableKind};
 use crate::ir::{Atom, Kind, Literal, RelId, Term};
+
+/// The most orders of a routine. Each is a function to compile, and a node's rules are cut into
+/// small stars, which leave little to choose.
+const MOST_ORDERS: usize = 5;
+const MOST_ORDERS_ON_NODES: usize = 2;
 
 /// Relations that reach their fixpoint together.
 pub struct Stage {
     pub tables: Vec<Table>,
-    /// All its routines, of which `seeds` read finished relations alone.
-    pub routines: std::ops::Range<usize>,
+    pub secondaries: Vec<Secondary>,
+    pub clauses: Vec<StagedClause>,
+    pub routines: Vec<Routine>,
+    /// The routines that read finished relations alone.
     pub seeds: Vec<usize>,
     pub strategy: Strategy,
     pub repeat: Option<Repeat>,
+    /// The finished relations that nothing needs after it.
+    pub releases: Vec<RelId>,
 }
 
 /// How a stage runs. The runtime's `Strategy` describes each.
@@ -32,38 +41,42 @@ pub enum Strategy {
     Network,
 }
 
-/// One join loop.
-pub struct Routine {
-    pub clause: std::rc::Rc<Clause>,
-    pub steps: Vec<Step>,
-    pub emit: Emit,
-    /// The stage's table that it writes to.
-    pub target: usize,
+/// A clause, and what each of its literals reads in its stage.
+pub struct StagedClause {
+    pub clause: Clause,
+    /// For each literal over a moving relation, that relation's table at the clause's site.
+    pub tables: Vec<Option<usize>>,
+    /// For each literal, what the rows that it matches have in some of their columns.
+    pub conditions: Vec<Vec<(usize, Condition)>>,
+    /// The places of the plain atoms over finished relations, unless the runtime must not reduce them.
+    pub reducible: Vec<usize>,
+    /// Whether an output depends on it. If not it never runs, but rustc still checks its code.
+    pub is_needed: bool,
 }
 
-impl Routine {
-    /// The first index in which an id of the delta is looked up, and that id's place in the delta.
-    pub fn lookup(&self) -> Option<(usize, usize)> {
-        let [Step::Delta { slots, .. }, rest @ ..] = &self.steps[..] else { return None };
-        rest.iter().find_map(|step| {
-            let (Step::Fetch { source: Source::Index(index), key, .. }
-            | Step::Rows { source: Source::Index(index), key, .. }) = step
-            else {
-                return None;
-            };
-            let is_key = |slot: &Slot| matches!(slot, Slot::Bind(var) if key[0] == Term::Var(*var));
-            Some((*index, slots.iter().position(is_key)?))
-        })
-    }
+/// A clause as a seed, or as the delta of one of its literals sets it off.
+pub struct Routine {
+    /// Its place in the stage, as is that of the table that it writes to.
+    pub clause: usize,
+    pub target: usize,
+    /// The ways to run it. The best guess is first.
+    pub orders: Vec<Order>,
+}
+
+/// What the rest of the program wants of each relation.
+pub struct Usage {
+    /// Whether its rows are needed after its stage.
+    pub read_later: Vec<bool>,
+    /// Whether an output depends on it.
+    pub needed: Vec<bool>,
 }
 
 pub fn plan(
     flow: &Flow,
     stratum: &Stratum,
     mut clauses: Vec<Clause>,
-    read_later: &[bool],
+    usage: &Usage,
     indexes: &mut Indexes,
-    routines: &mut Vec<Routine>,
 ) -> Stage {
     let relations: BTreeSet<RelId> = stratum.relations.iter().copied().collect();
     let on_network = flow.mode == Mode::Node && !stratum.local;
@@ -72,28 +85,30 @@ pub fn plan(
         let sites: Vec<Site> = clauses.iter().map(|clause| thread_site(rules, clause)).collect();
         clauses.iter_mut().zip(sites).for_each(|(clause, site)| clause.site = site);
     }
-    let first = routines.len();
     let mut planner = Planner {
         rules: Rules { flow, relations: &relations, clauses: &clauses },
         layout: Layout::new(flow, indexes),
-        routines,
+        routines: Vec::new(),
         seeds: Vec::new(),
         strategy: if on_network { Strategy::Network } else { Strategy::Worklist },
         passed: BTreeMap::new(),
         countdowns: BTreeMap::new(),
     };
-    planner.add_primaries(read_later);
-    planner.add_routines();
-    planner.mark_results(read_later);
-    planner.add_feeds();
+    planner.add_primaries(&usage.read_later);
+    let staged: Vec<_> = (0..clauses.len()).map(|number| planner.stage(number, usage)).collect();
+    planner.add_routines(&staged);
+    planner.mark_results(&usage.read_later);
     planner.offer_sets();
-    let Planner { layout, seeds, strategy, .. } = planner;
+    let Planner { layout, routines, seeds, strategy, .. } = planner;
     Stage {
         tables: layout.tables,
-        routines: first..routines.len(),
+        secondaries: layout.secondaries,
+        clauses: staged,
+        routines,
         seeds,
         strategy,
         repeat: stratum.repeat.clone(),
+        releases: Vec::new(),
     }
 }
 
@@ -108,128 +123,153 @@ fn thread_site(rules: Rules, clause: &Clause) -> Site {
 struct Planner<'a> {
     rules: Rules<'a>,
     layout: Layout<'a>,
-    routines: &'a mut Vec<Routine>,
+    routines: Vec<Routine>,
     seeds: Vec<usize>,
     strategy: Strategy,
     /// For `Strategy::Blocks`, the column of each relation that passes through.
     passed: BTreeMap<RelId, usize>,
-    /// For each clause that counts down counters directly, the place of the atom to count.
+    /// For each clause that counts down directly, the place of the atom to count.
     countdowns: BTreeMap<usize, usize>,
 }
 
-impl<'a> Planner<'a> {
+impl Planner<'_> {
+    /// Finds the table that each moving literal of a clause reads and is set off by.
+    fn stage(&mut self, number: usize, usage: &Usage) -> StagedClause {
+        let clause = &self.rules.clauses[number];
+        let moving = self.rules.moving(clause);
+        let is_finished = |at: &usize| moving.iter().all(|(other, _)| other != at);
+        let mut finished: Vec<usize> =
+            clause.atoms().map(|(at, _)| at).filter(is_finished).collect();
+        let (mut tables, mut conditions) =
+            (vec![None; clause.body.len()], vec![Vec::new(); clause.body.len()]);
+        for &(at, literal) in &moving {
+            let Some(atom) = literal.outer() else { continue };
+            let home = self.home(clause, literal);
+            conditions[at] = self.conditions(clause, &atom, &finished);
+            let is_growing = self.rules.flow[atom.relation].kind == Kind::Growing;
+            let main = if is_growing && self.strategy != Strategy::Network {
+                self.layout.replica(atom.relation, home, &conditions[at])
+            } else {
+                self.layout.at(atom.relation, home)
+            };
+            tables[at] = Some(match literal {
+                Literal::Absent(pattern) => {
+                    self.layout.absence(main, &atom.columns(), &pattern.equal())
+                }
+                _ => main,
+            });
+        }
+        // Counters start from the very index that the clause reads.
+        if self.countdowns.contains_key(&number) {
+            finished.clear();
+        }
+        let is_needed = usage.needed[clause.head.relation.0];
+        StagedClause { clause: clause.clone(), tables, conditions, reducible: finished, is_needed }
+    }
+
+    /// An atom's constants, and for each of its variables the first `finished` atom that has it too.
+    fn conditions(
+        &self,
+        clause: &Clause,
+        atom: &Atom,
+        finished: &[usize],
+    ) -> Vec<(usize, Condition)> {
+        let condition = |term: Term| match term {
+            Term::Const(constant) => Some(Condition::Is(constant)),
+            Term::Var(_) => finished.iter().find_map(|&at| {
+                let other = clause.body[at].plain()?;
+                let alias = self.rules.flow.resolve(other.relation, &[other.column_of(term)?]);
+                Some(Condition::In { relation: alias.relation, column: alias.columns[0] })
+            }),
+            Term::Wildcard => None,
+        };
+        let columns = atom.terms.iter().enumerate();
+        columns.filter_map(|(column, &term)| Some((column, condition(term)?))).collect()
+    }
+
     /// Seeds are planned last, so that they can scan the indexes that the others need anyway.
-    fn add_routines(&mut self) {
-        let clauses: Vec<_> = self.rules.clauses.iter().cloned().map(std::rc::Rc::new).collect();
-        let tables: Vec<Vec<Option<usize>>> =
-            self.rules.clauses.iter().map(|clause| self.tables_of(clause)).collect();
+    fn add_routines(&mut self, clauses: &[StagedClause]) {
         let mut reads: Vec<Vec<(usize, Found)>> = clauses.iter().map(|_| Vec::new()).collect();
-        for (number, clause) in clauses.iter().enumerate() {
-            for (literal, table) in
-                tables[number].iter().enumerate().filter_map(|(at, table)| Some((at, (*table)?)))
-            {
-                self.layout.tables[table].triggers.push(self.routines.len());
+        for (number, staged) in clauses.iter().enumerate() {
+            for (literal, table) in staged.tables.iter().enumerate() {
+                let Some(table) = *table else { continue };
+                if staged.is_needed {
+                    self.layout.tables[table].triggers.push(self.routines.len());
+                }
                 reads[number].extend(self.add_routine(
-                    clause,
-                    &tables[number],
+                    number,
+                    staged,
                     Start::Delta { literal, table },
-                    None,
                 ));
             }
         }
-        for (number, clause) in clauses.iter().enumerate() {
-            if clause.atoms().all(|(at, _)| tables[number][at].is_none()) {
-                let key = self
-                    .passed
-                    .get(&clause.head.relation)
-                    .and_then(|&column| clause.head.terms[column].var());
-                self.seeds.push(self.routines.len());
-                reads[number].extend(self.add_routine(
-                    clause,
-                    &tables[number],
-                    Start::Seed(key),
-                    None,
-                ));
+        for (number, staged) in clauses.iter().enumerate() {
+            let (head, mut atoms) = (&staged.clause.head, staged.clause.atoms());
+            if atoms.all(|(at, _)| staged.tables[at].is_none()) {
+                let key =
+                    self.passed.get(&head.relation).and_then(|&column| head.terms[column].var());
+                if staged.is_needed {
+                    self.seeds.push(self.routines.len());
+                }
+                reads[number].extend(self.add_routine(number, staged, Start::Seed(key)));
             }
             self.keep_exact(number, &reads[number]);
         }
     }
 
-    /// The table that each moving literal of a clause reads and is set off by.
-    fn tables_of(&mut self, clause: &'a Clause) -> Vec<Option<usize>> {
-        let mut tables = vec![None; clause.body.len()];
-        for (at, literal) in self.rules.moving(clause) {
-            let Some(atom) = literal.outer() else { continue };
-            let main = self.layout.at(atom.relation, self.home(clause, literal));
-            tables[at] = Some(match literal {
-                Literal::Absent(pattern) => {
-                    self.layout.absence(main, &atom.columns(), pattern.equal())
-                }
-                _ => main,
-            });
-        }
-        tables
-    }
-
-    /// An input may have a row twice, and so may an unsorted index. That must not show in a list.
-    /// counters may count such a row twice, as long as the rule then meets it twice.
+    /// Sees to it that a list is given each row once, and counters each as often as they counted it.
+    ///
+    /// An input may have a row twice, and so may an index of it unless that is sorted. So all that
+    /// such a clause reads is sorted, with one exception. `!good(x, y) :- won(y), moves(x, y)` may
+    /// meet a move twice, if the counters of `good` start from the same index and count it twice.
     fn keep_exact(&mut self, number: usize, reads: &[(usize, Found)]) {
         let (clause, guard) = (&self.rules.clauses[number], self.countdowns.get(&number).copied());
         let Some(target) = self.layout.primary(clause.head.relation) else { return };
         let Table { kind, columns, .. } = &mut self.layout.tables[target];
-        let counted = reads.iter().find(|(at, _)| Some(*at) == guard);
-        if let (TableKind::Counters { rows, places, .. }, Some((at, found))) = (&mut *kind, counted)
-        {
-            let row = Atom::new(
-                clause.head.relation,
-                clause.body[*at].plain().map_or(Vec::new(), |atom| atom.at(&found.columns)),
-            );
-            (*rows, *places) = (
-                found.index,
-                clause
-                    .head
-                    .at(columns)
-                    .into_iter()
-                    .filter_map(|term| row.column_of(term))
-                    .collect(),
-            );
+        if !kind.is_exact() {
+            return;
         }
-        if *kind == TableKind::List || guard.is_some() {
-            let is_counted =
-                |found: &Found| counted.is_some_and(|(_, counted)| counted.index == found.index);
-            let is_scanned_once =
-                reads.iter().all(|(at, found)| (Some(*at) == guard) == is_counted(found));
-            for (_, found) in
-                reads.iter().filter(|(_, found)| !(is_scanned_once && is_counted(found)))
-            {
+        let counted = reads.iter().find(|(at, _)| Some(*at) == guard);
+        if let (TableKind::Counters { rows, places, .. }, Some((at, found))) = (kind, counted) {
+            let row = clause.body[*at].plain().map_or(Vec::new(), |atom| atom.at(&found.columns));
+            let place = |term: Term| row.iter().position(|&other| other == term);
+            *rows = found.index;
+            *places = clause.head.at(columns).into_iter().filter_map(place).collect();
+        }
+        let is_counted = |found: &Found| counted.is_some_and(|(_, it)| it.index == found.index);
+        let only_guard_reads_it =
+            reads.iter().all(|(at, found)| (Some(*at) == guard) == is_counted(found));
+        for (_, found) in reads {
+            if !(only_guard_reads_it && is_counted(found)) {
                 self.layout.indexes.sort(found.index);
             }
         }
     }
 
+    /// Plans a routine, and returns the indexes that its plain atoms read.
     fn add_routine(
         &mut self,
-        clause: &std::rc::Rc<Clause>,
-        tables: &[Option<usize>],
+        clause: usize,
+        staged: &StagedClause,
         start: Start,
-        feeds: Option<usize>,
     ) -> Vec<(usize, Found)> {
-        let target = feeds.or(self.layout.primary(clause.head.relation)).unwrap_or_default();
-        let is_guarded = self.strategy == Strategy::Network && feeds.is_none();
-        let guard = if is_guarded { self.guard(clause, tables, target) } else { Site::Free };
-        let join = join::plan(&Job { clause, tables, guard, start, target }, &mut self.layout);
-        self.routines.push(Routine {
-            clause: clause.clone(),
-            steps: join.steps,
-            emit: join.emit,
-            target,
-        });
-        join.reads
+        let target = self.layout.primary(staged.clause.head.relation).unwrap_or_default();
+        let (guard, most) = match self.strategy {
+            Strategy::Network => (self.guard(staged, target), MOST_ORDERS_ON_NODES),
+            _ => (Site::Free, MOST_ORDERS),
+        };
+        let has_choice = staged.is_needed && !self.countdowns.contains_key(&clause);
+        let job =
+            Job { staged, guard, start, target, most_orders: if has_choice { most } else { 1 } };
+        let (orders, reads) = join::plan(&job, &mut self.layout);
+        self.routines.push(Routine { clause, target, orders });
+        reads
     }
 
     /// What a node checks. A clause with no site could run on each node that has its one fact, or
     /// on all if it has none, so it is left to one of them: best, the one that the head goes to.
-    fn guard(&self, clause: &Clause, tables: &[Option<usize>], target: usize) -> Site {
+    fn guard(&self, staged: &StagedClause, target: usize) -> Site {
+        let StagedClause { clause, tables, .. } = staged;
         let wide = clause.atoms().find(|(_, atom)| !atom.terms.is_empty());
         if clause.site != Site::Free || wide.is_some_and(|(at, _)| tables[at].is_some()) {
             return clause.site.clone();
@@ -245,27 +285,5 @@ impl<'a> Planner<'a> {
             None => home,
         };
         term.map_or(Site::Free, Site::Home)
-    }
-
-    /// Plans the routine that fills each table from another. They run before the rules do.
-    fn add_feeds(&mut self) {
-        for to in 0..self.layout.tables.len() {
-            let Table { relation, feed: Some(feed), .. } = &self.layout.tables[to] else {
-                continue;
-            };
-            let (relation, feed) = (*relation, feed.clone());
-            let mut clause = Clause::copy(relation, relation, &self.rules.flow[relation].domains);
-            feed.equal
-                .iter()
-                .for_each(|&(first, other)| clause.head.terms[other] = clause.head.terms[first]);
-            let atom = clause.head.clone();
-            clause.body = vec![match self.rules.flow[relation].kind {
-                Kind::Shrinking => Literal::Absent(crate::ir::Pattern { atom, locals: Vec::new() }),
-                Kind::Fixed | Kind::Growing => Literal::Atom(atom),
-            }];
-            self.layout.tables[feed.from].triggers.insert(0, self.routines.len());
-            let start = Start::Delta { literal: 0, table: feed.from };
-            self.add_routine(&clause.into(), &[Some(feed.from)], start, Some(to));
-        }
     }
 }

@@ -4,17 +4,24 @@ use std::time::Duration;
 
 use crate::RuleStats;
 
-/// A line for each rule, in the program's order, and one for their sum.
+/// A line for each rule, in the program's order, and one for their sum. Under a rule that joins,
+/// a line for each order that it took.
 pub(super) fn table(rules: &[RuleStats]) -> String {
-    let line = |rows: u64, time: Duration, rule: &str| {
-        format!("{rows:>12} {:>10.3}  {rule}\n", time.as_secs_f64())
+    let line = |rows: u64, time: Duration, visited: u64, rule: &str| {
+        format!("{rows:>12} {:>10.3} {visited:>14}  {rule}\n", time.as_secs_f64())
     };
-    let mut table = format!("{:>12} {:>10}  rule\n", "rows", "seconds");
-    table.extend(rules.iter().map(|rule| line(rule.rows, rule.time, rule.rule)));
+    let mut table = format!("{:>12} {:>10} {:>14}  rule\n", "rows", "seconds", "visited");
+    for rule in rules {
+        table += &line(rule.rows, rule.time, rule.visited, rule.rule);
+        for order in rule.orders.iter().filter(|order| order.body.contains("), ")) {
+            table += &format!("{:>38}      as {}\n", order.visited, order.body);
+        }
+    }
     table
         + &line(
             rules.iter().map(|rule| rule.rows).sum(),
             rules.iter().map(|rule| rule.time).sum(),
+            rules.iter().map(|rule| rule.visited).sum(),
             "total",
         )
 }

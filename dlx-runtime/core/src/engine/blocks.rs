@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::host::share;
 use super::watch::HaltOnPanic;
-use super::{Env, Seed, Shard};
+use super::{Env, Shard};
 use crate::store::Part;
 
 /// A block is widened or narrowed until it has about this many entries.
@@ -18,9 +18,11 @@ const WORD: usize = 32;
 
 pub(super) fn solve(env: &Env) -> Vec<Vec<Vec<Part>>> {
     let Env { stage, database, watch, .. } = *env;
-    let scanned = stage.seeds.iter().map(|&routine| match database.plan.routines[routine].scans {
-        Some(index) => database.indexes[index].span(),
-        None => unreachable!("each seed of a block scans the column that passes through"),
+    let scanned = stage.seeds.iter().map(|&routine| {
+        let routine = &database.plan.routines[routine];
+        let read = database.plan.orders[routine.orders.start].scans;
+        let read = read.expect("each seed of a block scans the column that passes through");
+        env.read(read, &env.reduction(routine.clause).atoms).span()
     });
     let span = scanned.max().unwrap_or(0);
     let threads = (span / watch.threshold(8 * WORD)).clamp(1, database.threads);
@@ -37,7 +39,7 @@ pub(super) fn solve(env: &Env) -> Vec<Vec<Vec<Part>>> {
             }
             let keys = start as u32..span.min(start + width) as u32;
             for &routine in stage.seeds {
-                shard.seed(env, Seed { routine, keys: keys.clone() }, &mut ());
+                shard.fire(env, routine, &[], keys.clone(), &mut ());
             }
             while !shard.is_settled() && !watch.is_halted() {
                 shard.step(env, &mut ());

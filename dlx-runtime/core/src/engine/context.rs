@@ -1,45 +1,30 @@
-//! What a routine reads.
+//! What a join reads.
 
 use std::ops::Range;
 
-use super::Watch;
-use crate::store::{BitSet, Counters, FinishedSets, Index, Lists, Sets, Store, Survivors, Table};
+use super::reduce::Reduced;
+use super::secondary::Secondaries;
+use super::{Env, IndexRead, Out};
+use crate::store::{FinishedSets, Index, Table};
 
-/// What a node is responsible for.
-pub(crate) trait Scope {
-    /// Whether a rule whose home is this value runs here.
-    fn is_home(&self, domain: usize, id: u32) -> bool;
-    /// Whether this node would have this row of an input, if the row were there at all.
-    fn owns(&self, input: usize, ids: &[u32]) -> bool;
-}
+/// What it costs to put a row in a secondary index, in rows visited.
+const SECONDARY_PRICE: usize = 3;
 
-/// The state of the engine, as one call of a routine sees it.
+/// The state of the engine, as one call of a join sees it.
+#[derive(Clone)]
 pub struct Context<'a> {
-    pub(super) indexes: &'a [Index],
-    pub(super) sets: &'a [FinishedSets],
+    pub(super) env: &'a Env<'a>,
     pub(super) tables: &'a [Table],
-    pub(super) constants: &'a [u32],
-    pub(super) scope: Option<&'a dyn Scope>,
-    pub(super) watch: &'a Watch<'a>,
+    pub(super) secondaries: &'a Secondaries,
+    pub(super) reduced: &'a [Option<Reduced>],
     pub(super) delta: &'a [u32],
     pub(super) keys: Range<u32>,
-}
-
-macro_rules! tables {
-    ($($method:ident -> $store:ty: $pattern:pat => $value:expr;)*) => {$(
-        /// A table, which the plan says is of this kind.
-        #[inline(always)]
-        pub fn $method(&self, table: usize) -> &'a $store {
-            match &self.tables[table].store {
-                $pattern => $value,
-                _ => unreachable!("the plan and the code disagree on a table"),
-            }
-        }
-    )*};
+    /// Is told the cost of the call from time to time, and says whether it may go on.
+    pub(super) referee: Option<&'a dyn Fn(u64) -> bool>,
 }
 
 impl<'a> Context<'a> {
-    /// The rows or entries that set the routine off.
+    /// The rows or entries that set the join off.
     #[inline(always)]
     pub fn delta<const STRIDE: usize>(&self) -> &'a [[u32; STRIDE]] {
         self.delta.as_chunks().0
@@ -57,41 +42,50 @@ impl<'a> Context<'a> {
         self.keys.clone()
     }
 
-    /// An index of a finished relation.
+    /// An index of a finished relation, or `None` if the join must return.
+    #[inline]
+    pub fn index(&self, index: usize, atom: Option<usize>, out: &mut Out) -> Option<&'a Index> {
+        let read = IndexRead { index, atom };
+        let (built, rows) = self.env.locate(read, self.reduced);
+        match built.get() {
+            Some(built) => Some(built),
+            None => out.affords(rows.len()).then(|| &**self.env.read(read, self.reduced)),
+        }
+    }
+
+    /// A secondary index, or `None` if the join must return.
+    pub fn secondary(&self, number: usize, out: &mut Out) -> Option<&'a Table> {
+        let mut affords = |rows| out.affords(rows * SECONDARY_PRICE);
+        self.secondaries.get(self.env, self.tables, number, &mut affords)
+    }
+
+    /// A table of the stage.
     #[inline(always)]
-    pub fn finished(&self, index: usize) -> &'a Index {
-        &self.indexes[index]
+    pub fn table(&self, table: usize) -> &'a Table {
+        &self.tables[table]
     }
 
     /// A finished relation, in the sets that it was derived into.
     #[inline(always)]
-    pub fn kept(&self, relation: usize) -> &'a FinishedSets {
-        &self.sets[relation]
+    pub fn finished_sets(&self, relation: usize) -> &'a FinishedSets {
+        &self.env.database.relations[relation].sets
     }
 
     /// The id of a constant.
     #[inline(always)]
     pub fn constant(&self, constant: usize) -> u32 {
-        self.constants[constant]
+        self.env.database.constants[constant]
     }
 
     /// Whether a rule whose home is this value runs here.
     #[inline]
     pub fn is_home(&self, domain: usize, id: u32) -> bool {
-        self.scope.is_none_or(|scope| scope.is_home(domain, id))
+        self.env.scope.is_none_or(|scope| scope.is_home(domain, id))
     }
 
     /// Whether this node can tell if this row of an input is absent.
     #[inline]
     pub fn owns(&self, input: usize, ids: &[u32]) -> bool {
-        self.scope.is_none_or(|scope| scope.owns(input, ids))
-    }
-
-    tables! {
-        unary -> BitSet: Store::Unary(members) => members;
-        sets -> Sets: Store::Sets(sets) => sets;
-        lists -> Lists: Store::Lists(lists) => lists;
-        survivors -> Survivors: Store::Survivors(survivors, _) => survivors;
-        counters -> Counters: Store::Counters(counters, _) => counters;
+        self.env.scope.is_none_or(|scope| scope.owns(input, ids))
     }
 }

@@ -1,17 +1,34 @@
-//! The finished relations of a run, and their indexes.
+//! The finished relations of a run.
 
-use super::{Host, Plan, Repeat, StagePlan, Watch};
-use crate::store::{FinishedSets, Index, IndexSpec, Part, Rows};
+use std::sync::{Arc, OnceLock};
+
+use super::reduce::Reductions;
+use super::{Plan, Repeat, StagePlan};
+use crate::store::{BitSet, FinishedSets, Index, Part, Rows};
+
+/// A relation that no longer moves, or those of its rows that can match one atom.
+///
+/// What is made from its rows is made on first use, by [`super::Env`].
+#[derive(Default)]
+pub(super) struct Finished {
+    pub(super) rows: Rows,
+    /// Empty unless some rule looks into them.
+    pub(super) sets: FinishedSets,
+    /// The ids in each column.
+    pub(super) columns: OnceLock<Vec<OnceLock<Arc<BitSet>>>>,
+}
+
+/// An index that may not have been built yet.
+pub(super) type LazyIndex = OnceLock<Arc<Index>>;
 
 /// Everything that no longer moves.
 pub(crate) struct Database {
     pub(crate) plan: &'static Plan,
-    pub(crate) indexes: Vec<Index>,
-    /// By relation. Empty for those that no rule looks into.
-    pub(super) sets: Vec<FinishedSets>,
-    pub(crate) constants: Vec<u32>,
-    /// The rows of the relations that the plan keeps.
-    rows: Vec<Rows>,
+    pub(super) relations: Vec<Finished>,
+    pub(super) indexes: Vec<LazyIndex>,
+    /// For each clause of the stage that is running.
+    pub(super) reductions: Vec<Reductions>,
+    pub(super) constants: Vec<u32>,
     pub(super) threads: usize,
 }
 
@@ -19,66 +36,58 @@ impl Database {
     /// Takes the inputs, as [`super::load`] gives them.
     pub(crate) fn new(
         plan: &'static Plan,
-        host: &dyn Host,
+        constants: Vec<u32>,
         inputs: Vec<Rows>,
         threads: usize,
-        watch: &Watch,
     ) -> Self {
         let mut database = Self {
             plan,
-            indexes: vec![Index::default(); plan.indexes.len()],
-            sets: vec![FinishedSets::default(); plan.relations.len()],
-            constants: host.constants(),
-            rows: vec![Rows::default(); plan.relations.len()],
+            relations: plan.relations.iter().map(|_| Finished::default()).collect(),
+            indexes: vec![LazyIndex::new(); plan.indexes.len()],
+            reductions: Vec::new(),
+            constants,
             threads,
         };
         for (&relation, rows) in plan.inputs.iter().zip(inputs) {
-            database.publish(relation, rows, host, watch);
+            database.publish(relation, rows);
         }
         database
     }
 
+    /// Readies a stage.
+    pub(crate) fn begin(&mut self, stage: &StagePlan) {
+        self.reductions.resize_with(stage.clauses.len(), Reductions::default);
+    }
+
     /// Finishes a stage's relations, given the parts of each table from each shard.
-    pub(crate) fn finish(
-        &mut self,
-        stage: &StagePlan,
-        shards: Vec<Vec<Vec<Part>>>,
-        host: &dyn Host,
-        watch: &Watch,
-    ) {
+    pub(crate) fn finish(&mut self, stage: &StagePlan, shards: Vec<Vec<Vec<Part>>>) {
+        self.reductions.clear();
         let mut shards: Vec<_> = shards.into_iter().map(Vec::into_iter).collect();
         for table in stage.tables {
             let parts = shards.iter_mut().filter_map(Iterator::next).flatten().collect();
             if table.result {
-                let rows =
-                    Rows::new(self.plan.relations[table.relation].width(), table.columns, parts);
-                self.publish(table.relation, rows, host, watch);
+                let width = self.plan.relations[table.relation].width();
+                self.publish(table.relation, Rows::new(width, table.columns, parts));
             }
         }
     }
 
     /// Whether the iteration that has ended has grown an estimate.
     pub(crate) fn has_grown(&self, repeat: &Repeat) -> bool {
-        repeat
-            .estimates
-            .iter()
-            .any(|&(previous, next)| self.rows[next].len() > self.rows[previous].len())
+        let len = |relation: usize| self.relations[relation].rows.len();
+        repeat.estimates.iter().any(|&(previous, next)| len(next) > len(previous))
     }
 
     /// The number of the stage that follows, given whether an estimate has grown.
-    pub(crate) fn advance(
-        &mut self,
-        stage: usize,
-        grown: bool,
-        host: &dyn Host,
-        watch: &Watch,
-    ) -> usize {
-        let Some(repeat) = self.plan.stages[stage].repeat.as_ref().filter(|_| grown) else {
-            return stage + 1;
+    pub(crate) fn advance(&mut self, number: usize, grown: bool) -> usize {
+        let stage = &self.plan.stages[number];
+        let Some(repeat) = stage.repeat.as_ref().filter(|_| grown) else {
+            stage.releases.iter().for_each(|&relation| _ = self.take(relation));
+            return number + 1;
         };
         for &(previous, next) in repeat.estimates {
-            let rows = std::mem::take(&mut self.rows[next]);
-            self.publish(previous, rows, host, watch);
+            let rows = self.take(next);
+            self.publish(previous, rows);
         }
         repeat.back_to
     }
@@ -86,32 +95,27 @@ impl Database {
     /// The rows of each output of a batch plan.
     pub(crate) fn into_outputs(mut self) -> Vec<Rows> {
         let outputs = self.plan.outputs;
-        let rows = |(i, relation): (usize, &usize)| match outputs[i + 1..].contains(relation) {
-            true => self.rows[*relation].clone(),
-            false => std::mem::take(&mut self.rows[*relation]),
+        let rows = |(i, &relation): (usize, &usize)| match outputs[i + 1..].contains(&relation) {
+            true => self.relations[relation].rows.clone(),
+            false => self.take(relation),
         };
         outputs.iter().enumerate().map(rows).collect()
     }
 
-    fn publish(&mut self, relation: usize, rows: Rows, host: &dyn Host, watch: &Watch) {
-        let plan = &self.plan.relations[relation];
-        let threads = watch.threads_for(rows.len(), self.threads);
-        for &number in plan.indexes {
-            let index = &self.plan.indexes[number];
-            let span = index.columns.first().map_or(1, |&key| host.span(plan.domains[key]));
-            let spec = IndexSpec {
-                columns: index.columns,
-                equal: index.equal,
-                sorted: index.sorted,
-                span,
-            };
-            self.indexes[number] = Index::build(&rows, spec, threads);
+    /// Removes a relation's rows, and drops all that was made from them.
+    fn take(&mut self, relation: usize) -> Rows {
+        for &index in self.plan.relations[relation].indexes {
+            self.indexes[index].take();
         }
-        if plan.looked_into {
-            self.sets[relation] = FinishedSets::new(&rows);
+        std::mem::take(&mut self.relations[relation]).rows
+    }
+
+    fn publish(&mut self, relation: usize, rows: Rows) {
+        self.take(relation);
+        let finished = &mut self.relations[relation];
+        if self.plan.relations[relation].looked_into {
+            finished.sets = FinishedSets::new(&rows);
         }
-        if plan.kept {
-            self.rows[relation] = rows;
-        }
+        finished.rows = rows;
     }
 }

@@ -9,7 +9,7 @@ use crate::trees::{Codes, DomainTree, InputTree};
 use crate::values::Numbering;
 use crate::{Parallel, Program};
 
-/// A program's inputs, dictionaries and routines.
+/// A program's inputs, dictionaries and joins.
 pub(crate) trait Host {
     /// The same host, if threads may share it.
     fn shared(&self) -> Option<&(dyn Host + Sync)>;
@@ -24,7 +24,8 @@ pub(crate) trait Host {
     fn truncate(&mut self, input: usize, len: usize);
     fn constants(&self) -> Vec<u32>;
     fn span(&self, domain: usize) -> usize;
-    fn fire(&self, routine: usize, cx: &Context, out: &mut Out);
+    fn sort_by_value(&self, domain: usize, pairs: &mut [[u32; 2]]) -> bool;
+    fn fire(&self, order: usize, cx: &Context, out: &mut Out);
 }
 
 /// Runs the jobs at once if threads may share `host`, and otherwise in turn.
@@ -105,7 +106,11 @@ impl<P: Program> Host for Instance<P> {
         self.dictionaries().span(domain)
     }
 
-    fn fire(&self, routine: usize, cx: &Context, out: &mut Out) {
-        (self.fire)(self.dictionaries(), routine, cx, out);
+    fn sort_by_value(&self, domain: usize, pairs: &mut [[u32; 2]]) -> bool {
+        self.dictionaries().sort_by_value(domain, pairs)
+    }
+
+    fn fire(&self, order: usize, cx: &Context, out: &mut Out) {
+        (self.fire)(self.dictionaries(), order, cx, out);
     }
 }

@@ -1,47 +1,55 @@
-//! What a routine writes.
+//! What a join writes.
 
 use hashbrown::HashMap;
 
-use super::Context;
-use crate::store::{Buffer, Group, Index, Intersection, Union, Word, pack, sort_rows};
+use super::{Context, Routine};
+use crate::store::{
+    Buffer, Format, Group, Index, Intersection, Memo, Repeats, Union, Word, pack, sort_rows,
+};
 
 /// How many ids one call may write before its repeats are removed.
 const ROOMY: usize = 1 << 22;
 
-/// The rows that one call of a routine derives, in the form that its target table takes.
+/// How many rows a join visits between two looks at the limits.
+const PAUSE: usize = 1024;
+
+/// An amount of work, in which visiting a row is 1.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Budget {
+    /// Visiting rows and writing them.
+    pub(super) join: u64,
+    /// Building indexes.
+    pub(super) builds: u64,
+}
+
+/// The rows that one call of a join derives, in the format of its target table, and what it costs.
 ///
-/// Collecting them first lets a routine read the table that it writes to, keeps the generated code
-/// small, and gives threads and nodes one place to route rows.
+/// Collecting them first lets a join read the table that it writes to, keeps the generated code
+/// small, gives threads and nodes one place to route rows, and lets a call be abandoned.
 #[derive(Default)]
 pub struct Out {
     pub(super) ids: Buffer,
-    form: Form,
+    format: Format,
+    repeats: Repeats,
     /// The length at which to look at the ids again.
     mark: usize,
-    ticks: u16,
-    meets: Vec<Intersection>,
+    /// The rows visited in all, before this call, and by the next pause.
+    visited: u64,
+    visited_before: u64,
+    next_pause: u64,
+    /// The rows that this call has written and that are no longer in `ids`.
+    dropped: u64,
+    built: u64,
+    /// What a trial may use. Its rows are not kept.
+    budget: Option<Budget>,
+    is_stopped: bool,
+    intersections: Vec<Intersection>,
     union: Union,
-    /// The results of aggregates over large groups, by routine, place in the body, and key.
+    /// By order, and number within it.
+    memos: HashMap<[usize; 2], Memo>,
+    /// The results of aggregates over large groups, by order, place in the body, and key.
     folded: HashMap<([usize; 2], Vec<u32>), Option<u32>>,
     column: Vec<u32>,
-}
-
-/// What is being written.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Form {
-    pub(super) stride: usize,
-    pub(super) packed: bool,
-    pub(super) repeats: Repeats,
-}
-
-/// What it means when a routine writes a row twice.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Repeats {
-    #[default]
-    Nothing,
-    Impossible,
-    /// Each counts down counters.
-    Counted,
 }
 
 impl Out {
@@ -64,6 +72,7 @@ impl Out {
         group: Group,
         entry: impl Fn(u32) -> [u32; STRIDE],
     ) {
+        self.visited += group.ids().len() as u64;
         group.map_to(&mut self.ids, entry);
     }
 
@@ -81,17 +90,18 @@ impl Out {
         words: &[Word],
         keep: impl Fn(Word) -> Word,
     ) {
+        self.visited += words.len() as u64 / 2;
         pack(&key, words, keep, &mut self.ids);
     }
 
     /// Lends scratch space for an intersection.
     pub fn borrow_intersection(&mut self) -> Intersection {
-        self.meets.pop().unwrap_or_default()
+        self.intersections.pop().unwrap_or_default()
     }
 
     /// Takes it back.
-    pub fn return_intersection(&mut self, meet: Intersection) {
-        self.meets.push(meet);
+    pub fn return_intersection(&mut self, intersection: Intersection) {
+        self.intersections.push(intersection);
     }
 
     /// Lends scratch space for a union of groups.
@@ -104,6 +114,19 @@ impl Out {
         self.union = union;
     }
 
+    /// Lends a memo, which is empty unless it `lasts` from call to call. A join that returns early
+    /// does not give it back, and so forgets what it marked as done.
+    pub fn borrow_memo(&mut self, number: [usize; 2], lasts: bool) -> Memo {
+        let mut memo = self.memos.remove(&number).unwrap_or_default();
+        memo.begin(lasts);
+        memo
+    }
+
+    /// Takes it back.
+    pub fn return_memo(&mut self, number: [usize; 2], memo: Memo) {
+        self.memos.insert(number, memo);
+    }
+
     /// Folds the ids at `place` of the rows that start with `key`, once if there are many.
     pub fn fold(
         &mut self,
@@ -114,6 +137,7 @@ impl Out {
         let mut compute = || {
             self.column.clear();
             index.column(key, place, &mut self.column);
+            self.visited += self.column.len() as u64;
             function(&self.column)
         };
         if index.count(key) < 16 && !key.is_empty() {
@@ -122,25 +146,80 @@ impl Out {
         *self.folded.entry((aggregate, key.to_vec())).or_insert_with(compute)
     }
 
-    /// Marks a turn of a loop that could go on for long. Tells whether the routine must return.
+    /// Counts a visit to a row. Tells whether the join must return.
     #[inline(always)]
-    pub fn tick(&mut self, cx: &Context) -> bool {
-        self.ticks = self.ticks.wrapping_add(16);
-        (self.ticks == 0 || self.ids.len() > self.mark) && self.pause(cx)
+    pub fn visit(&mut self, cx: &Context) -> bool {
+        self.visited += 1;
+        self.visited >= self.next_pause && self.pause(cx)
     }
 
+    /// Counts visits that the runtime made for the join.
+    #[inline(always)]
+    pub fn count(&mut self, visits: usize) {
+        self.visited += visits as u64;
+    }
+
+    /// How many rows have been visited.
+    #[inline(always)]
+    pub fn visited(&self) -> u64 {
+        self.visited
+    }
+
+    pub(super) fn for_trial(format: Format, budget: Budget) -> Self {
+        Self { format, budget: Some(budget), ..Self::default() }
+    }
+
+    /// Runs one order of a routine, in place of the last.
     #[inline]
-    pub(super) fn begin(&mut self, form: Form, roomy: bool) {
+    pub(super) fn call(&mut self, cx: &Context, routine: &Routine, order: usize) {
+        let watch = cx.env.watch;
         self.ids.clear();
-        self.form = form;
-        self.mark = if roomy { ROOMY } else { 0 };
+        self.format = cx.tables[routine.target].format();
+        self.repeats = cx.env.stage.tables[routine.target].kind.repeats();
+        self.mark = watch.threshold(ROOMY) - 1;
+        (self.visited_before, self.dropped, self.is_stopped) = (self.visited, 0, false);
+        self.next_pause = self.visited + watch.threshold(PAUSE) as u64;
+        cx.env.host.fire(order, cx, self);
+    }
+
+    /// Whether the call returned before its end.
+    #[inline]
+    pub(super) fn is_stopped(&self) -> bool {
+        self.is_stopped
+    }
+
+    pub(super) fn visited_in_call(&self) -> u64 {
+        self.visited - self.visited_before
+    }
+
+    /// What the call or trial has cost. Storing a row takes about two visits.
+    pub(super) fn used(&self) -> Budget {
+        let written = self.dropped + (self.ids.len() / self.format.stride()) as u64;
+        Budget { join: self.visited_in_call() + 2 * written, builds: self.built }
+    }
+
+    /// Whether the call may build an index at this price. If not, it is stopped.
+    pub(super) fn affords(&mut self, price: usize) -> bool {
+        let Some(budget) = self.budget else { return true };
+        self.is_stopped |= self.built + price as u64 > budget.builds;
+        if !self.is_stopped {
+            self.built += price as u64;
+        }
+        !self.is_stopped
+    }
+
+    /// Throws a trial's rows away, and stops it if it is over its budget.
+    pub(super) fn end_trial(&mut self) {
+        self.dropped += (self.ids.len() / self.format.stride()) as u64;
+        self.ids.clear();
+        self.is_stopped |= self.budget.is_some_and(|budget| self.used().join > budget.join);
     }
 
     /// How many rows the ids stand for.
     pub(super) fn rows(&self) -> usize {
-        let Form { stride, packed, .. } = self.form;
+        let stride = self.format.stride();
         let entries = self.ids.chunks_exact(stride);
-        if packed {
+        if self.format.packed {
             entries.map(|entry| entry[stride - 1].count_ones() as usize).sum()
         } else {
             entries.len()
@@ -149,24 +228,32 @@ impl Out {
 
     #[cold]
     fn pause(&mut self, cx: &Context) -> bool {
-        let mut distinct = 0;
-        if self.ids.len() > self.mark {
-            if self.form.repeats == Repeats::Nothing {
+        let (watch, mut distinct) = (cx.env.watch, 0);
+        let mut interval = watch.threshold(PAUSE) as u64;
+        if let Some(budget) = self.budget {
+            self.end_trial();
+            interval = interval.min(budget.join / 8);
+        } else if self.ids.len() > self.mark {
+            let written = self.ids.len();
+            if self.repeats == Repeats::Nothing {
                 self.drop_repeats();
             }
-            if self.form.repeats != Repeats::Counted {
+            if self.repeats != Repeats::Counted {
                 distinct = self.rows();
             }
+            self.dropped += ((written - self.ids.len()) / self.format.stride()) as u64;
             self.mark = self.mark.max(2 * self.ids.len());
         }
-        cx.watch.check(distinct);
-        cx.watch.is_halted()
+        watch.check(distinct);
+        self.next_pause = self.visited + interval;
+        self.is_stopped |= watch.is_halted() || cx.referee.is_some_and(|it| !it(self.used().join));
+        self.is_stopped
     }
 
     fn drop_repeats(&mut self) {
-        let (ids, stride) = (&mut self.ids, self.form.stride);
+        let (ids, stride) = (&mut self.ids, self.format.stride());
         let mut len = sort_rows(ids, stride) * stride;
-        if self.form.packed {
+        if self.format.packed {
             let end = std::mem::replace(&mut len, stride);
             for at in (stride..end).step_by(stride) {
                 if ids[at..at + stride - 1] == ids[len - stride..len - 1] {

@@ -1,15 +1,23 @@
 //! A plan, as the macro writes it out. All numbers are places in the plan's own lists.
 
+use std::ops::Range;
+
+use crate::store::{Format, TableKind};
+
 /// How to run a program.
 pub struct Plan {
     /// The user's relations and the compiler's.
     pub relations: &'static [RelationPlan],
-    /// The indexes of finished relations.
+    /// The indexes that finished relations may get.
     pub indexes: &'static [IndexPlan],
     /// In the order in which they run.
     pub stages: &'static [StagePlan],
-    /// The generated join loops.
+    /// The rules, once they are flat.
+    pub clauses: &'static [ClausePlan],
+    /// The ways in which clauses are set off.
     pub routines: &'static [Routine],
+    /// The generated join loops.
+    pub orders: &'static [Order],
     /// The relation that each input fills.
     pub inputs: &'static [usize],
     /// In a batch plan, the relation of each output. A node's tables report their own.
@@ -22,12 +30,10 @@ pub struct Plan {
 pub struct RelationPlan {
     /// The domain of each column.
     pub domains: &'static [usize],
-    /// What to build once it is finished.
+    /// Its indexes.
     pub indexes: &'static [usize],
     /// Whether later rules look into the sets that it was derived into.
     pub looked_into: bool,
-    /// Whether its rows are needed after that.
-    pub kept: bool,
 }
 
 impl RelationPlan {
@@ -37,26 +43,36 @@ impl RelationPlan {
     }
 }
 
-/// An index.
+/// An index of a finished relation.
 pub struct IndexPlan {
+    /// Whose rows it has.
+    pub relation: usize,
     /// The columns that it has, the key first.
     pub columns: &'static [usize],
     /// Pairs of columns that must be equal in a row for it to count.
     pub equal: &'static [(usize, usize)],
     /// Whether its groups are sorted and free of repeats.
     pub sorted: bool,
+    /// The place of a column by whose values the rows that agree before it ascend.
+    pub by_value: Option<usize>,
 }
 
 /// Relations that reach their fixpoint together.
 pub struct StagePlan {
     /// Where they live until then.
     pub tables: &'static [TablePlan],
+    /// The indexes that those tables may get.
+    pub secondaries: &'static [SecondaryPlan],
+    /// The clauses that derive them.
+    pub clauses: Range<usize>,
     /// The routines that read finished relations alone.
     pub seeds: &'static [usize],
     /// How to go about it.
     pub strategy: Strategy,
     /// What follows if an estimate has grown.
     pub repeat: Option<Repeat>,
+    /// The finished relations that nothing needs after it.
+    pub releases: &'static [usize],
 }
 
 /// How a stage runs.
@@ -90,48 +106,67 @@ pub struct TablePlan {
     pub kind: TableKind,
     /// Where a row goes.
     pub route: Route,
+    /// How it is filled from another table. `None` for the primary, into which rules derive.
+    pub view: Option<View>,
+    /// The tables that are filled from it.
+    pub feeds: &'static [usize],
+    /// Its secondary indexes.
+    pub secondaries: &'static [usize],
     /// The routines that its delta sets off, in order.
     pub triggers: &'static [usize],
-    /// Whether rules derive into this table, and the relation's others are copies of it.
-    pub primary: bool,
     /// Whether its rows become the finished relation.
     pub result: bool,
     /// In a node plan, the output that shows its rows.
     pub output: Option<usize>,
 }
 
-/// What holds a table's rows.
+impl TablePlan {
+    pub(crate) fn format(&self) -> Format {
+        self.kind.format(self.columns.len())
+    }
+
+    /// Whether anything reads its delta.
+    pub(crate) fn has_delta(&self) -> bool {
+        let readers = self.feeds.len() + self.secondaries.len() + self.triggers.len();
+        readers > 0 || self.output.is_some()
+    }
+
+    pub(crate) fn is_replica(&self) -> bool {
+        matches!(self.kind, TableKind::Replica { .. })
+    }
+}
+
+/// An index of a growing table.
+pub struct SecondaryPlan {
+    /// What it has of that table.
+    pub view: View,
+    /// What holds that.
+    pub kind: TableKind,
+}
+
+/// Some places of some rows of a table.
+pub struct View {
+    /// The table.
+    pub table: usize,
+    /// The places, in their new order.
+    pub places: &'static [usize],
+    /// What a row must have at some of its places.
+    pub conditions: &'static [(usize, ConditionPlan)],
+}
+
+/// What the id at one place of a row must be.
 #[derive(Clone, Copy)]
-pub enum TableKind {
-    /// A bitmap.
-    Unary,
-    /// A set of last ids for each key.
-    Sets {
-        /// The index of the graph along which rows flow from key to key.
-        graph: Option<usize>,
-    },
-    /// The rows of one block.
-    Block,
-    /// A list of rows for each key.
-    Lists {
-        /// The number of columns in a key.
-        key: usize,
-    },
-    /// A list of rows.
-    List,
-    /// A bit for each row that the relation started with.
-    Survivors {
-        /// The index of those rows.
-        start: usize,
-    },
-    /// A counter for each key.
-    Counters {
-        /// The index of the keys.
-        keys: usize,
-        /// The index of the rows to count.
-        rows: usize,
-        /// Where a row of that index has its key.
-        places: &'static [usize],
+pub enum ConditionPlan {
+    /// That of this constant.
+    Is(usize),
+    /// The same as at this earlier place.
+    SameAs(usize),
+    /// One that a finished relation has. The rules test this again, so it may be skipped.
+    In {
+        /// The relation.
+        relation: usize,
+        /// Its column.
+        column: usize,
     },
 }
 
@@ -140,8 +175,8 @@ pub enum TableKind {
 pub enum Route {
     /// The one that derived it.
     Here,
-    /// Those of its first id.
-    First,
+    /// Those of the id at this place, which is 0 in all tables but replicas.
+    Place(usize),
     /// All.
     Everywhere,
     /// Those of each of its ids.
@@ -155,12 +190,47 @@ pub enum Route {
     },
 }
 
-/// A join loop.
-pub struct Routine {
+/// A flat rule.
+pub struct ClausePlan {
     /// The user's rule that it comes from, unless it only copies rows.
     pub rule: Option<usize>,
+    /// Its plain atoms over finished relations, if they may be reduced.
+    pub atoms: &'static [AtomPlan],
+}
+
+/// A plain atom over a finished relation.
+pub struct AtomPlan {
+    /// The relation.
+    pub relation: usize,
+    /// Each column that has a constant, and that constant.
+    pub constants: &'static [(usize, usize)],
+    /// Each column that has a variable of another such atom, and that variable.
+    pub variables: &'static [(usize, usize)],
+}
+
+/// A clause as a seed, or as the delta of one of its literals sets it off.
+pub struct Routine {
+    /// The clause.
+    pub clause: usize,
     /// The table that it writes to.
     pub target: usize,
+    /// The ways to run it, which all derive the same rows. The compiler's best guess is first.
+    pub orders: Range<usize>,
+}
+
+/// One nest of loops.
+pub struct Order {
+    /// The literals in the order in which it takes them, for statistics.
+    pub text: &'static str,
     /// The index whose keys its outer loop goes through, if the engine can divide them.
-    pub scans: Option<usize>,
+    pub scans: Option<IndexRead>,
+}
+
+/// An index, as one literal reads it.
+#[derive(Clone, Copy)]
+pub struct IndexRead {
+    /// The index.
+    pub index: usize,
+    /// The literal's place among [`ClausePlan::atoms`], if it is one of those.
+    pub atom: Option<usize>,
 }

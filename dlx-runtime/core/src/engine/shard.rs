@@ -4,110 +4,50 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::time::Instant;
 
-use super::out::{Form, Repeats};
-use super::{
-    Context, Database, Host, Out, Scope, StagePlan, Strategy, TableKind, TablePlan, Watch,
-};
-use crate::spread::steps;
-use crate::store::{
-    BitSet, Block, Buffer, Counters, Lists, Part, Schedule, Sets, Store, Survivors, Table, Word,
-};
+use super::race::Race;
+use super::secondary::Secondaries;
+use super::{Context, Env, Out, Routine, Seeds, Strategy, TablePlan, Watch};
+use crate::store::{Buffer, Filter, Part, Table, Word};
 
-/// About how many ids of delta a routine gets at once: enough to overlap their cache misses.
+/// About how many ids of a delta a routine gets at once: enough to overlap their cache misses.
 const DELTA: usize = 512;
 
-/// About how many rows one call of a seed covers.
-const SEED: usize = 512;
-
-/// Where a shard works.
-#[derive(Clone, Copy)]
-pub(crate) struct Env<'a> {
-    pub(crate) stage: &'static StagePlan,
-    pub(crate) database: &'a Database,
-    pub(crate) host: &'a dyn Host,
-    pub(crate) scope: Option<&'a dyn Scope>,
-    pub(crate) watch: &'a Watch<'a>,
-}
+/// Deltas are cut shorter while one call writes more ids than this.
+const LONG_OUTPUT: usize = 1 << 18;
 
 /// What connects a shard to the others.
 pub(crate) trait Exchange {
     /// Sends the rows that other shards hold, and leaves in `ids` those that this one does.
-    fn route(&mut self, table: usize, stride: usize, ids: &mut Buffer);
+    fn route(&mut self, table: usize, ids: &mut Buffer);
 
     /// Sees rows as they are taken.
-    fn observe(&mut self, _table: usize, _news: &[u32]) {}
+    fn observe(&mut self, _table: usize, _delta: &[u32]) {}
 }
 
 /// The exchange of a shard that has no others.
 impl Exchange for () {
     #[inline(always)]
-    fn route(&mut self, _: usize, _: usize, _: &mut Buffer) {}
-}
-
-/// One call of a seed routine.
-#[derive(Clone)]
-pub(crate) struct Seed {
-    pub(super) routine: usize,
-    pub(super) keys: Range<u32>,
-}
-
-impl Env<'_> {
-    /// The calls that together run all the stage's seeds.
-    pub(crate) fn seeds(&self) -> Vec<Seed> {
-        let mut seeds = Vec::new();
-        for &routine in self.stage.seeds {
-            let Some(index) = self.database.plan.routines[routine].scans else {
-                seeds.push(Seed { routine, keys: 0..u32::MAX });
-                continue;
-            };
-            let index = &self.database.indexes[index];
-            let (rows, span) = (index.len(), index.span());
-            if rows > 0 {
-                let ranges = steps(0..span, (span * self.watch.threshold(SEED)).div_ceil(rows));
-                seeds.extend(
-                    ranges.map(|keys| Seed { routine, keys: keys.start as u32..keys.end as u32 }),
-                );
-            }
-        }
-        seeds
-    }
-
-    fn table(&self, plan: &TablePlan) -> Table {
-        let (indexes, width) = (&self.database.indexes, plan.columns.len().max(1));
-        let store = match plan.kind {
-            TableKind::Unary => Store::Unary(BitSet::default()),
-            TableKind::Sets { graph } => {
-                let is_read = !plan.triggers.is_empty() || plan.output.is_some();
-                let schedule =
-                    is_read.then(|| Schedule::new(width - 1, graph.map(|graph| &indexes[graph])));
-                Store::Sets(Sets::new(width - 1, schedule))
-            }
-            TableKind::Block => Store::Block(Block::new(width - 1)),
-            TableKind::Lists { key } => Store::Lists(Lists::new(key, width)),
-            TableKind::List => Store::List(Vec::new()),
-            TableKind::Survivors { start } => {
-                Store::Survivors(Survivors::new(&indexes[start]), start)
-            }
-            TableKind::Counters { keys, rows, places } => {
-                let threads = self.watch.threads_for(indexes[rows].len(), self.database.threads);
-                Store::Counters(
-                    Counters::new(&indexes[keys], &indexes[rows], places, threads),
-                    keys,
-                )
-            }
-        };
-        Table::new(store, width)
-    }
+    fn route(&mut self, _: usize, _: &mut Buffer) {}
 }
 
 /// The moving state of a stage.
 pub(crate) struct Shard {
     pub(crate) tables: Vec<Table>,
+    secondaries: Secondaries,
+    /// For each table that is filled from another, the filter between them, once it is needed.
+    filters: Vec<Option<Filter>>,
+    /// Whether it is one of several threads'. Only then do its replicas have rows.
+    is_forked: bool,
     /// The tables with pending rows, each once. A round costs nothing for the others.
     agenda: VecDeque<usize>,
     listed: Vec<bool>,
     delta: Buffer,
+    delta_len: usize,
     out: Out,
+    /// By routine, as far as any has had rivals.
+    races: Vec<Race>,
+    /// The attempt of the seed that its list's rows are from.
+    attempt: usize,
     /// Rows added and routines called since the limits were last checked.
     unreported: usize,
     calls: u32,
@@ -115,19 +55,31 @@ pub(crate) struct Shard {
 
 impl Shard {
     pub(crate) fn new(env: &Env) -> Self {
-        Self::of(env.stage.tables.iter().map(|plan| env.table(plan)).collect())
+        let table =
+            |plan: &TablePlan| Table::new(plan.kind, plan.columns.len(), plan.has_delta(), env);
+        Self::of(env, env.stage.tables.iter().map(table).collect(), false)
     }
 
-    /// A shard that goes on from these tables.
-    pub(super) fn of(tables: Vec<Table>) -> Self {
+    /// One thread's shard, which goes on from its share of the `tables` of this one.
+    pub(super) fn fork(&self, env: &Env, tables: Vec<Table>) -> Self {
+        Self { races: self.races.clone(), attempt: self.attempt, ..Self::of(env, tables, true) }
+    }
+
+    fn of(env: &Env, tables: Vec<Table>, is_forked: bool) -> Self {
         let listed: Vec<bool> = tables.iter().map(|table| table.waiting() > 0).collect();
         let agenda = (0..tables.len()).filter(|&table| listed[table]).collect();
         Self {
             tables,
+            secondaries: Secondaries::new(env, is_forked),
+            filters: Vec::new(),
+            is_forked,
             agenda,
             listed,
             delta: Buffer::default(),
+            delta_len: env.watch.threshold(DELTA),
             out: Out::default(),
+            races: Vec::new(),
+            attempt: 0,
             unreported: 0,
             calls: 0,
         }
@@ -139,10 +91,15 @@ impl Shard {
         self.agenda.is_empty()
     }
 
-    /// A measure of what is pending in the table whose turn is next.
+    /// A measure of what is pending in the table that is next on the agenda.
     #[inline]
     pub(super) fn backlog(&self) -> usize {
         self.agenda.front().map_or(0, |&table| self.tables[table].waiting())
+    }
+
+    /// How many rows its joins have visited.
+    pub(super) fn visited(&self) -> u64 {
+        self.out.visited()
     }
 
     /// Whether to run another seed before following up what is pending.
@@ -150,20 +107,59 @@ impl Shard {
         env.stage.strategy == Strategy::Levels || self.backlog() < env.watch.threshold(2 * DELTA)
     }
 
-    pub(crate) fn seed(&mut self, env: &Env, seed: Seed, exchange: &mut impl Exchange) {
-        self.fire(env, seed.routine, &[], seed.keys, exchange);
+    /// Runs the next slice of the seeds, if there is one.
+    pub(crate) fn seed(&mut self, env: &Env, seeds: &Seeds, exchange: &mut dyn Exchange) {
+        let Some(slice) = seeds.next(env) else { return };
+        let routine = &env.database.plan.routines[slice.routine];
+        self.catch_up(env, slice.attempt);
+        let started = env.watch.start_timing();
+        let (tables, secondaries) = (&self.tables[..], &self.secondaries);
+        let reduced = &env.reduction(routine.clause).atoms;
+        let keys = slice.keys.clone();
+        let cx = Context { env, tables, secondaries, reduced, delta: &[], keys, referee: None };
+        let referee = |cost| seeds.report(&cx, &slice, cost, false);
+        let referee = (routine.orders.len() > 1).then_some(&referee as &dyn Fn(u64) -> bool);
+        self.out.call(&Context { referee, ..cx.clone() }, routine, slice.order);
+        if !self.out.is_stopped() {
+            seeds.report(&cx, &slice, self.out.used().join, true);
+        }
+        self.commit(env, routine, slice.order, started, exchange);
     }
 
-    /// Takes some delta from the next table on the agenda, and fires the routines that read it.
+    /// Empties the shard's list if its seed has started again, and so will give every row anew.
+    pub(super) fn catch_up(&mut self, env: &Env, attempt: usize) {
+        if std::mem::replace(&mut self.attempt, attempt) != attempt {
+            self.report(env.watch);
+            let rows: usize = self.tables.iter_mut().map(Table::forget_list).sum();
+            env.watch.control.inspect(|control| control.remove_rows(rows as u64));
+        }
+    }
+
+    /// Takes a delta from the next table on the agenda, and fires the routines that read it.
     #[inline]
-    pub(crate) fn step(&mut self, env: &Env, exchange: &mut impl Exchange) {
+    pub(crate) fn step(&mut self, env: &Env, exchange: &mut dyn Exchange) {
         let Some(table) = self.agenda.pop_front() else { return };
         self.listed[table] = false;
         let mut delta = std::mem::take(&mut self.delta);
-        self.tables[table].take(env.watch.threshold(DELTA), &mut delta);
+        self.tables[table].take(self.delta_len, &mut delta);
         self.list(table);
         exchange.observe(table, &delta);
-        for &routine in env.stage.tables[table].triggers {
+
+        // On one thread a table stands in for its replicas, and so has their readers too.
+        let (plan, is_forked) = (&env.stage.tables[table], self.is_forked);
+        let stands_in = |fed: &&TablePlan| fed.is_replica() && !is_forked;
+        let replicas = plan.feeds.iter().map(|&fed| &env.stage.tables[fed]).filter(stands_in);
+        self.secondaries.note(plan.secondaries, &self.tables[table], &delta);
+        for replica in replicas.clone() {
+            self.secondaries.note(replica.secondaries, &self.tables[table], &delta);
+        }
+        for &fed in plan.feeds.iter().filter(|&&fed| !stands_in(&&env.stage.tables[fed])) {
+            self.feed(env, fed, &delta, exchange);
+        }
+        for &routine in plan.triggers {
+            self.fire(env, routine, &delta, 0..0, exchange);
+        }
+        for &routine in replicas.flat_map(|replica| replica.triggers) {
             self.fire(env, routine, &delta, 0..0, exchange);
         }
         self.delta = delta;
@@ -175,9 +171,9 @@ impl Shard {
         if ids.is_empty() {
             return;
         }
-        let counted = env.watch.control.is_some() && env.stage.tables[table].primary;
+        let counted = env.watch.control.is_some() && env.stage.tables[table].view.is_none();
         let before = counted.then(|| self.tables[table].len());
-        self.tables[table].absorb(ids, &env.database.indexes);
+        self.tables[table].absorb(ids);
         if let Some(before) = before {
             self.unreported += self.tables[table].len() - before;
         }
@@ -189,9 +185,7 @@ impl Shard {
         let mut entries = 0;
         for table in &mut self.tables {
             let before = table.len();
-            if let Store::Block(block) = &mut table.store {
-                entries += block.finish_block();
-            }
+            entries += table.finish_block();
             self.unreported += table.len() - before;
         }
         entries
@@ -213,7 +207,7 @@ impl Shard {
     ) -> Vec<Vec<Part>> {
         self.report(env.watch);
         let parts = |(number, table): (usize, Table)| match env.stage.tables[number].result {
-            true => table.into_parts(&env.database.indexes, |word| share(number, word)),
+            true => table.into_parts(|word| share(number, word)),
             false => Vec::new(),
         };
         self.tables.into_iter().enumerate().map(parts).collect()
@@ -227,48 +221,83 @@ impl Shard {
         }
     }
 
+    /// Gives a table what it takes of the delta of the one that it is filled from.
+    fn feed(&mut self, env: &Env, fed: usize, delta: &[u32], exchange: &mut dyn Exchange) {
+        let Some(view) = &env.stage.tables[fed].view else { return };
+        self.filters.resize(self.tables.len(), None);
+        let filter = self.filters[fed].get_or_insert_with(|| env.filter(view));
+        let (from, to) = (self.tables[view.table].format(), self.tables[fed].format());
+        self.out.ids.clear();
+        filter.project((delta, from), (view.places, to.packed), &mut self.out.ids);
+        self.deliver(env, fed, exchange);
+    }
+
+    /// Runs a routine on a delta or on some keys, in the order that leads its race.
     #[inline]
-    fn fire(
+    pub(super) fn fire(
         &mut self,
         env: &Env,
         number: usize,
         delta: &[u32],
         keys: Range<u32>,
-        exchange: &mut impl Exchange,
+        exchange: &mut dyn Exchange,
     ) {
-        let Env { database, watch, scope, .. } = *env;
-        let routine = &database.plan.routines[number];
-        let target = &self.tables[routine.target];
-        let repeats = match target.store {
-            Store::Counters(..) => Repeats::Counted,
-            Store::List(_) => Repeats::Impossible,
-            _ => Repeats::Nothing,
-        };
-        let stride = target.stride();
-        self.out
-            .begin(Form { stride, packed: target.is_packed(), repeats }, watch.threshold(2) > 1);
-        let started = watch.control.filter(|control| control.keeps_stats).map(|_| Instant::now());
-
-        let (indexes, constants) = (&database.indexes[..], &database.constants[..]);
-        let (sets, tables) = (&database.sets[..], &self.tables[..]);
-        let cx = Context { indexes, sets, tables, constants, scope, watch, delta, keys };
-        env.host.fire(number, &cx, &mut self.out);
-        let rows = started.map_or(0, |_| self.out.rows());
-        if !self.out.ids.is_empty() {
-            let mut ids = std::mem::take(&mut self.out.ids);
-            exchange.route(routine.target, stride, &mut ids);
-            self.absorb(env, routine.target, &ids);
-            self.out.ids = ids;
+        let routine = &env.database.plan.routines[number];
+        let started = env.watch.start_timing();
+        let reduction = env.reduction(routine.clause);
+        if reduction.is_empty {
+            return;
         }
+        let (tables, secondaries, reduced) =
+            (&self.tables[..], &self.secondaries, &reduction.atoms);
+        let cx = Context { env, tables, secondaries, reduced, delta, keys, referee: None };
+        let mut order = routine.orders.start;
+        if routine.orders.len() == 1 {
+            self.out.call(&cx, routine, order);
+        } else {
+            self.races.resize(self.races.len().max(number + 1), Race::default());
+            order = self.races[number].run(&cx, routine, &mut self.out);
+        }
+        self.commit(env, routine, order, started, exchange);
+    }
 
-        if let Some(control) = watch.control {
-            if let (Some(started), Some(rule)) = (started, routine.rule) {
-                control.add_stats(rule, rows as u64, started.elapsed());
-            }
+    /// Stores or sends the rows of a call, unless it was stopped, and keeps the books.
+    #[inline]
+    fn commit(
+        &mut self,
+        env: &Env,
+        routine: &Routine,
+        order: usize,
+        started: Option<Instant>,
+        exchange: &mut dyn Exchange,
+    ) {
+        if self.out.is_stopped() {
+            self.out.ids.clear();
+        }
+        if self.out.ids.len() > LONG_OUTPUT {
+            self.delta_len = self.delta_len.div_ceil(2);
+        } else if self.delta_len < DELTA && !env.watch.is_eager() {
+            self.delta_len += 1;
+        }
+        let rows = started.map_or(0, |_| self.out.rows());
+        self.deliver(env, routine.target, exchange);
+        if env.watch.control.is_some() {
+            let visited = self.out.visited_in_call();
+            env.watch.count_call(env.database.plan, routine, order, (rows, visited), started);
             self.calls = self.calls.wrapping_add(1);
             if self.calls.is_multiple_of(32) || self.unreported > 1024 {
-                self.report(watch);
+                self.report(env.watch);
             }
+        }
+    }
+
+    #[inline]
+    fn deliver(&mut self, env: &Env, table: usize, exchange: &mut dyn Exchange) {
+        if !self.out.ids.is_empty() {
+            let mut ids = std::mem::take(&mut self.out.ids);
+            exchange.route(table, &mut ids);
+            self.absorb(env, table, &ids);
+            self.out.ids = ids;
         }
     }
 }

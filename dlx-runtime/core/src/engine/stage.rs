@@ -1,12 +1,14 @@
 //! Running one stage to its fixpoint in one process.
 
-use super::{Database, Env, Host, Shard, StagePlan, Strategy, Watch, blocks, threads};
+use super::{Database, Env, Host, Seeds, Shard, StagePlan, Strategy, Watch, blocks, threads};
 use crate::Stopped;
 use crate::store::Part;
 
-/// The backlog, or the number of seeds where nothing is ever pending, that is worth more threads.
+/// The backlog that is worth more threads.
 const FORK_BACKLOG: usize = 1024;
-const FORK_SEEDS: usize = 8;
+
+/// The rows that must have been visited for the rest of the seeds to be worth them.
+const FORK_VISITS: usize = 1 << 13;
 
 /// Solves a stage and finishes its relations.
 pub(crate) fn solve(
@@ -15,39 +17,40 @@ pub(crate) fn solve(
     host: &dyn Host,
     watch: &Watch,
 ) -> Result<(), Stopped> {
+    database.begin(stage);
     let env = Env { stage, database, host, scope: None, watch };
     let parts = match stage.strategy {
         Strategy::Blocks => blocks::solve(&env),
         Strategy::Worklist | Strategy::Levels | Strategy::Network => worklist(&env),
     };
     watch.verdict()?;
-    database.finish(stage, parts, host, watch);
+    database.finish(stage, parts);
     Ok(())
 }
 
 /// Starts on one thread, and forks once there is work for more. So a long thin chain never pays
 /// for handing its one pending row from thread to thread.
 fn worklist(env: &Env) -> Vec<Vec<Vec<Part>>> {
-    let mut shard = Shard::new(env);
-    let mut seeds = env.seeds().into_iter();
+    let (mut shard, seeds) = (Shard::new(env), Seeds::new(env));
     let shared = env.host.shared().filter(|_| env.database.threads > 1);
-    let is_flat = env.stage.tables.iter().all(|table| table.triggers.is_empty());
-    let fork_now = is_flat && seeds.len() >= env.watch.threshold(FORK_SEEDS);
-    let fork_backlog = env.watch.threshold(FORK_BACKLOG);
-    let mut seeding = true;
+    let (mut seeding, mut visited_by_seeds) = (true, 0);
     while !env.watch.is_halted() {
+        seeding = !seeds.is_drained() && (shard.is_settled() || seeding && shard.wants_seed(env));
+        let has_long_seeds = seeding && visited_by_seeds >= env.watch.threshold(FORK_VISITS) as u64;
         if let Some(host) = shared
-            && (fork_now || shard.backlog() >= fork_backlog)
+            && (has_long_seeds || shard.backlog() >= env.watch.threshold(FORK_BACKLOG))
         {
-            return threads::solve(env, host, shard, seeds.as_slice());
+            return threads::solve(env, host, shard, &seeds);
         }
-        seeding = seeds.len() > 0 && (shard.is_settled() || seeding && shard.wants_seed(env));
-        if let Some(seed) = seeding.then(|| seeds.next()).flatten() {
-            shard.seed(env, seed, &mut ());
+        if seeding {
+            let before = shard.visited();
+            shard.seed(env, &seeds, &mut ());
+            visited_by_seeds += shard.visited() - before;
         } else if shard.is_settled() {
             break;
         } else {
             shard.step(env, &mut ());
+            visited_by_seeds = 0;
         }
     }
     vec![shard.into_parts(env, |_, word| word.bits)]

@@ -3,15 +3,17 @@
 //! Each worker has a shard and owns some ranges of ids. It mails the rows that it derives to the
 //! owners of their first ids, and goes on. The fixed relations and the dictionaries are shared.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 
+use super::owners::Owners;
 use super::watch::HaltOnPanic;
-use super::{Env, Exchange, Host, Route, Seed, Shard, StagePlan};
+use super::{Env, Exchange, Host, Route, Seeds, Shard, StagePlan};
 use crate::spread::spread;
-use crate::store::{Buffer, Part, Table, Word, with_width};
+use crate::store::{Buffer, Part};
 
 /// A parcel is sent once it has this many ids, or sooner if its worker is idle.
 const PARCEL: usize = 2048;
@@ -27,53 +29,26 @@ pub(super) fn solve(
     env: &Env,
     host: &(dyn Host + Sync),
     mut shard: Shard,
-    seeds: &[Seed],
+    seeds: &Seeds,
 ) -> Vec<Vec<Vec<Part>>> {
     let Env { stage, database, watch, .. } = *env;
     shard.report(watch);
     let owners = Owners::new(env);
     let (mailboxes, inboxes): (Vec<_>, Vec<_>) =
         (0..owners.workers).map(|_| Mailbox::new()).unzip();
-    let busy = AtomicUsize::new(owners.workers);
-    let team = Team { stage, owners, mailboxes, busy, seeds, next_seed: AtomicUsize::new(0) };
-    let copies = std::iter::repeat_n(shard.tables, team.owners.workers);
-    spread(inboxes.into_iter().zip(copies).enumerate(), |(me, (inbox, tables))| {
+    let team = Team { stage, busy: AtomicUsize::new(owners.workers), owners, mailboxes, seeds };
+    // Each worker cuts its own share out of the shard, and the last to have done so frees it.
+    let wholes = std::iter::repeat_n(Arc::new(shard), team.owners.workers);
+    spread(inboxes.into_iter().zip(wholes).enumerate(), |(me, (inbox, whole))| {
         let (_dismiss, _halt) = (Dismiss(&team), HaltOnPanic(watch));
         let env = Env { stage, database, host, scope: None, watch };
-        let mut shard = Shard::of(team.share_of(tables, me));
+        let mut shard = whole.fork(&env, team.owners.share(&env, &whole.tables, me));
+        drop(whole);
         let parcels = vec![Buffer::default(); team.owners.workers];
         Worker { team: &team, me, inbox, parcels }.run(&env, &mut shard);
-        shard.into_parts(&env, |table, word| team.owned(table, word, me))
+        shard.catch_up(&env, seeds.attempt());
+        shard.into_parts(&env, |table, word| team.owners.owned(table, word, me))
     })
-}
-
-/// Who owns which ids. Ownership goes by ranges, because neighbouring ids are often related.
-struct Owners {
-    workers: usize,
-    /// For each table, how many low bits of an id do not matter.
-    shifts: Vec<u32>,
-    of_range: [u8; 256],
-}
-
-impl Owners {
-    fn new(env: &Env) -> Self {
-        let workers = env.database.threads;
-        let shifts = env.stage.tables.iter().map(|table| {
-            let domains = env.database.plan.relations[table.relation].domains;
-            let span = table.columns.first().map_or(0, |&first| env.host.span(domains[first]));
-            (span / (32 * workers).min(256)).checked_ilog2().unwrap_or(0)
-        });
-        Self {
-            workers,
-            shifts: shifts.collect(),
-            of_range: std::array::from_fn(|i| (i % workers) as u8),
-        }
-    }
-
-    #[inline(always)]
-    fn owner(&self, shift: u32, id: u32) -> usize {
-        usize::from(self.of_range[usize::from((id >> shift) as u8)])
-    }
 }
 
 /// Runs of rows, each after its table's number and its length. `None` ends the stage.
@@ -98,31 +73,7 @@ struct Team<'a> {
     mailboxes: Vec<Mailbox>,
     /// Workers that are not idle, and parcels not yet read. At 0 the stage has ended.
     busy: AtomicUsize,
-    seeds: &'a [Seed],
-    next_seed: AtomicUsize,
-}
-
-impl Team<'_> {
-    /// Makes a copy of the tables one worker's. Rows of others may stay: they are true, and were
-    /// or will be taken elsewhere.
-    fn share_of(&self, mut tables: Vec<Table>, me: usize) -> Vec<Table> {
-        for (number, table) in tables.iter_mut().enumerate() {
-            if self.stage.tables[number].route == Route::First {
-                table.retain_pending(|id| self.owners.owner(self.owners.shifts[number], id) == me);
-            }
-        }
-        tables
-    }
-
-    /// The ids of `word` that a worker owns.
-    fn owned(&self, table: usize, word: Word, me: usize) -> u32 {
-        let shift = self.owners.shifts[table];
-        let is_mine = |id: u32| self.owners.owner(shift, id) == me;
-        match shift {
-            5.. => word.bits * u32::from(is_mine(word.index * 32)),
-            _ => word.filter(|&id| is_mine(id)).fold(0, |bits, id| bits | Word::of(id).bits),
-        }
-    }
+    seeds: &'a Seeds,
 }
 
 /// When one worker leaves, because the stage has ended, been stopped or panicked, all do.
@@ -145,7 +96,7 @@ struct Worker<'a> {
 impl Worker<'_> {
     fn run(&mut self, env: &Env, shard: &mut Shard) -> Option<()> {
         let team = self.team;
-        let (mut seeding, mut seeds_left) = (true, true);
+        let mut seeding = true;
         while !env.watch.is_halted() {
             while let Ok(mail) = self.inbox.try_recv() {
                 self.read(env, shard, &mail?);
@@ -155,10 +106,10 @@ impl Worker<'_> {
                 thread::yield_now();
                 continue;
             }
-            seeding = seeds_left && (shard.is_settled() || seeding && shard.wants_seed(env));
+            seeding = !team.seeds.is_drained()
+                && (shard.is_settled() || seeding && shard.wants_seed(env));
             if seeding {
-                let seed = team.seeds.get(team.next_seed.fetch_add(1, Relaxed));
-                seeds_left = seed.map(|seed| shard.seed(env, seed.clone(), self)).is_some();
+                shard.seed(env, team.seeds, self);
             } else if !shard.is_settled() {
                 shard.step(env, self);
             } else {
@@ -206,24 +157,15 @@ impl Worker<'_> {
 }
 
 impl Exchange for Worker<'_> {
-    fn route(&mut self, table: usize, stride: usize, ids: &mut Buffer) {
-        let route = self.team.stage.tables[table].route;
-        if route == Route::Here {
+    fn route(&mut self, table: usize, ids: &mut Buffer) {
+        let plan = &self.team.stage.tables[table];
+        if plan.route == Route::Here {
             return;
         }
-        let (owners, shift) = (&self.team.owners, self.team.owners.shifts[table]);
-        let open = |parcel: &mut Buffer| {
-            parcel.extend(&[table as u32, 0]);
-            parcel.len()
-        };
-        let starts: Vec<usize> = self.parcels.iter_mut().map(open).collect();
-        if route == Route::First {
-            with_width!(stride in [1, 3, 4] => for row in ids.chunks_exact(stride) {
-                self.parcels[owners.owner(shift, row[0])].extend(row);
-            });
-        } else {
-            self.parcels.iter_mut().for_each(|parcel| parcel.extend(ids));
-        }
+        // Each parcel gets the table's number, and room for the length of its rows.
+        self.parcels.iter_mut().for_each(|parcel| parcel.extend(&[table as u32, 0]));
+        let starts: Vec<usize> = self.parcels.iter().map(Buffer::len).collect();
+        self.team.owners.deal(table, plan, ids, &mut self.parcels);
         ids.clear();
         ids.extend(&self.parcels[self.me][starts[self.me]..]);
         self.parcels[self.me].truncate(starts[self.me]);

@@ -2,20 +2,24 @@
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
-use crate::{Control, Stopped};
+use super::{Plan, Routine};
+use crate::{Control, RuleStats, Stopped};
 
 /// What all the threads of a run consult between pieces of work.
 pub(crate) struct Watch<'a> {
     pub(crate) control: Option<&'a Control>,
     halted: AtomicBool,
     reason: OnceLock<Stopped>,
+    is_eager: bool,
 }
 
 impl<'a> Watch<'a> {
     pub(crate) fn new(control: Option<&'a Control>, rules: &'static [&'static str]) -> Self {
         control.inspect(|control| control.start(rules));
-        Self { control, halted: AtomicBool::new(false), reason: OnceLock::new() }
+        let is_eager = control.is_some_and(|control| control.eager);
+        Self { control, halted: AtomicBool::new(false), reason: OnceLock::new(), is_eager }
     }
 
     #[inline]
@@ -45,7 +49,47 @@ impl<'a> Watch<'a> {
     /// `size`, or the least there can be if tests want tiny inputs treated as large.
     #[inline]
     pub(crate) fn threshold(&self, size: usize) -> usize {
-        if self.control.is_some_and(|control| control.eager) { 1 } else { size }
+        if self.is_eager { 1 } else { size }
+    }
+
+    /// Whether tests want that, and every order of a routine to have its turn in the lead.
+    #[inline]
+    pub(crate) fn is_eager(&self) -> bool {
+        self.is_eager
+    }
+
+    /// The time, if statistics are kept.
+    #[inline]
+    pub(super) fn start_timing(&self) -> Option<Instant> {
+        self.control.filter(|control| control.keeps_stats).map(|_| Instant::now())
+    }
+
+    /// Adds a call to the statistics, with the rows that it wrote and visited.
+    pub(super) fn count_call(
+        &self,
+        plan: &Plan,
+        routine: &Routine,
+        order: usize,
+        (rows, visited): (usize, u64),
+        started: Option<Instant>,
+    ) {
+        self.update_stats(plan, routine, |stats| {
+            stats.rows += rows as u64;
+            stats.time += started.map_or(Duration::ZERO, |started| started.elapsed());
+            stats.add_visits(Some(plan.orders[order].text), visited);
+        });
+    }
+
+    /// Adds a trial to the statistics. Its time is part of the call that it interrupted or followed.
+    pub(super) fn count_trial(&self, plan: &Plan, routine: &Routine, visited: u64) {
+        self.update_stats(plan, routine, |stats| stats.add_visits(None, visited));
+    }
+
+    fn update_stats(&self, plan: &Plan, routine: &Routine, update: impl FnOnce(&mut RuleStats)) {
+        let control = self.control.filter(|control| control.keeps_stats);
+        if let (Some(control), Some(rule)) = (control, plan.clauses[routine.clause].rule) {
+            control.update_stats(rule, update);
+        }
     }
 
     /// How many of `threads` it is worth starting for a pass over this many rows.

@@ -11,11 +11,11 @@ use router::{Outgoing, Router};
 pub use shards::{ShardError, into_nodes, merge, shards};
 
 use crate::engine::{
-    Database, Env, Instance, Scope, Seed, Shard, StagePlan, Strategy, TableKind, Watch, load, solve,
+    Database, Env, Host, Instance, Scope, Seeds, Shard, StagePlan, Strategy, Watch, load, solve,
 };
 use crate::placement::Locator;
 use crate::program::Compiled;
-use crate::store::Store;
+use crate::store::{Indexes, TableKind};
 use crate::{Columns, Control, Placed, Placement, Program, Stopped};
 
 /// How many turns one call of [`Node::work`] takes, and how many messages end it sooner.
@@ -75,7 +75,7 @@ impl<P: Program> std::fmt::Debug for Node<P> {
 /// A stage that is running.
 struct Open {
     shard: Shard,
-    seeds: std::vec::IntoIter<Seed>,
+    seeds: Seeds,
 }
 
 impl<P: Program> Node<P> {
@@ -90,7 +90,7 @@ impl<P: Program> Node<P> {
         let inputs = load(&mut host, plan, 1, &watch);
         shards::check(&Homes::new(&*locator, host.dictionaries(), index), &inputs)?;
         let input_rows = inputs.iter().map(|rows| rows.len()).sum();
-        let database = Database::new(plan, &host, inputs, 1, &watch);
+        let database = Database::new(plan, host.constants(), inputs, 1);
         let output = Some(P::Code::from_outputs(P::Outputs::default()));
         let mut node = Self {
             host,
@@ -136,7 +136,7 @@ impl<P: Program> Node<P> {
 
     /// Whether the node is short of its local fixpoint.
     pub fn has_work(&self) -> bool {
-        let is_busy = |open: &Open| open.seeds.len() > 0 || !open.shard.is_settled();
+        let is_busy = |open: &Open| !open.seeds.is_drained() || !open.shard.is_settled();
         self.open.as_ref().is_some_and(is_busy) || !self.updates.is_empty()
     }
 
@@ -175,10 +175,10 @@ impl<P: Program> Node<P> {
 
     /// The rows of its shard, and the rows that it has derived or been sent, each copy counted.
     pub fn stored_rows(&self) -> usize {
-        let tables = self.open.iter().flat_map(|open| &open.shard.tables);
-        let growing = tables
-            .filter(|table| !matches!(table.store, Store::Survivors(..) | Store::Counters(..)));
-        self.input_rows + growing.map(|table| table.len()).sum::<usize>()
+        let Some(open) = &self.open else { return self.input_rows };
+        let tables = open.shard.tables.iter().zip(self.stage_plan().tables);
+        let growing = tables.filter(|(_, plan)| !plan.kind.shrinks());
+        self.input_rows + growing.map(|(table, _)| table.len()).sum::<usize>()
     }
 
     /// Ends the stage, once no node has work and no message is in flight. Tells whether an
@@ -189,15 +189,14 @@ impl<P: Program> Node<P> {
         let env =
             Env { stage, database: &self.database, host: &self.host, scope: None, watch: &watch };
         let parts = open.shard.into_parts(&env, |_, word| word.bits);
-        self.database.finish(stage, vec![parts], &self.host, &watch);
+        self.database.finish(stage, vec![parts]);
         stage.repeat.as_ref().is_some_and(|repeat| self.database.has_grown(repeat))
     }
 
     /// Begins the next stage, given whether an estimate has grown anywhere. `false` if there is none.
     pub fn open_stage(&mut self, grown: bool) -> bool {
         if self.stage < self.database.plan.stages.len() {
-            self.stage =
-                self.database.advance(self.stage, grown, &self.host, &Watch::new(None, &[]));
+            self.stage = self.database.advance(self.stage, grown);
             self.open();
         }
         self.open.is_some()
@@ -212,6 +211,7 @@ impl<P: Program> Node<P> {
         let watch = Watch::new(None, &[]);
         while let Some(stage) = self.database.plan.stages.get(self.stage) {
             if stage.strategy == Strategy::Network {
+                self.database.begin(stage);
                 let env = Env {
                     stage,
                     database: &self.database,
@@ -219,12 +219,12 @@ impl<P: Program> Node<P> {
                     scope: None,
                     watch: &watch,
                 };
-                self.open = Some(Open { shard: Shard::new(&env), seeds: env.seeds().into_iter() });
+                self.open = Some(Open { shard: Shard::new(&env), seeds: Seeds::new(&env) });
                 return self.show_starts();
             }
             solve(stage, &mut self.database, &self.host, &watch)
                 .expect("only a control stops a run");
-            self.stage += 1;
+            self.stage = self.database.advance(self.stage, false);
         }
     }
 
@@ -233,7 +233,7 @@ impl<P: Program> Node<P> {
         self.with_router(&Watch::new(None, &[]), Outgoing::silent(), |env, _, router| {
             for (number, table) in env.stage.tables.iter().enumerate() {
                 if let (TableKind::Survivors { start }, Some(_)) = (table.kind, table.output) {
-                    env.database.indexes[start].for_each(|_, row| router.show(number, row, true));
+                    env.index(start).for_each(|_, row| router.show(number, row, true));
                 }
             }
         });
@@ -260,8 +260,8 @@ impl<P: Program> Node<P> {
                     break;
                 } else if !shard.is_settled() {
                     shard.step(env, router);
-                } else if let Some(seed) = seeds.next() {
-                    shard.seed(env, seed, router);
+                } else if !seeds.is_drained() {
+                    shard.seed(env, seeds, router);
                 } else {
                     break;
                 }

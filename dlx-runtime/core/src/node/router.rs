@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::{Homes, Message, Step};
 use crate::Program;
-use crate::engine::{Env, Exchange, Route, Scope, Shard, TableKind, TablePlan};
+use crate::engine::{Env, Exchange, Route, Scope, Shard, TablePlan};
 use crate::placement::Basis;
 use crate::program::Compiled;
 use crate::store::{Buffer, Word, pack, unpack};
@@ -93,7 +93,7 @@ impl<'a, P: Program> Router<'a, P> {
             self.intern(&message)
                 .expect("dlx: a node was given a message of another program or stage");
             let table = message.table as usize;
-            push_row(&self.ids, shard.tables[table].is_packed(), &mut rows[table]);
+            push_row(&self.ids, self.tables[table].format().packed, &mut rows[table]);
         }
         for (table, ids) in rows.iter().enumerate() {
             shard.absorb(env, table, ids);
@@ -104,7 +104,7 @@ impl<'a, P: Program> Router<'a, P> {
     pub(super) fn update(&mut self, env: &Env, shard: &mut Shard, table: usize, row: Vec<u32>) {
         let mut ids = Buffer::default();
         if self.send(table, &row) {
-            push_row(&row, shard.tables[table].is_packed(), &mut ids);
+            push_row(&row, self.tables[table].format().packed, &mut ids);
         }
         shard.absorb(env, table, &ids);
     }
@@ -160,7 +160,7 @@ impl<'a, P: Program> Router<'a, P> {
         nodes.clear();
         match plan.route {
             Route::Here => return true,
-            Route::First => homes.of_values(domains::<P>(plan).take(1), row, nodes),
+            Route::Place(_) => homes.of_values(domains::<P>(plan).take(1), row, nodes),
             Route::Everywhere => nodes.extend(0..homes.nodes()),
             Route::EveryValue => homes.of_values(domains::<P>(plan), row, nodes),
             Route::Fact { input, places } => {
@@ -187,7 +187,7 @@ impl<'a, P: Program> Router<'a, P> {
 }
 
 impl<P: Program> Exchange for Router<'_, P> {
-    fn route(&mut self, table: usize, _: usize, ids: &mut Buffer) {
+    fn route(&mut self, table: usize, ids: &mut Buffer) {
         let plan = &self.tables[table];
         if self.homes.nodes() == 1 || plan.route == Route::Here {
             return;
@@ -196,7 +196,7 @@ impl<P: Program> Exchange for Router<'_, P> {
         ids.clear();
         for row in rows.chunks_exact(plan.columns.len().max(1)) {
             if self.send(table, row) {
-                push_row(row, is_packed(plan), ids);
+                push_row(row, plan.format().packed, ids);
             }
         }
     }
@@ -204,7 +204,7 @@ impl<P: Program> Exchange for Router<'_, P> {
     fn observe(&mut self, table: usize, delta: &[u32]) {
         let plan = &self.tables[table];
         if plan.output.is_some() {
-            let present = !matches!(plan.kind, TableKind::Survivors { .. });
+            let present = !plan.kind.shrinks();
             for row in plain_rows(plan, delta).chunks_exact(plan.columns.len().max(1)) {
                 self.show(table, row, present);
             }
@@ -218,13 +218,9 @@ fn domains<P: Program>(plan: &TablePlan) -> impl Iterator<Item = usize> + use<P>
     plan.columns.iter().map(move |&column| domains[column])
 }
 
-fn is_packed(plan: &TablePlan) -> bool {
-    matches!(plan.kind, TableKind::Sets { .. })
-}
-
 fn plain_rows(plan: &TablePlan, ids: &[u32]) -> Buffer {
     let mut rows = Buffer::default();
-    if is_packed(plan) {
+    if plan.format().packed {
         unpack(ids, plan.columns.len(), &mut rows)
     } else {
         rows.extend(ids)

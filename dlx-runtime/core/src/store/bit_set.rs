@@ -29,6 +29,12 @@ impl BitSet {
         self.words.get(id as usize / 32).is_some_and(|word| word >> (id % 32) & 1 != 0)
     }
 
+    /// The bits of the word with this index.
+    #[inline(always)]
+    pub(crate) fn bits(&self, index: u32) -> u32 {
+        self.words.get(index as usize).copied().unwrap_or(0)
+    }
+
     /// The ids of the set within `range`.
     #[inline]
     pub fn ids(&self, range: Range<u32>) -> impl Iterator<Item = u32> {
@@ -67,6 +73,17 @@ impl BitSet {
 
     pub(crate) fn len(&self) -> usize {
         self.words.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// The id that has `rank` ids below it.
+    pub(crate) fn nth(&self, mut rank: usize) -> Option<u32> {
+        for (index, &bits) in (0..).zip(&self.words) {
+            match rank.checked_sub(bits.count_ones() as usize) {
+                Some(left) => rank = left,
+                None => return Word { index, bits }.nth(rank),
+            }
+        }
+        None
     }
 
     /// A number above every id of the set.

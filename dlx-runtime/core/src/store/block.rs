@@ -1,5 +1,6 @@
 //! A growing relation whose last column passes through its recursion unchanged.
 
+use super::keys::{hash, slot_of};
 use super::{Buffer, Part, unpack, with_width};
 
 /// The rows of one block of last ids, in a table that stays in the cache. It takes and gives packed
@@ -52,7 +53,7 @@ impl Block {
             for entry in chunk.chunks_exact(width) {
                 let (ids, bits) = (&entry[..width - 1], entry[width - 1]);
                 entries[len * width..][..width - 1].copy_from_slice(ids);
-                let mut slot = home(ids, slots.len());
+                let mut slot = slot_of(hash(ids), slots.len());
                 let number = loop {
                     let number = (slots[slot].wrapping_sub(1) as usize).min(len);
                     if entries[number * width..][..width - 1] == *ids {
@@ -92,7 +93,7 @@ impl Block {
     }
 
     /// Puts the block's rows with the finished ones, and returns how many entries it had.
-    pub(crate) fn finish_block(&mut self) -> usize {
+    pub(super) fn finish_block(&mut self) -> usize {
         let (width, count) = (self.key + 1, self.pending.len());
         let rows: usize = with_width!(width in [2] => {
             self.entries.chunks_exact(width + 1).map(|it| it[width].count_ones() as usize).sum()
@@ -119,19 +120,11 @@ impl Block {
         self.slots.clear();
         self.slots.resize(slots, 0);
         for (number, entry) in (1..).zip(self.entries.chunks_exact(self.key + 2)) {
-            let mut slot = home(&entry[..=self.key], slots);
+            let mut slot = slot_of(hash(&entry[..=self.key]), slots);
             while self.slots[slot] != 0 {
                 slot = (slot + 1) & (slots - 1);
             }
             self.slots[slot] = number;
         }
     }
-}
-
-#[inline(always)]
-fn home(ids: &[u32], slots: usize) -> usize {
-    let step = |hash: u64, &id: &u32| {
-        (hash.rotate_left(32) ^ u64::from(id)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    };
-    (((ids.iter().fold(0, step) >> 32) * slots as u64) >> 32) as usize
 }

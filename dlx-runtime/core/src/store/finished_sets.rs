@@ -19,8 +19,10 @@ impl FinishedSets {
         let mut owners = Vec::new();
         for (number, sets) in parts.iter().enumerate().skip(1) {
             let number = u8::try_from(number).expect("a worker's number fits a byte");
-            owners.resize(owners.len().max(sets.span()), 0);
-            sets.first_ids().for_each(|id| owners[id as usize] = number);
+            sets.for_each_first_id(|id| {
+                owners.resize(owners.len().max(id as usize + 1), 0);
+                owners[id as usize] = number;
+            });
         }
         Self { parts, owners }
     }

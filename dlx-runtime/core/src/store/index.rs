@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use super::keys::HashedKeys;
 use super::{BitSet, Buffer};
 
 /// Some columns of a finished relation, in compressed sparse row form.
@@ -12,14 +13,16 @@ use super::{BitSet, Buffer};
 #[derive(Clone, Default)]
 pub struct Index {
     pub(super) members: BitSet,
-    /// The keys in order, if they are too few to address the groups directly.
-    pub(super) keys: Option<Vec<u32>>,
+    /// The keys, numbered in order, if they are too few to address the groups directly.
+    pub(super) keys: Option<HashedKeys>,
     /// The first row of each group, and then the number of rows.
     pub(super) starts: Vec<u32>,
     /// The rows less their keys, `tail` ids each.
     pub(super) tails: Vec<u32>,
     pub(super) tail: usize,
     pub(super) len: usize,
+    /// Whether the rows of each key ascend by the *values* of the next column.
+    pub(super) ascends: bool,
 }
 
 /// The ids of one group of an index of two columns.
@@ -78,11 +81,7 @@ impl Index {
     /// The keys within `range` that have rows.
     #[inline]
     pub fn keys(&self, range: Range<u32>) -> impl Iterator<Item = u32> {
-        let place = |key: u32| match &self.keys {
-            Some(keys) => keys.partition_point(|&other| other < key),
-            None => self.groups().min(key as usize),
-        };
-        (place(range.start)..place(range.end))
+        (self.groups_before(range.start)..self.groups_before(range.end))
             .filter(|&group| self.starts[group] != self.starts[group + 1])
             .map(|group| self.key(group))
     }
@@ -112,13 +111,7 @@ impl Index {
     ) -> &[[u32; TAIL]] {
         let group = self.group::<TAIL>(key);
         let group = &group[group.partition_point(|row| precedes(&row[..N], &prefix))..];
-        // Matches are usually few, so their end is sought from the front.
-        let mut reach = 1;
-        while group.get(reach).is_some_and(|row| row[..N] == prefix) {
-            reach *= 2;
-        }
-        let near = &group[..reach.min(group.len())];
-        &near[..near.partition_point(|row| row[..N] == prefix)]
+        &group[..gallop(group, |row| row[..N] == prefix)]
     }
 
     /// The number of the row that is `key` and then `tail`, if there is one.
@@ -204,8 +197,64 @@ impl Index {
     /// A number above every key.
     pub(crate) fn span(&self) -> usize {
         match &self.keys {
-            Some(keys) => keys.last().map_or(0, |&key| key as usize + 1),
+            Some(keys) => keys.ids().last().map_or(0, |&key| key as usize + 1),
             None => self.members.span().max(self.groups()),
+        }
+    }
+
+    /// The keys from `first` on that have about `rows` rows together, and the number that they
+    /// have. That is 0 only if no key is left.
+    pub(crate) fn slice(&self, first: u32, rows: usize) -> (Range<u32>, usize) {
+        if self.tail == 0 {
+            let ids = self.members.ids(first..u32::MAX).take(rows);
+            let (end, rows) = ids.fold((first, 0), |(_, rows), id| (id + 1, rows + 1));
+            return (first..end, rows);
+        }
+        let starts = &self.starts[self.groups_before(first).min(self.starts.len())..];
+        let Some(&start) = starts.first() else { return (first..first, 0) };
+        let groups =
+            gallop(starts, |&other| ((other - start) as usize) < rows).min(starts.len() - 1);
+        if groups == 0 {
+            return (first..first, 0);
+        }
+        let last = self.key(self.starts.len() - starts.len() + groups - 1);
+        (first..last + 1, (starts[groups] - start) as usize)
+    }
+
+    /// A key that has about `fraction` of the rows before it.
+    pub(crate) fn key_at(&self, fraction: f64) -> u32 {
+        let row = (self.len as f64 * fraction) as usize;
+        if self.tail == 0 {
+            return self.members.nth(row).unwrap_or(0);
+        }
+        let after = self.starts.partition_point(|&start| start as usize <= row).min(self.groups());
+        after.checked_sub(1).map_or(0, |group| self.key(group))
+    }
+
+    /// Whether a range of the rows of a key can be had, by the value of the next column.
+    #[inline(always)]
+    pub fn ascends(&self) -> bool {
+        self.ascends
+    }
+
+    /// Those of some such `rows` that pass a test which holds from some value up.
+    #[inline(always)]
+    pub fn from_first<'a, R>(&self, rows: &'a [R], mut holds: impl FnMut(&R) -> bool) -> &'a [R] {
+        &rows[rows.partition_point(|row| !holds(row))..]
+    }
+
+    /// Those that pass a test which holds up to some value.
+    #[inline(always)]
+    pub fn up_to_last<'a, R>(&self, rows: &'a [R], holds: impl FnMut(&R) -> bool) -> &'a [R] {
+        &rows[..gallop(rows, holds)]
+    }
+
+    /// The number of groups whose keys are below `key`.
+    #[inline]
+    fn groups_before(&self, key: u32) -> usize {
+        match &self.keys {
+            Some(keys) => keys.ids().partition_point(|&other| other < key),
+            None => self.groups().min(key as usize),
         }
     }
 
@@ -215,7 +264,7 @@ impl Index {
 
     #[inline(always)]
     pub(super) fn key(&self, group: usize) -> u32 {
-        self.keys.as_ref().map_or(group as u32, |keys| keys[group])
+        self.keys.as_ref().map_or(group as u32, |keys| keys.ids()[group])
     }
 
     #[inline(always)]
@@ -233,8 +282,19 @@ impl Index {
 
 /// The group of `key`, or one past the last.
 #[inline(never)]
-fn sparse_group(keys: &[u32], key: u32) -> usize {
-    keys.binary_search(&key).unwrap_or(keys.len())
+fn sparse_group(keys: &HashedKeys, key: u32) -> usize {
+    keys.find(&[key]).checked_sub(1).unwrap_or(keys.len())
+}
+
+/// `partition_point`, for a point that is usually near the front.
+#[inline(always)]
+fn gallop<T>(items: &[T], mut is_before: impl FnMut(&T) -> bool) -> usize {
+    let mut reach = 1;
+    while items.get(reach - 1).is_some_and(&mut is_before) {
+        reach *= 2;
+    }
+    let unknown = &items[reach / 2..items.len().min(reach - 1)];
+    reach / 2 + unknown.partition_point(is_before)
 }
 
 /// `a < b`, with no branch for the common widths.

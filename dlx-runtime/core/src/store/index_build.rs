@@ -5,12 +5,16 @@
 
 use std::ops::Range;
 
+use super::keys::HashedKeys;
 use super::sort::sort_rows;
-use super::{BitSet, Index, Rows, with_width};
+use super::{BitSet, Condition, Filter, Index, Rows, with_width};
 use crate::spread::{split_front, spread};
 
 /// Groups are addressed directly unless there are this many possible keys for each row.
 const SPARSE: usize = 16;
+
+/// Fewer rows than this need no buckets.
+const FEW: usize = 1 << 12;
 
 /// About how many rows a bucket has, unless that makes too many to write to at once.
 const BUCKET: usize = 1 << 15;
@@ -31,15 +35,58 @@ pub(crate) struct IndexSpec<'a> {
 impl Index {
     pub(crate) fn build(rows: &Rows, spec: IndexSpec, threads: usize) -> Self {
         assert!(u32::try_from(rows.len()).is_ok(), "dlx: a relation has over 2^32 rows to index");
-        let selected = (!spec.equal.is_empty()).then(|| select(rows, spec.equal));
+        let selected = (!spec.equal.is_empty()).then(|| select(rows, spec.equal, threads));
         let rows = selected.as_ref().unwrap_or(rows);
-        let places: Vec<usize> = spec.columns.iter().map(|&column| rows.place(column)).collect();
-        match places.len() {
-            0 => of_members(BitSet::full(rows.len().min(1))),
-            1 => of_members(members(rows, places[0], spec.span, threads)),
-            _ if rows.len() * SPARSE + 64 < spec.span => sparse(rows, &places),
-            _ => Buckets::new(rows, &places, spec.span, threads).sort(spec),
+        match *spec.columns {
+            [] => return of_members(BitSet::full(rows.len().min(1))),
+            [column] => return of_members(rows.column(column, spec.span, threads)),
+            _ => {}
         }
+        let places: Vec<usize> = spec.columns.iter().map(|&column| rows.place(column)).collect();
+        if rows.len() * SPARSE + 64 < spec.span {
+            sparse(rows, &places)
+        } else if rows.len() < FEW && threads == 1 {
+            small(rows, &places, spec)
+        } else {
+            Buckets::new(rows, &places, spec.span, threads).sort(spec)
+        }
+    }
+
+    /// An index whose rows with the same first `key` columns ascend by the value in the next.
+    /// If `key` is 0, all rows are in the group of the id 0.
+    ///
+    /// `sort` puts pairs of an id and a number in that order, and tells whether `<` agrees with it.
+    pub(crate) fn build_by_value(
+        rows: &Rows,
+        spec: IndexSpec,
+        key: usize,
+        threads: usize,
+        sort: &dyn Fn(&mut [[u32; 2]]) -> bool,
+    ) -> Self {
+        let mut index = Self::build(rows, IndexSpec { sorted: true, ..spec }, threads);
+        if key == 0 {
+            let (mut tails, len) = (Vec::new(), index.len);
+            index.for_each(|_, row| tails.extend_from_slice(&row[..spec.columns.len()]));
+            let (starts, tail) = (vec![0, len as u32], spec.columns.len());
+            index = Self { starts, tails, tail, len, ..Self::default() };
+        }
+        let (tail, prefix) = (index.tail, key.saturating_sub(1));
+        let (mut pairs, mut copy, mut ascends) = (Vec::new(), Vec::new(), true);
+        for group in index.starts.windows(2) {
+            let mut rest = &mut index.tails[group[0] as usize * tail..group[1] as usize * tail];
+            while rest.len() > tail {
+                let run = rest.chunks_exact(tail).take_while(|row| row[..prefix] == rest[..prefix]);
+                pairs.clear();
+                pairs.extend(run.zip(0..).map(|(row, number)| [row[prefix], number]));
+                ascends &= sort(&mut pairs);
+                let run = split_front(&mut rest, pairs.len() * tail);
+                run.clone_into(&mut copy);
+                for (row, &[_, number]) in run.chunks_exact_mut(tail).zip(&pairs) {
+                    row.copy_from_slice(&copy[number as usize * tail..][..tail]);
+                }
+            }
+        }
+        Self { ascends, ..index }
     }
 }
 
@@ -47,44 +94,70 @@ fn of_members(members: BitSet) -> Index {
     Index { len: members.len(), members, ..Index::default() }
 }
 
-fn select(rows: &Rows, equal: &[(usize, usize)]) -> Rows {
-    let mut ids = Vec::new();
-    rows.for_each(|row| {
-        if equal.iter().all(|&(a, b)| row[a] == row[b]) {
-            ids.extend_from_slice(row);
-        }
-    });
-    Rows::plain(rows.width(), ids)
+fn select(rows: &Rows, equal: &[(usize, usize)], threads: usize) -> Rows {
+    let condition = |&(a, b): &(usize, usize)| (rows.place(a), Condition::SameAs(rows.place(b)));
+    rows.filtered(&Filter(equal.iter().map(condition).collect()), threads)
 }
 
-fn members(rows: &Rows, place: usize, span: usize, threads: usize) -> BitSet {
-    let sets = spread(0..threads, |thread| {
-        let (mut set, mut chunks) = (BitSet::with_span(span), rows.share(thread, threads));
-        while let Some(chunk) = chunks.next() {
-            chunk.chunks_exact(rows.width()).for_each(|row| _ = set.insert(row[place]));
-        }
-        set
-    });
-    sets.into_iter().reduce(|set, other| set.union(&other)).unwrap_or_default()
-}
-
-fn sparse(rows: &Rows, places: &[usize]) -> Index {
+/// The ids at `places` of every row.
+fn gather(rows: &Rows, places: &[usize]) -> Vec<u32> {
     let (mut all, mut chunk, mut chunks) = (Vec::new(), Vec::new(), rows.chunks());
+    chunks.next_at(places, &mut all);
     while chunks.next_at(places, &mut chunk) {
         all.extend_from_slice(&chunk);
     }
-    let width = places.len();
+    all
+}
+
+fn sparse(rows: &Rows, places: &[usize]) -> Index {
+    let (mut all, width) = (gather(rows, places), places.len());
     let len = sort_rows(&mut all, width);
-    let (mut keys, mut starts, mut tails) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut keys, mut starts) = (HashedKeys::new(1), Vec::with_capacity(len + 1));
+    let mut tails = Vec::with_capacity(len * (width - 1));
     for (position, row) in (0..).zip(all.chunks_exact(width).take(len)) {
-        if keys.last() != Some(&row[0]) {
-            keys.push(row[0]);
+        if keys.ids().last() != Some(&row[0]) {
+            keys.find_or_add(&row[..1]);
             starts.push(position);
         }
         tails.extend_from_slice(&row[1..]);
     }
     starts.push(len as u32);
-    Index { members: BitSet::default(), keys: Some(keys), starts, tails, tail: width - 1, len }
+    Index { keys: Some(keys), starts, tails, tail: width - 1, len, ..Index::default() }
+}
+
+/// A counting sort straight on the key, for rows that fit the cache.
+fn small(rows: &Rows, places: &[usize], spec: IndexSpec) -> Index {
+    let (all, tail) = (gather(rows, places), places.len() - 1);
+    let (mut starts, mut tails) = (vec![0; spec.span + 1], vec![0; rows.len() * tail]);
+    let rows = all.chunks_exact(tail + 1).map(|row| (row[0] as usize, &row[1..]));
+    let len = group(rows, &mut starts[..spec.span], &mut tails, tail, spec.sorted);
+    starts[spec.span] = len as u32;
+    tails.truncate(len * tail);
+    Index { starts, tails, tail, len, ..Index::default() }
+}
+
+/// Puts the tails of `rows` in the order of their keys, and the start of each key in `starts`,
+/// which is all zeros. Returns how many rows are left.
+#[inline(always)]
+fn group<'a>(
+    rows: impl Iterator<Item = (usize, &'a [u32])> + Clone,
+    starts: &mut [u32],
+    tails: &mut [u32],
+    tail: usize,
+    sorted: bool,
+) -> usize {
+    rows.clone().for_each(|(key, _)| starts[key] += 1);
+    let mut total = 0;
+    for end in &mut *starts {
+        total += *end;
+        *end = total;
+    }
+    // Filling each group from its end turns the ends into starts.
+    with_width!(tail in [1, 2, 3] => for (key, row) in rows {
+        starts[key] -= 1;
+        tails[starts[key] as usize * tail..][..tail].copy_from_slice(&row[..tail]);
+    });
+    if sorted { sort_groups(starts, tails, tail) } else { total as usize }
 }
 
 /// Rows in the order of their keys' high bits.
@@ -150,7 +223,7 @@ impl Buckets {
         spread(rooms.into_iter().enumerate(), |(thread, mut rooms)| {
             let (mut chunks, mut chunk) = (rows.share(thread, threads), Vec::new());
             while chunks.next_at(places, &mut chunk) {
-                with_width!(width in [2, 3] => for row in chunk.chunks_exact(width) {
+                with_width!(width in [2, 3, 4] => for row in chunk.chunks_exact(width) {
                     let room = &mut rooms[(row[0] >> shift) as usize];
                     room.lows[room.used] = (row[0] & ((1 << shift) - 1)) as u16;
                     room.tails[room.used * (width - 1)..][..width - 1].copy_from_slice(&row[1..]);
@@ -178,25 +251,25 @@ impl Buckets {
                 starts: split_front(&mut free_starts, groups),
             }
         });
-        let kept = spread(pieces, |piece| piece.sort(keys, tail, spec.sorted));
+        let left = spread(pieces, |piece| piece.sort(keys, tail, spec.sorted));
 
         // Repeated rows have left a gap at the end of each piece.
         let (mut len, mut tails) = (0, self.tails);
-        for ((buckets, rows), kept) in shares.into_iter().zip(kept) {
+        for ((buckets, rows), left) in shares.into_iter().zip(left) {
             if len < rows.start {
                 let groups = starts[..spec.span]
                     .iter_mut()
                     .take(buckets.end * keys)
                     .skip(buckets.start * keys);
                 groups.for_each(|start| *start -= (rows.start - len) as u32);
-                tails.copy_within(rows.start * tail..(rows.start + kept) * tail, len * tail);
+                tails.copy_within(rows.start * tail..(rows.start + left) * tail, len * tail);
             }
-            len += kept;
+            len += left;
         }
         starts[spec.span] = len as u32;
         tails.truncate(len * tail);
         tails.shrink_to_fit();
-        Index { members: BitSet::default(), keys: None, starts, tails, tail, len }
+        Index { starts, tails, tail, len, ..Index::default() }
     }
 }
 
@@ -222,19 +295,8 @@ impl Piece<'_> {
             self.tails[read * tail..(read + size) * tail].clone_into(&mut copy);
             let (tails, first) =
                 (&mut self.tails[len * tail..(len + size) * tail], (self.first + len) as u32);
-            lows.iter().for_each(|&low| starts[usize::from(low)] += 1);
-            let mut total = 0;
-            for end in &mut *starts {
-                total += *end;
-                *end = total;
-            }
-            // Filling each group from its end turns the ends into starts.
-            with_width!(tail in [1, 2] => for (&low, row) in lows.iter().zip(copy.chunks_exact(tail)) {
-                let start = &mut starts[usize::from(low)];
-                *start -= 1;
-                tails[*start as usize * tail..][..tail].copy_from_slice(row);
-            });
-            len += if sorted { sort_groups(starts, tails, tail) } else { size };
+            let rows = lows.iter().map(|&low| usize::from(low)).zip(copy.chunks_exact(tail));
+            len += group(rows, starts, tails, tail, sorted);
             starts.iter_mut().for_each(|start| *start += first);
             read += size;
         }
@@ -245,16 +307,16 @@ impl Piece<'_> {
 /// Sorts each group and closes up its repeated rows. Returns how many rows are left.
 fn sort_groups(starts: &mut [u32], tails: &mut [u32], tail: usize) -> usize {
     let mut len = 0;
-    with_width!(tail in [1, 2] => for group in 0..starts.len() {
+    with_width!(tail in [1, 2, 3] => for group in 0..starts.len() {
         let start = starts[group] as usize;
         let end = starts.get(group + 1).map_or(tails.len() / tail, |&end| end as usize);
         let rows = &mut tails[start * tail..end * tail];
-        let kept = if end - start > 1 { sort_rows(rows, tail) } else { end - start };
+        let left = if end - start > 1 { sort_rows(rows, tail) } else { end - start };
         if len < start {
-            tails.copy_within(start * tail..(start + kept) * tail, len * tail);
+            tails.copy_within(start * tail..(start + left) * tail, len * tail);
         }
         starts[group] = len as u32;
-        len += kept;
+        len += left;
     });
     len
 }

@@ -1,67 +1,85 @@
-//! A growing relation under any key: the general table, for the lookups that [`super::Sets`] lacks.
+//! A hash index of a growing relation: a list of rows for each key.
 
-use std::hash::BuildHasher;
+use super::keys::{HashedKeys, Keys};
+use super::with_width;
+use crate::prefetch::prefetch;
 
-use hashbrown::hash_table::Entry;
-use hashbrown::{DefaultHashBuilder, HashTable};
+/// Where a list lies in the arena, counted in rows. Its room is its length's next power of two.
+#[derive(Clone, Copy, Default)]
+struct List {
+    start: u32,
+    len: u32,
+}
 
-/// Distinct rows, in one list for each value of their first `key` columns.
+/// Rows in one list for each value of their first columns, which the lists leave out.
 #[derive(Clone)]
 pub struct Lists {
-    key: usize,
-    width: usize,
-    hasher: DefaultHashBuilder,
-    lists: Vec<Vec<u32>>,
-    /// The list of each key.
-    by_key: HashTable<u32>,
-    /// The list of each row, and its number there.
-    by_row: HashTable<(u32, u32)>,
+    keys: Keys,
+    /// By the number of the key. List 0 stays empty.
+    lists: Vec<List>,
+    arena: Vec<u32>,
+    /// The columns of a row after its key. A row with none is stored as one id.
+    tail: usize,
+    /// Every row so far, if one can come twice.
+    seen: Option<HashedKeys>,
+    len: usize,
 }
 
 impl Lists {
-    pub(crate) fn new(key: usize, width: usize) -> Self {
-        let (hasher, by_key, by_row) = Default::default();
-        Self { key, width, hasher, lists: Vec::new(), by_key, by_row }
+    /// For rows of `columns` columns, of which `key` are the key.
+    pub(crate) fn new(key: usize, columns: usize, repeats: bool) -> Self {
+        let seen = repeats.then(|| HashedKeys::new(columns.max(1)));
+        let (keys, lists) = (Keys::new(key), vec![List::default()]);
+        Self { keys, lists, arena: Vec::new(), tail: columns - key, seen, len: 0 }
     }
 
-    /// The whole rows that start with `key`.
-    pub fn get<const WIDTH: usize>(&self, key: &[u32]) -> &[[u32; WIDTH]] {
-        let is_key = |&list: &u32| self.lists[list as usize].starts_with(key);
-        let list = self.by_key.find(self.hasher.hash_one(key), is_key);
-        list.map_or(&[], |&list| self.lists[list as usize].as_chunks().0)
+    /// The rest of the rows with this key.
+    #[inline(always)]
+    pub fn get<const KEY: usize, const TAIL: usize>(&self, key: [u32; KEY]) -> &[[u32; TAIL]] {
+        let List { start, len } = self.lists[self.keys.find(&key)];
+        &self.arena.as_chunks().0[start as usize..][..len as usize]
+    }
+
+    /// The number of rows with this key.
+    #[inline]
+    pub fn count(&self, key: &[u32]) -> usize {
+        self.lists[self.keys.find(key)].len as usize
     }
 
     pub(super) fn len(&self) -> usize {
-        self.by_row.len()
+        self.len
     }
 
-    pub(super) fn absorb(&mut self, rows: &[u32]) {
-        let Self { key, width, hasher, lists, by_key, by_row } = self;
-        let (key, width) = (*key, *width);
-        for row in rows.chunks_exact(width) {
-            let at = |&(list, number): &(u32, u32)| {
-                &lists[list as usize][number as usize * width..][..width]
-            };
-            let entry = by_row.entry(
-                hasher.hash_one(row),
-                |place| at(place) == row,
-                |place| hasher.hash_one(at(place)),
-            );
-            let Entry::Vacant(vacant) = entry else { continue };
-            let key_of = |&list: &u32| &lists[list as usize][..key];
-            let hash = hasher.hash_one(&row[..key]);
-            let entry = by_key.entry(
-                hash,
-                |list| key_of(list) == &row[..key],
-                |list| hasher.hash_one(key_of(list)),
-            );
-            let list = *entry.or_insert(lists.len() as u32).get();
-            if list as usize == lists.len() {
-                lists.push(Vec::new());
+    pub(super) fn absorb(&mut self, mut rows: &[u32]) {
+        let (key, tail) = (self.keys.width(), self.tail);
+        with_width!(key in [1, 2] => with_width!(tail in [1, 2] => {
+            let stride = (key + tail).max(1);
+            while let Some(row) = rows.get(..stride) {
+                prefetch(&self.lists, self.keys.look_ahead(rows, stride, key));
+                rows = &rows[stride..];
+                if self.seen.as_mut().is_none_or(|seen| seen.len() < seen.find_or_add(row)) {
+                    self.push(&row[..key], &row[stride - tail.max(1)..]);
+                }
             }
-            let rows = &mut lists[list as usize];
-            vacant.insert((list, (rows.len() / width) as u32));
-            rows.extend_from_slice(row);
+        }));
+    }
+
+    #[inline(always)]
+    fn push(&mut self, key: &[u32], tail: &[u32]) {
+        let number = self.keys.find_or_add(key);
+        if number >= self.lists.len() {
+            self.lists.resize(self.keys.end(), List::default());
         }
+        let (list, width) = (&mut self.lists[number], tail.len());
+        let (start, len) = (list.start as usize * width, list.len as usize * width);
+        if list.len & list.len.wrapping_sub(1) == 0 {
+            let end = self.arena.len();
+            list.start = u32::try_from(end / width).expect("dlx: an index has over 2^32 rows");
+            self.arena.extend_from_within(start..start + len);
+            self.arena.resize(end + (2 * len).max(width), 0);
+        }
+        self.arena[list.start as usize * width + len..][..width].copy_from_slice(tail);
+        list.len += 1;
+        self.len += 1;
     }
 }

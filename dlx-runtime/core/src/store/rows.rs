@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Buffer, Sets, unpack, with_width};
-use crate::spread::cut;
+use super::{BitSet, Buffer, Filter, Format, Sets, unpack, with_width};
+use crate::spread::{cut, spread};
+use crate::values::mix;
 
 /// About how many rows [`Chunks`] gives at a time.
 const CHUNK: usize = 1024;
@@ -63,7 +64,7 @@ impl Rows {
     pub(super) fn sets(&self) -> impl Iterator<Item = &Arc<Sets>> {
         self.parts.iter().map(|part| match part {
             Part::Sets(sets) => sets,
-            _ => unreachable!("the plan keeps the sets of a relation that has none"),
+            _ => unreachable!("the plan looks into the sets of a relation that has none"),
         })
     }
 
@@ -81,6 +82,44 @@ impl Rows {
             left: None,
             plain: Buffer::default(),
         }
+    }
+
+    /// About `count` stored rows, from all over.
+    pub(crate) fn sample(&self, count: usize) -> Vec<u32> {
+        let mut sample = Vec::new();
+        for share in 0..count {
+            if let Some(rows) = self.share(share, count).next() {
+                let row = mix(share as u64) as usize % (rows.len() / self.width);
+                sample.extend_from_slice(&rows[row * self.width..][..self.width]);
+            }
+        }
+        sample
+    }
+
+    /// The rows that pass a filter on their stored places.
+    pub(crate) fn filtered(&self, filter: &Filter, threads: usize) -> Self {
+        let places: Vec<usize> = (0..self.width).collect();
+        let parts = spread(0..threads, |thread| {
+            let (mut passed, mut chunks) = (Buffer::default(), self.share(thread, threads));
+            while let Some(rows) = chunks.next() {
+                filter.project((rows, Format::plain(self.width)), (&places, false), &mut passed);
+            }
+            Part::Plain(passed.into_vec())
+        });
+        Self::new(self.width, self.columns, parts)
+    }
+
+    /// The ids in a column, all of which are below `span`.
+    pub(crate) fn column(&self, column: usize, span: usize, threads: usize) -> BitSet {
+        let place = self.place(column);
+        let sets = spread(0..threads, |thread| {
+            let (mut set, mut chunks) = (BitSet::with_span(span), self.share(thread, threads));
+            while let Some(chunk) = chunks.next() {
+                chunk.chunks_exact(self.width).for_each(|row| _ = set.insert(row[place]));
+            }
+            set
+        });
+        sets.into_iter().reduce(|set, other| set.union(&other)).unwrap_or_default()
     }
 
     /// Calls `visit` with each row, its columns in the relation's order.
@@ -103,7 +142,7 @@ pub(crate) struct Chunks<'a> {
     parts: &'a [Part],
     share: usize,
     shares: usize,
-    /// The rows, entries or roots of the first part that are still to be read, once it is begun.
+    /// The rows, entries or pieces of the first part that are still to be read, once it is begun.
     left: Option<Range<usize>>,
     plain: Buffer,
 }
@@ -118,7 +157,7 @@ impl Chunks<'_> {
                 let units = match part {
                     Part::Plain(ids) => ids.len() / width,
                     Part::Packed(entries) => entries.len() / (width + 1),
-                    Part::Sets(sets) => sets.span(),
+                    Part::Sets(sets) => sets.pieces(),
                 };
                 cut(0..units, self.shares).nth(self.share).unwrap_or_default()
             });
@@ -136,9 +175,7 @@ impl Chunks<'_> {
                 Part::Packed(entries) => {
                     unpack(&entries[next(32, width + 1)], width, &mut self.plain)
                 }
-                Part::Sets(sets) => {
-                    next(4, 1).for_each(|root| sets.read(root as u32, &mut self.plain))
-                }
+                Part::Sets(sets) => sets.read(next(8, 1), &mut self.plain),
             }
             if left.start == left.end {
                 (self.parts, self.left) = (rest, None);
@@ -149,16 +186,16 @@ impl Chunks<'_> {
 
     /// Replaces `out` with the next chunk, with the ids at `places` of each row.
     pub(crate) fn next_at(&mut self, places: &[usize], out: &mut Vec<u32>) -> bool {
-        let (width, kept) = (self.width, places.len());
+        let (width, picked) = (self.width, places.len());
         let Some(chunk) = self.next() else { return false };
-        out.resize(chunk.len() / width * kept, 0);
+        out.resize(chunk.len() / width * picked, 0);
         // With the widths and places of pairs known, the copy is a few vector instructions.
         match (width, places) {
             (2, [0]) => pick(chunk, 2, &[0], out),
             (2, [1]) => pick(chunk, 2, &[1], out),
             (2, [1, 0]) => pick(chunk, 2, &[1, 0], out),
             _ if places.iter().copied().eq(0..width) => out.copy_from_slice(chunk),
-            _ => with_width!(kept in [1, 2, 3] => pick(chunk, width, &places[..kept], out)),
+            _ => with_width!(picked in [1, 2, 3, 4] => pick(chunk, width, &places[..picked], out)),
         }
         true
     }

@@ -1,7 +1,7 @@
 //! The order in which the keys of a table take their turns.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 use std::sync::Arc;
 
 use super::Index;
@@ -13,27 +13,28 @@ const LAST: u32 = u32::MAX;
 ///
 /// Where rows flow from key to key along a fixed graph, a key's level is its depth in that graph.
 /// Then its turn comes once, when all its rows have arrived, and not once for each path to it.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Schedule {
-    key: usize,
-    /// By id. Empty if there is no graph.
-    levels: Arc<Vec<u32>>,
+    /// By id. `None` if there is no graph.
+    levels: Option<Arc<[u32]>>,
     early: BinaryHeap<Reverse<(u32, u32)>>,
-    popped: u32,
-    /// The keys of the last level, from `head` on.
-    last: Vec<u32>,
-    head: usize,
+    /// The keys of the last level.
+    last: VecDeque<u32>,
 }
 
 impl Schedule {
-    /// A queue of keys of `key` ids. With a `graph`, which has two columns, `key` must be 1.
-    pub(crate) fn new(key: usize, graph: Option<&Index>) -> Self {
-        let levels = Arc::new(graph.map(levels).unwrap_or_default());
-        Self { key, levels, early: BinaryHeap::new(), popped: 0, last: Vec::new(), head: 0 }
+    /// A queue of the handles of keys. With a `graph`, which has two columns, a key has one.
+    pub(crate) fn new(graph: Option<&Index>) -> Self {
+        Self { levels: graph.map(|graph| levels(graph).into()), ..Self::default() }
+    }
+
+    /// A queue with the same levels and no keys.
+    pub(super) fn emptied(&self) -> Self {
+        Self { levels: self.levels.clone(), ..Self::default() }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.early.len() + (self.last.len() - self.head) / self.key
+        self.early.len() + self.last.len()
     }
 
     /// The level of the next key.
@@ -42,27 +43,23 @@ impl Schedule {
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, key: &[u32]) {
-        match self.levels.get(key[0] as usize) {
-            Some(&level) if level != LAST => self.early.push(Reverse((level, key[0]))),
-            _ => self.last.extend_from_slice(key),
+    pub(super) fn push(&mut self, key: u32) {
+        match self.levels.as_ref().and_then(|levels| levels.get(key as usize)) {
+            Some(&level) if level != LAST => self.early.push(Reverse((level, key))),
+            _ => self.last.push_back(key),
         }
     }
 
     /// The next key, if it is of this level.
     #[inline(always)]
-    pub(super) fn pop(&mut self, level: u32) -> Option<&[u32]> {
-        if level != LAST {
-            (self.level() == level).then_some(())?;
-            Reverse((_, self.popped)) = self.early.pop()?;
-            return Some(std::slice::from_ref(&self.popped));
+    pub(super) fn pop(&mut self, level: u32) -> Option<u32> {
+        if level == LAST {
+            self.last.pop_front()
+        } else if level == self.level() {
+            self.early.pop().map(|Reverse((_, key))| key)
+        } else {
+            None
         }
-        if self.head > self.last.len() / 2 {
-            self.last.drain(..std::mem::take(&mut self.head));
-        }
-        let key = self.last.get(self.head..self.head + self.key)?;
-        self.head += self.key;
-        Some(key)
     }
 }
 

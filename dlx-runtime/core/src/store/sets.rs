@@ -1,36 +1,37 @@
 //! A growing relation of two or more columns, as a set of last ids for each key.
 
+use super::keys::Keys;
 use super::schedule::Schedule;
 use super::word::{pack, unpack_words};
-use super::word_maps::{Arena, WordMap};
+use super::word_sets::{Arena, WordSet};
 use super::{Buffer, Word, with_width};
 use crate::prefetch::prefetch;
 
-/// How many neighbouring roots are allocated together.
-const PAGE: usize = 32;
-
-/// A young leaf that comes with more entries than this gets a table of the right size at once.
+/// A young set that comes with more entries than this gets a table of the right size at once.
 const LONG_RUN: usize = 8;
 
 /// The most entries that such a table is sized for, since they may be nearly all repeats.
 const LONGEST_RUN: usize = 4096;
 
-/// In place of a first link: the leaf has not had a turn yet, so all its words are pending.
+/// With fewer keys than this, a table stays in the cache and looking ahead gains nothing.
+const MANY_KEYS: usize = 1 << 13;
+
+/// In place of a first link: none of the set's words has been taken, so all are pending.
 const ALL: u32 = u32::MAX;
 
-/// A node of the trie. An inner one maps ids to nodes; a leaf maps word indexes to bits.
+/// What belongs to one key.
 #[derive(Clone, Copy, Default)]
-struct Node {
-    map: WordMap,
-    /// A leaf's first [`Link`] of pending words, or 0 for none, or [`ALL`].
+struct Leaf {
+    set: WordSet,
+    /// The first [`Link`] of pending words, or 0 for none, or [`ALL`].
     pending: u32,
 }
 
-impl Node {
-    /// Whether a leaf has few words, and none that has gone on.
+impl Leaf {
+    /// Whether it has few words, and none that has been taken.
     #[inline(always)]
     fn is_young(&self) -> bool {
-        self.map.is_empty() || self.pending == ALL && self.map.len() <= LONG_RUN
+        self.set.is_empty() || self.pending == ALL && self.set.len() <= LONG_RUN
     }
 }
 
@@ -40,50 +41,42 @@ struct Link {
     next: u32,
 }
 
-/// A trie on the key's columns with a sparse bitmap at each leaf. It takes and gives packed entries.
+/// A sparse bitmap of last ids for each key. It takes and gives packed entries.
 ///
 /// Pending words wait with their key, so that all that a key gains before its turn goes on together.
 #[derive(Clone)]
 pub struct Sets {
-    key: usize,
-    len: usize,
-    /// The first node of each page of roots, or 0.
-    pages: Vec<u32>,
-    /// Node 0 stays empty, and stands for every key that has no rows.
-    nodes: Vec<Node>,
+    keys: Keys,
+    /// By the number of the key. Leaf 0 stays empty, and stands for every key that has no rows.
+    leaves: Vec<Leaf>,
     arena: Arena,
-    /// The keys with pending words; `None` if no rule waits for delta.
+    len: usize,
+    /// The keys with pending words; `None` if no rule reads the delta.
     schedule: Option<Schedule>,
     links: Vec<Link>,
     free_link: u32,
 }
 
 impl Sets {
+    /// An empty table whose keys have `key` columns, which is at least 1.
     pub(crate) fn new(key: usize, schedule: Option<Schedule>) -> Self {
-        let (pages, arena, links) = Default::default();
-        Self {
-            key,
-            len: 0,
-            pages,
-            nodes: vec![Node::default()],
-            arena,
-            schedule,
-            links,
-            free_link: 0,
-        }
+        debug_assert!(key > 0);
+        let (keys, leaves) = (Keys::new(key), vec![Leaf::default()]);
+        let (arena, links) = Default::default();
+        Self { keys, leaves, arena, len: 0, schedule, links, free_link: 0 }
     }
 
     /// The last ids of the rows with this key. Some words may be empty, but not all.
     #[inline(always)]
     pub fn get<const KEY: usize>(&self, key: [u32; KEY]) -> &[Word] {
-        self.arena.slots(&self.nodes[self.find(&key)].map)
+        self.arena.slots(&self.leaves[self.keys.find(&key)].set)
     }
 
     /// Whether the row of `key` and then `last` is there.
     #[inline]
     pub fn contains<const KEY: usize>(&self, key: [u32; KEY], last: u32) -> bool {
         let word = Word::of(last);
-        self.arena.get(&self.nodes[self.find(&key)].map, word.index) & word.bits != 0
+        self.arena.bits(&self.leaves[self.keys.find(&key)].set, word.index) & word.bits != 0
     }
 
     pub(super) fn len(&self) -> usize {
@@ -96,9 +89,11 @@ impl Sets {
     }
 
     pub(super) fn absorb(&mut self, entries: &[u32]) {
-        match self.key {
+        match self.keys.width() {
             1 => self.absorb_as::<1>(entries),
             2 => self.absorb_as::<2>(entries),
+            3 => self.absorb_as::<3>(entries),
+            4 => self.absorb_as::<4>(entries),
             _ => self.absorb_as::<0>(entries),
         }
     }
@@ -106,38 +101,53 @@ impl Sets {
     /// Each common length of key has a function to itself, which keeps its loop in registers.
     #[inline(never)]
     fn absorb_as<const KEY: usize>(&mut self, mut entries: &[u32]) {
-        let key = if KEY == 0 { self.key } else { KEY };
-        let stride = key + 2;
-        while let Some(ids) = entries.get(..key) {
-            let leaf = self.find_or_add(ids);
+        let width = if KEY == 0 { self.keys.width() } else { KEY };
+        let (stride, looks_ahead) = (width + 2, self.leaves.len() > MANY_KEYS);
+        while let Some(key) = entries.get(..width) {
+            if looks_ahead {
+                prefetch(&self.leaves, self.keys.look_ahead(entries, stride, width));
+            }
+            let leaf = self.find_or_add(key);
             let has_key = |entries: &[u32], at: usize| {
-                entries.get(at * stride..at * stride + key) == Some(ids)
+                entries.get(at * stride..at * stride + width) == Some(key)
             };
-            if has_key(entries, LONG_RUN) && self.nodes[leaf].is_young() {
+            if has_key(entries, LONG_RUN) && self.leaves[leaf].is_young() {
                 let run = (0..LONGEST_RUN).take_while(|&at| has_key(entries, at)).count();
                 let first;
                 (first, entries) = entries.split_at(run * stride);
-                self.fill(leaf, ids, first);
+                self.fill(leaf, key, first);
             }
-            while entries.len() >= stride && entries[..key] == *ids {
-                let word = Word { index: entries[key], bits: entries[key + 1] };
+            while entries.len() >= stride && entries[..width] == *key {
+                let word = Word { index: entries[width], bits: entries[width + 1] };
                 entries = &entries[stride..];
-                self.add(leaf, ids, word);
+                self.add(leaf, key, word);
             }
         }
     }
 
     #[inline(always)]
-    fn add(&mut self, leaf: usize, key: &[u32], word: Word) {
-        let node = &mut self.nodes[leaf];
-        let is_first = node.map.is_empty();
-        let bits = self.arena.add(&mut node.map, word);
+    fn find_or_add(&mut self, key: &[u32]) -> usize {
+        let leaf = self.keys.find_or_add(key);
+        if leaf >= self.leaves.len() {
+            match key.len() {
+                1 => self.leaves.resize(self.keys.end(), Leaf::default()),
+                _ => self.leaves.push(Leaf::default()),
+            }
+        }
+        leaf
+    }
+
+    #[inline(always)]
+    fn add(&mut self, number: usize, key: &[u32], word: Word) {
+        let leaf = &mut self.leaves[number];
+        let is_first = leaf.set.is_empty();
+        let bits = self.arena.add(&mut leaf.set, word);
         if bits != 0 {
             self.len += bits.count_ones() as usize;
             if is_first {
-                self.note_all(key, leaf);
-            } else if node.pending != ALL {
-                self.note(key, leaf, Word { bits, ..word });
+                self.note_all(key, number);
+            } else if leaf.pending != ALL {
+                self.note(key, number, Word { bits, ..word });
             }
         }
     }
@@ -147,25 +157,24 @@ impl Sets {
     fn fill(&mut self, leaf: usize, key: &[u32], entries: &[u32]) {
         let word = |entry: &[u32]| Word { index: entry[key.len()], bits: entry[key.len() + 1] };
         let words = entries.chunks_exact(key.len() + 2).map(word);
-        if self.nodes[leaf].map.is_empty() {
+        if self.leaves[leaf].set.is_empty() {
             self.note_all(key, leaf);
         }
-        self.len += self.arena.fill(&mut self.nodes[leaf].map, words);
+        self.len += self.arena.fill(&mut self.leaves[leaf].set, words);
     }
 
     /// Moves the pending words of the next keys to `delta`, until it has about `most` ids.
     pub(super) fn take(&mut self, most: usize, delta: &mut Buffer) {
-        let Some(mut schedule) = self.schedule.take() else { return };
-        let (key, level) = (self.key, schedule.level());
+        let Some(schedule) = &mut self.schedule else { return };
+        let (width, level) = (self.keys.width(), schedule.level());
         // Where in `delta` a word with each hash of its index was last put.
         let mut recent = [0usize; 32];
-        with_width!(key in [1, 2] => while delta.len() < most {
-            let Some(ids) = schedule.pop(level) else { break };
-            let (ids, first) = (&ids[..key], delta.len());
-            let leaf = self.find(ids);
-            let mut at = std::mem::take(&mut self.nodes[leaf].pending);
+        with_width!(width in [1, 2] => while delta.len() < most {
+            let Some(handle) = schedule.pop(level) else { break };
+            let ((key, leaf), first) = (self.keys.resolve(&handle, width), delta.len());
+            let mut at = std::mem::take(&mut self.leaves[leaf].pending);
             if at == ALL {
-                pack(ids, self.arena.slots(&self.nodes[leaf].map), |word| word, delta);
+                pack(key, self.arena.slots(&self.leaves[leaf].set), |word| word, delta);
                 continue;
             }
             while at != 0 {
@@ -176,93 +185,110 @@ impl Sets {
                 if *seen > first && delta[*seen] == word.index {
                     delta[*seen + 1] |= word.bits;
                 } else {
-                    *seen = delta.len() + key;
-                    pack(ids, &[word], |word| word, delta);
+                    *seen = delta.len() + width;
+                    pack(key, &[word], |word| word, delta);
                 }
             }
         });
-        self.schedule = Some(schedule);
     }
 
-    /// Keeps the rows, pending or not, whose first id `keep` accepts.
-    pub(super) fn retain(&mut self, keep: impl Fn(u32) -> bool) {
-        let mut rows = Buffer::default();
-        for root in (0..self.span() as u32).filter(|&root| !keep(root)) {
-            rows.clear();
-            self.read(root, &mut rows);
-            self.len -= rows.len() / (self.key + 1);
-            let node = self.root(root);
-            self.nodes[node] = Node::default();
-        }
-    }
-
-    /// A number above every first id.
-    pub(super) fn span(&self) -> usize {
-        self.pages.len() * PAGE
-    }
-
-    /// The first ids that have rows.
-    pub(super) fn first_ids(&self) -> impl Iterator<Item = u32> {
-        (0..self.span() as u32).filter(|&id| !self.nodes[self.root(id)].map.is_empty())
-    }
-
-    /// Appends the plain rows with this first id.
-    pub(super) fn read(&self, root: u32, out: &mut Buffer) {
-        let node = self.root(root);
-        match self.key {
-            1 => {
-                self.arena.prefetch_all(&self.nodes[self.root(root + 1)].map);
-                self.read_leaf(node, &[root], out);
+    /// Gives `visit` the rows that are no longer pending, some packed entries at a time.
+    pub(super) fn for_each_taken(&self, visit: &mut dyn FnMut(&[u32])) {
+        let (mut entries, mut pending) = (Buffer::default(), Vec::new());
+        self.for_each_leaf(|key, leaf| {
+            if leaf.pending == ALL {
+                return;
             }
-            2 => self.read_leaves(node, root, out),
-            _ => self.descend(node, &mut vec![root], out),
-        }
-    }
-
-    /// Each leaf is somewhere else, so many are asked for before one is read.
-    fn read_leaves(&self, node: usize, root: u32, out: &mut Buffer) {
-        let mut children = [Word::default(); 64];
-        for slots in self.arena.slots(&self.nodes[node].map).chunks(children.len()) {
-            let mut len = 0;
-            for &slot in slots {
-                prefetch(&self.nodes, slot.bits as usize);
-                children[len] = slot;
-                len += usize::from(slot.bits != 0);
+            pending.clear();
+            pending.extend(self.pending_words(leaf));
+            pending.sort_unstable_by_key(|word| word.index);
+            let taken = |word: Word| {
+                let from = pending.partition_point(|other| other.index < word.index);
+                let same = pending[from..].iter().take_while(|other| other.index == word.index);
+                Word { bits: same.fold(word.bits, |bits, other| bits & !other.bits), ..word }
+            };
+            pack(key, self.arena.slots(&leaf.set), taken, &mut entries);
+            if entries.len() >= 4096 {
+                visit(&entries);
+                entries.clear();
             }
-            let leaves = children[..len].iter().map(|slot| (slot.index, slot.bits as usize));
-            leaves.clone().for_each(|(_, leaf)| self.arena.prefetch(&self.nodes[leaf].map));
-            leaves.for_each(|(id, leaf)| self.read_leaf(leaf, &[root, id], out));
+        });
+        visit(&entries);
+    }
+
+    /// A table of the rows, pending or not, whose first id `keep` accepts.
+    pub(super) fn share(&self, keep: impl Fn(u32) -> bool) -> Self {
+        let mut share = Self::new(self.keys.width(), self.schedule.as_ref().map(Schedule::emptied));
+        self.for_each_leaf(|key, leaf| {
+            if !keep(key[0]) {
+                return;
+            }
+            let number = share.find_or_add(key);
+            let words = self.arena.slots(&leaf.set).iter().copied();
+            share.len += share.arena.fill(&mut share.leaves[number].set, words);
+            match leaf.pending {
+                ALL => share.note_all(key, number),
+                _ => self.pending_words(leaf).for_each(|word| share.note(key, number, word)),
+            }
+        });
+        share
+    }
+
+    /// The number of pieces in which [`Self::read`] gives the rows.
+    pub(super) fn pieces(&self) -> usize {
+        self.keys.handles()
+    }
+
+    /// Appends the plain rows of some pieces.
+    pub(super) fn read(&self, pieces: std::ops::Range<usize>, out: &mut Buffer) {
+        let width = self.keys.width();
+        with_width!(width in [1, 2, 3] => for handle in pieces.start as u32..pieces.end as u32 {
+            let next = if width == 1 { self.keys.find(&[handle + 1]) } else { handle as usize + 8 };
+            if let Some(next) = self.leaves.get(next) {
+                self.arena.prefetch(&next.set);
+            }
+            if width == 1 || handle != 0 {
+                let (key, leaf) = self.keys.resolve(&handle, width);
+                unpack_words(key, self.arena.slots(&self.leaves[leaf].set), out);
+            }
+        });
+    }
+
+    /// Calls `visit` with the first id of each key that has rows.
+    pub(super) fn for_each_first_id(&self, mut visit: impl FnMut(u32)) {
+        self.for_each_leaf(|key, _| visit(key[0]));
+    }
+
+    fn for_each_leaf(&self, mut visit: impl FnMut(&[u32], &Leaf)) {
+        let width = self.keys.width();
+        for handle in u32::from(width > 1)..self.keys.handles() as u32 {
+            let (key, leaf) = self.keys.resolve(&handle, width);
+            if !self.leaves[leaf].set.is_empty() {
+                visit(key, &self.leaves[leaf]);
+            }
         }
     }
 
-    fn descend(&self, node: usize, path: &mut Vec<u32>, out: &mut Buffer) {
-        if path.len() == self.key {
-            return self.read_leaf(node, path, out);
-        }
-        for child in self.arena.slots(&self.nodes[node].map).iter().filter(|slot| slot.bits != 0) {
-            path.push(child.index);
-            self.descend(child.bits as usize, path, out);
-            path.pop();
-        }
-    }
-
-    #[inline(always)]
-    fn read_leaf(&self, leaf: usize, key: &[u32], out: &mut Buffer) {
-        unpack_words(key, self.arena.slots(&self.nodes[leaf].map), out);
+    /// The linked words of a leaf that has been taken from.
+    fn pending_words(&self, leaf: &Leaf) -> impl Iterator<Item = Word> {
+        let link = |at: u32| (at != 0).then(|| self.links[at as usize]);
+        std::iter::successors(link(leaf.pending), move |last| link(last.next)).map(|link| link.word)
     }
 
     #[inline(always)]
     fn note_all(&mut self, key: &[u32], leaf: usize) {
-        self.nodes[leaf].pending = ALL;
-        self.schedule.iter_mut().for_each(|schedule| schedule.push(key));
+        self.leaves[leaf].pending = ALL;
+        if let Some(schedule) = &mut self.schedule {
+            schedule.push(Keys::handle(key, leaf));
+        }
     }
 
     #[inline(always)]
     fn note(&mut self, key: &[u32], leaf: usize, word: Word) {
         let Some(schedule) = &mut self.schedule else { return };
-        let next = self.nodes[leaf].pending;
+        let next = self.leaves[leaf].pending;
         if next == 0 {
-            schedule.push(key);
+            schedule.push(Keys::handle(key, leaf));
         }
         let at = match self.free_link {
             0 => {
@@ -272,53 +298,6 @@ impl Sets {
             free => free as usize,
         };
         self.free_link = std::mem::replace(&mut self.links[at], Link { word, next }).next;
-        self.nodes[leaf].pending = at as u32;
-    }
-
-    #[inline(always)]
-    fn root(&self, id: u32) -> usize {
-        match self.pages.get(id as usize / PAGE) {
-            None | Some(0) => 0,
-            Some(&page) => page as usize + id as usize % PAGE,
-        }
-    }
-
-    #[inline(always)]
-    fn find(&self, key: &[u32]) -> usize {
-        let child = |node: usize, &id| self.arena.get(&self.nodes[node].map, id) as usize;
-        key[1..].iter().fold(self.root(key[0]), child)
-    }
-
-    #[inline(always)]
-    fn find_or_add(&mut self, key: &[u32]) -> usize {
-        let mut node = self.root(key[0]);
-        if node == 0 {
-            node = self.add_page(key[0]);
-        }
-        for &index in &key[1..] {
-            let mut bits = self.arena.get(&self.nodes[node].map, index);
-            if bits == 0 {
-                bits = self.add_nodes(1);
-                self.arena.add(&mut self.nodes[node].map, Word { index, bits });
-            }
-            node = bits as usize;
-        }
-        node
-    }
-
-    #[cold]
-    fn add_page(&mut self, id: u32) -> usize {
-        let page = id as usize / PAGE;
-        self.pages.resize(self.pages.len().max(page + 1), 0);
-        self.pages[page] = self.add_nodes(PAGE);
-        self.root(id)
-    }
-
-    #[inline]
-    fn add_nodes(&mut self, count: usize) -> u32 {
-        let first = self.nodes.len();
-        self.nodes.resize(first + count, Node::default());
-        assert!(u32::try_from(self.nodes.len()).is_ok(), "dlx: a relation has over 2^32 keys");
-        first as u32
+        self.leaves[leaf].pending = at as u32;
     }
 }

@@ -3,22 +3,30 @@
 //! Both tables describe the rows of a sorted [`Index`] by position, and their delta is the rows
 //! that have gone.
 
+use std::sync::Arc;
+
 use super::table::sift;
-use super::{BitSet, Buffer, Index};
+use super::{BitSet, Buffer, Index, Part, Word};
 use crate::prefetch::{AHEAD, prefetch};
 use crate::spread::{cut, spread};
 
 /// Which rows of a shrinking relation are left.
 #[derive(Clone)]
 pub struct Survivors {
-    pub(super) left: BitSet,
+    start: Arc<Index>,
+    left: BitSet,
 }
 
 impl Survivors {
-    pub(crate) fn new(start: &Index) -> Self {
-        Self {
-            left: if start.tail == 0 { start.members.clone() } else { BitSet::full(start.len()) },
-        }
+    pub(super) fn new(start: Arc<Index>) -> Self {
+        let left = if start.tail == 0 { start.members.clone() } else { BitSet::full(start.len()) };
+        Self { start, left }
+    }
+
+    /// The index that gives the positions of rows.
+    #[inline(always)]
+    pub fn positions(&self) -> &Index {
+        &self.start
     }
 
     /// Whether the row at `position` has gone, or never was.
@@ -27,11 +35,25 @@ impl Survivors {
         !position.is_some_and(|position| self.left.contains(position))
     }
 
-    pub(super) fn absorb(&mut self, start: &Index, rows: &[u32], pending: &mut Buffer) {
-        if start.tail == 0 {
+    pub(super) fn absorb(&mut self, rows: &[u32], pending: &mut Buffer) {
+        if self.start.tail == 0 {
             return sift(rows, pending, |id| self.left.remove(id));
         }
-        sift_rows(start, rows, pending, |position| self.left.remove(position));
+        sift_rows(&self.start, rows, pending, |position| self.left.remove(position));
+    }
+
+    /// The rows that are left, and whose first ids `share` accepts.
+    pub(super) fn into_part(self, share: impl Fn(Word) -> u32) -> Part {
+        if self.start.tail == 0 {
+            return Part::Packed(self.left.pack(share));
+        }
+        let mut ids = Vec::new();
+        self.start.for_each(|position, row| {
+            if self.left.contains(position) && share(Word::of(row[0])) != 0 {
+                ids.extend_from_slice(row);
+            }
+        });
+        Part::Plain(ids)
     }
 }
 
@@ -40,17 +62,18 @@ impl Survivors {
 /// It must be given the key of each deleted row exactly as often as that row was counted.
 #[derive(Clone)]
 pub struct Counters {
+    keys: Arc<Index>,
     counts: Vec<u32>,
 }
 
 impl Counters {
     /// Counts `rows`, whose keys are at `places`. Keys of several columns are numbered by `keys`.
-    pub(crate) fn new(keys: &Index, rows: &Index, places: &[usize], threads: usize) -> Self {
+    pub(super) fn new(keys: Arc<Index>, rows: &Index, places: &[usize], threads: usize) -> Self {
         let len = if keys.tail == 0 { keys.members.span() } else { keys.len() };
         if let [place] = *places
             && place > 0
         {
-            return Self { counts: count_column(rows, place - 1, len, threads) };
+            return Self { keys, counts: count_column(rows, place - 1, len, threads) };
         }
         let mut counts = vec![0; len];
         if places == [0] && rows.tail > 0 {
@@ -64,7 +87,13 @@ impl Counters {
                 counts[keys.position_of(&key).expect("every row has its key") as usize] += 1;
             });
         }
-        Self { counts }
+        Self { keys, counts }
+    }
+
+    /// The index that gives the positions of keys.
+    #[inline(always)]
+    pub fn positions(&self) -> &Index {
+        &self.keys
     }
 
     /// Whether no row is left under the key at `position`.
@@ -73,10 +102,11 @@ impl Counters {
         position.and_then(|position| self.counts.get(position as usize)).is_none_or(|&n| n == 0)
     }
 
-    pub(super) fn absorb(&mut self, keys: &Index, rows: &[u32], pending: &mut Buffer) {
-        let counts = &mut self.counts[..];
+    pub(super) fn absorb(&mut self, rows: &[u32], pending: &mut Buffer) {
+        let (keys, counts) = (&*self.keys, &mut self.counts[..]);
         let count_down = |position: u32| {
             let left = &mut counts[position as usize];
+            debug_assert!(*left > 0, "a row was deleted more often than it was counted");
             *left -= 1;
             *left == 0
         };

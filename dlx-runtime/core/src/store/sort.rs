@@ -16,6 +16,8 @@ pub(crate) fn sort_rows(ids: &mut [u32], width: usize) -> usize {
             ids.as_chunks_mut().0.sort_unstable_by_key(|&[a, b]| u64::from(a) << 32 | u64::from(b))
         }
         3 => ids.as_chunks_mut::<3>().0.sort_unstable(),
+        4 => ids.as_chunks_mut::<4>().0.sort_unstable(),
+        5 => ids.as_chunks_mut::<5>().0.sort_unstable(),
         _ => {
             let copy = ids.to_vec();
             let mut rows: Vec<&[u32]> = copy.chunks_exact(width).collect();
@@ -24,7 +26,7 @@ pub(crate) fn sort_rows(ids: &mut [u32], width: usize) -> usize {
         }
     }
     let mut len = ids.len().min(width);
-    with_width!(width in [1, 2] => for at in (width..ids.len()).step_by(width) {
+    with_width!(width in [1, 2, 3] => for at in (width..ids.len()).step_by(width) {
         if ids[at..at + width] != ids[len - width..len] {
             ids.copy_within(at..at + width, len);
             len += width;

@@ -1,64 +1,198 @@
-//! A moving relation in one layout, behind one interface.
+//! The kinds of table that hold a relation while it grows or shrinks. All that tells one kind from
+//! another at run time is here.
 
-use super::{BitSet, Block, Buffer, Counters, Index, Lists, Part, Sets, Survivors, Word};
+use std::sync::Arc;
 
-/// What holds the rows.
+use super::{
+    BitSet, Block, Buffer, Counters, Format, Index, Lists, Part, Schedule, Sets, Survivors, Word,
+};
+
+/// What holds a table's rows. A number is that of an index in the plan.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TableKind {
+    /// A bit for each id, for at most one column.
+    Bitmap,
+    /// A set of last ids for each key.
+    Sets {
+        /// The graph along which rows go from key to key.
+        graph: Option<usize>,
+    },
+    /// The rows of one block of last ids.
+    Block,
+    /// A list of rows for each key. It has no delta, and so serves only as a secondary index.
+    Lists {
+        /// The number of columns in a key.
+        key: usize,
+        /// Whether it can be given a row twice.
+        repeats: bool,
+    },
+    /// Rows that the plan shows to be distinct, and whose delta no rule reads.
+    List,
+    /// The delta of another table, in that table's format, as it reaches another thread.
+    Replica {
+        /// Whether that table is packed.
+        packed: bool,
+    },
+    /// A bit for each row that a shrinking relation started with.
+    Survivors {
+        /// Those rows.
+        start: usize,
+    },
+    /// For each key, the number of rows that a shrinking relation has left.
+    Counters {
+        /// The keys.
+        keys: usize,
+        /// The rows to count.
+        rows: usize,
+        /// Where one of those has its key.
+        places: &'static [usize],
+    },
+}
+
+/// What it means when a table is given a row twice.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Repeats {
+    #[default]
+    Nothing,
+    Impossible,
+    /// Each counts down.
+    Counted,
+}
+
+impl TableKind {
+    /// How rows of this many columns go in and out.
+    pub(crate) fn format(self, columns: usize) -> Format {
+        let packed =
+            matches!(self, Self::Sets { .. } | Self::Block | Self::Replica { packed: true });
+        Format { width: columns.max(1), packed }
+    }
+
+    #[inline]
+    pub(crate) fn repeats(self) -> Repeats {
+        match self {
+            Self::Counters { .. } => Repeats::Counted,
+            Self::List | Self::Replica { .. } => Repeats::Impossible,
+            _ => Repeats::Nothing,
+        }
+    }
+
+    /// Whether it answers the same lookups as a secondary index of the same columns.
+    pub(crate) fn serves_as(self, index: Self) -> bool {
+        matches!(
+            (self, index),
+            (Self::Bitmap, Self::Bitmap) | (Self::Sets { .. }, Self::Sets { .. })
+        )
+    }
+
+    /// Whether its delta is of rows that have gone.
+    pub(crate) fn shrinks(self) -> bool {
+        matches!(self, Self::Survivors { .. } | Self::Counters { .. })
+    }
+}
+
+/// Where a new table gets the indexes that its kind names.
+pub(crate) trait Indexes {
+    fn index(&self, number: usize) -> &Arc<Index>;
+    /// How many threads a pass over this many rows may use.
+    fn threads_for(&self, rows: usize) -> usize;
+}
+
 #[derive(Clone)]
-pub(crate) enum Store {
-    Unary(BitSet),
+enum Store {
+    Bitmap(BitSet),
     Sets(Sets),
     Block(Block),
     Lists(Lists),
-    /// Rows that the plan shows to be distinct, and that no rule waits for.
     List(Vec<u32>),
-    /// With the number of the index that gives positions.
-    Survivors(Survivors, usize),
-    Counters(Counters, usize),
+    /// The rows that have been taken.
+    Replica(Vec<u32>),
+    Survivors(Survivors),
+    Counters(Counters),
 }
 
-/// A moving relation.
+/// A relation that is still changing, in one layout.
 ///
-/// A row that a rule derives is *absorbed*: if it changes the table, lookups see that at once, and
-/// the row becomes *pending*. Later it is *taken*, as delta, and the rules that read the table join
-/// it with all that is there by then. Of any two rows that join, the one taken second finds the
-/// other, so nothing is missed, in whatever order tables and rows take their turns.
+/// A row that a rule derives is *absorbed*: if it changes the table, it becomes *pending*. Later it
+/// is *taken*, as part of a *delta*, and the rules that read the table join it with at least all the
+/// rows that have been taken by then. Of any two rows that join, the one taken second finds the
+/// other, so nothing is missed, in whatever order tables and rows are taken. This is semi-naive
+/// evaluation with no rounds.
 #[derive(Clone)]
-pub(crate) struct Table {
-    pub(crate) store: Store,
-    /// The ids in a plain row.
-    width: usize,
-    /// Plain pending rows. Packed ones wait in their stores.
+pub struct Table {
+    store: Store,
+    format: Format,
+    /// Whether anything reads its delta. If not, no row is ever pending.
+    has_delta: bool,
+    /// The pending rows, unless the store keeps them.
     pending: Buffer,
     /// How many ids have been pending here.
     changes: usize,
 }
 
+macro_rules! accessors {
+    ($($method:ident -> $kind:ident: $store:ty;)*) => {$(
+        /// The store of a table that the plan says is of this kind.
+        #[inline(always)]
+        pub fn $method(&self) -> &$store {
+            match &self.store {
+                Store::$kind(store) => store,
+                _ => unreachable!("the plan and the code disagree on a table"),
+            }
+        }
+    )*};
+}
+
 impl Table {
-    pub(crate) fn new(store: Store, width: usize) -> Self {
-        Self { store, width, pending: Buffer::default(), changes: 0 }
+    pub(crate) fn new(
+        kind: TableKind,
+        columns: usize,
+        has_delta: bool,
+        indexes: &dyn Indexes,
+    ) -> Self {
+        let index = |number| Arc::clone(indexes.index(number));
+        let store = match kind {
+            TableKind::Bitmap => Store::Bitmap(BitSet::default()),
+            TableKind::Sets { graph } => {
+                let schedule = has_delta.then(|| Schedule::new(graph.map(index).as_deref()));
+                Store::Sets(Sets::new(columns - 1, schedule))
+            }
+            TableKind::Block => Store::Block(Block::new(columns - 1)),
+            TableKind::Lists { key, repeats } => Store::Lists(Lists::new(key, columns, repeats)),
+            TableKind::List => Store::List(Vec::new()),
+            TableKind::Replica { .. } => Store::Replica(Vec::new()),
+            TableKind::Survivors { start } => Store::Survivors(Survivors::new(index(start))),
+            TableKind::Counters { keys, rows, places } => {
+                let rows = indexes.index(rows);
+                let threads = indexes.threads_for(rows.len());
+                Store::Counters(Counters::new(index(keys), rows, places, threads))
+            }
+        };
+        let format = kind.format(columns);
+        Self { store, format, has_delta, pending: Buffer::default(), changes: 0 }
     }
 
-    /// Whether rows go in and out as packed entries.
-    #[inline]
-    pub(crate) fn is_packed(&self) -> bool {
-        matches!(self.store, Store::Sets(_) | Store::Block(_))
+    accessors! {
+        bitmap -> Bitmap: BitSet;
+        sets -> Sets: Sets;
+        lists -> Lists: Lists;
+        survivors -> Survivors: Survivors;
+        counters -> Counters: Counters;
     }
 
-    /// The ids in a row or entry that goes in or out.
-    #[inline]
-    pub(crate) fn stride(&self) -> usize {
-        self.width + usize::from(self.is_packed())
+    #[inline(always)]
+    pub(crate) fn format(&self) -> Format {
+        self.format
     }
 
-    /// How many rows have been inserted or deleted.
+    /// How many rows have been inserted or deleted. A replica counts its entries.
     pub(crate) fn len(&self) -> usize {
         match &self.store {
             Store::Sets(sets) => sets.len(),
             Store::Block(block) => block.len(),
             Store::Lists(lists) => lists.len(),
-            Store::List(ids) => ids.len() / self.width,
-            Store::Unary(_) | Store::Survivors(..) | Store::Counters(..) => {
-                self.changes / self.width
+            Store::List(ids) => ids.len() / self.format.width,
+            Store::Bitmap(_) | Store::Replica(_) | Store::Survivors(_) | Store::Counters(_) => {
+                self.changes / self.format.stride()
             }
         }
     }
@@ -74,19 +208,24 @@ impl Table {
     }
 
     #[inline]
-    pub(crate) fn absorb(&mut self, rows: &[u32], indexes: &[Index]) {
+    pub(crate) fn absorb(&mut self, rows: &[u32]) {
+        debug_assert!(rows.len().is_multiple_of(self.format.stride()));
         let before = self.pending.len();
         let pending = &mut self.pending;
         match &mut self.store {
-            Store::Unary(members) => sift(rows, pending, |id| members.insert(id)),
+            Store::Bitmap(members) => sift(rows, pending, |id| members.insert(id)),
             Store::Sets(sets) => sets.absorb(rows),
             Store::Block(block) => block.absorb(rows),
             Store::Lists(lists) => lists.absorb(rows),
             Store::List(ids) => ids.extend_from_slice(rows),
-            Store::Survivors(survivors, start) => survivors.absorb(&indexes[*start], rows, pending),
-            Store::Counters(counters, keys) => counters.absorb(&indexes[*keys], rows, pending),
+            Store::Replica(_) => pending.extend(rows),
+            Store::Survivors(survivors) => survivors.absorb(rows, pending),
+            Store::Counters(counters) => counters.absorb(rows, pending),
         }
         self.changes += pending.len() - before;
+        if !self.has_delta {
+            pending.clear();
+        }
     }
 
     /// Replaces `delta` with pending rows, about `most` ids of them.
@@ -94,51 +233,84 @@ impl Table {
     pub(crate) fn take(&mut self, most: usize, delta: &mut Buffer) {
         delta.clear();
         match &mut self.store {
-            Store::Sets(sets) => sets.take(most, delta),
-            Store::Block(block) => block.take(most, delta),
+            Store::Sets(sets) => return sets.take(most, delta),
+            Store::Block(block) => return block.take(most, delta),
             _ if self.pending.len() <= most => std::mem::swap(&mut self.pending, delta),
             _ => {
-                let rest =
-                    self.pending.len() - most.next_multiple_of(self.width).min(self.pending.len());
+                let taken = most.next_multiple_of(self.format.stride());
+                let rest = self.pending.len().saturating_sub(taken);
                 delta.extend(&self.pending[rest..]);
                 self.pending.truncate(rest);
             }
         }
+        if let Store::Replica(taken) = &mut self.store {
+            taken.extend_from_slice(delta);
+        }
     }
 
-    /// Forgets that rows are pending, unless `keep` accepts their first id.
-    pub(crate) fn retain_pending(&mut self, keep: impl Fn(u32) -> bool) {
-        if let Store::Sets(sets) = &mut self.store {
-            return sets.retain(keep);
+    /// Gives `visit` all the rows of a growing table that have been taken, some at a time.
+    pub(crate) fn for_each_taken(&self, visit: &mut dyn FnMut(&[u32])) {
+        match &self.store {
+            Store::Sets(sets) => sets.for_each_taken(visit),
+            Store::Replica(taken) => taken.chunks(1024 * self.format.stride()).for_each(visit),
+            Store::Bitmap(members) => {
+                let mut taken = members.clone();
+                self.pending.iter().for_each(|&id| _ = taken.remove(id));
+                visit(&taken.ids(0..u32::MAX).collect::<Vec<_>>());
+            }
+            _ => unreachable!("no other kind has a secondary index or a replica"),
         }
-        let pending = std::mem::take(&mut self.pending);
-        pending
-            .chunks_exact(self.width)
-            .filter(|row| keep(row[0]))
-            .for_each(|row| self.pending.extend(row));
+    }
+
+    /// Gives a replica rows that have been taken already.
+    pub(crate) fn restore(&mut self, rows: &[u32]) {
+        if let Store::Replica(taken) = &mut self.store {
+            taken.extend_from_slice(rows);
+            self.changes += rows.len();
+        }
+    }
+
+    /// Takes back all the rows of a list, and tells how many there were. Other kinds can keep
+    /// theirs, since being given a row again does them no harm.
+    pub(crate) fn forget_list(&mut self) -> usize {
+        let Store::List(ids) = &mut self.store else { return 0 };
+        std::mem::take(ids).len() / self.format.width
+    }
+
+    /// Ends a block, if the table is one, and returns how many entries it had.
+    pub(crate) fn finish_block(&mut self) -> usize {
+        if let Store::Block(block) = &mut self.store { block.finish_block() } else { 0 }
+    }
+
+    /// One thread's part of the table: the rows whose first id it `owns`.
+    ///
+    /// A bitmap or an array of counters is copied whole, as that costs less than cutting it. What
+    /// it says of the rows of others is out of date at worst, and their owners hear of each change.
+    pub(crate) fn share(&self, owns: &dyn Fn(u32) -> bool) -> Self {
+        let owned = |rows: &[u32]| -> Vec<u32> {
+            let rows = rows.chunks_exact(self.format.stride());
+            rows.filter(|row| owns(row[0])).flatten().copied().collect()
+        };
+        let store = match &self.store {
+            Store::Sets(sets) => Store::Sets(sets.share(owns)),
+            Store::List(ids) => Store::List(owned(ids)),
+            store => store.clone(),
+        };
+        let mut pending = Buffer::default();
+        pending.extend(&owned(&self.pending));
+        Self { store, pending, ..*self }
     }
 
     /// The rows at the end. Where copies of the table overlap, `share` tells which ids of a word
     /// are this copy's, as first ids.
-    pub(crate) fn into_parts(self, indexes: &[Index], share: impl Fn(Word) -> u32) -> Vec<Part> {
+    pub(crate) fn into_parts(self, share: impl Fn(Word) -> u32) -> Vec<Part> {
         vec![match self.store {
-            Store::Unary(members) => Part::Packed(members.pack(share)),
-            Store::Survivors(survivors, _) if self.width == 1 => {
-                Part::Packed(survivors.left.pack(share))
-            }
-            Store::Survivors(survivors, start) => {
-                let mut ids = Vec::new();
-                indexes[start].for_each(|position, row| {
-                    if survivors.left.contains(position) && share(Word::of(row[0])) != 0 {
-                        ids.extend_from_slice(row);
-                    }
-                });
-                Part::Plain(ids)
-            }
+            Store::Bitmap(members) => Part::Packed(members.pack(share)),
+            Store::Survivors(survivors) => survivors.into_part(share),
             Store::Sets(sets) => Part::Sets(sets.into()),
             Store::Block(block) => return block.into_parts(),
             Store::List(ids) => Part::Plain(ids),
-            Store::Lists(_) | Store::Counters(..) => {
+            Store::Lists(_) | Store::Replica(_) | Store::Counters(_) => {
                 unreachable!("these hold no relation's result")
             }
         }]

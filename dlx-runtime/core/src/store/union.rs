@@ -24,6 +24,11 @@ impl Union {
         self.merge()
     }
 
+    /// How many ids the last union was made from, repeats included.
+    pub fn merged(&self) -> usize {
+        self.ids.len()
+    }
+
     fn merge(&mut self) -> &[Word] {
         let (ids, mut len) = (&mut self.ids[..], 0);
         let words = ids.iter().fold(0, |all, id| all | id) as usize / 32 + 1;

@@ -1,6 +1,8 @@
 //! The two-way map between a domain's values and their ids.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::overflow::Overflow;
 use super::{Column, Decoder, Numbering, code};
@@ -9,9 +11,11 @@ use crate::prefetch::{AHEAD, prefetch};
 /// The values of one domain. Threads share it, and ids never change.
 ///
 /// A value's id is the slot of its code. A value whose code has no slot, or whose slot holds
-/// another value, is *overflow*, and gets an id after the slots.
+/// another value, *overflows*, and gets an id after the slots.
 pub struct Dictionary<T> {
     numbering: Numbering,
+    /// A number above every slot that has been given out.
+    used: AtomicU32,
     /// For integers, which need no `cells`.
     decoder: Option<Decoder<T>>,
     cells: Vec<OnceLock<T>>,
@@ -20,33 +24,69 @@ pub struct Dictionary<T> {
 
 impl<T: Column> Dictionary<T> {
     /// A dictionary with no values yet.
-    pub fn new(numbering: Numbering, decoder: Option<Decoder<T>>) -> Self {
+    pub fn new(mut numbering: Numbering, decoder: Option<Decoder<T>>) -> Self {
+        let used = match &decoder {
+            Some(decoder) => numbering.make_room(decoder.zero),
+            None => numbering.len(),
+        };
         let cells = if decoder.is_some() { 0 } else { numbering.len() };
         let cells = (0..cells).map(|_| OnceLock::new()).collect();
-        Self { numbering, decoder, cells, overflow: OnceLock::new() }
+        Self { numbering, used: AtomicU32::new(used), decoder, cells, overflow: OnceLock::new() }
     }
 
     /// The value with this id.
     #[inline(always)]
     pub fn value(&self, id: u32) -> T {
+        self.peek(id).into_owned()
+    }
+
+    /// The same, with no copy.
+    #[inline(always)]
+    pub(super) fn peek(&self, id: u32) -> Cow<'_, T> {
         if let Some(decoder) = &self.decoder {
-            if let Some(code) = self.numbering.code(id) {
-                return (decoder.one)(code);
+            if let Some(code) = self.code_of(id) {
+                return Cow::Owned((decoder.one)(code));
             }
         } else if let Some(value) = self.cells.get(id as usize).and_then(OnceLock::get) {
-            return value.clone();
+            return Cow::Borrowed(value);
         }
-        self.overflow_value(id)
+        Cow::Borrowed(self.overflow_value(id))
+    }
+
+    /// The code of an id, unless it has overflowed.
+    #[inline(always)]
+    pub(super) fn code_of(&self, id: u32) -> Option<u64> {
+        self.numbering.code(id)
     }
 
     #[inline(never)]
-    fn overflow_value(&self, id: u32) -> T {
-        self.overflow().get(id - self.numbering.len()).clone()
+    pub(super) fn overflow_value(&self, id: u32) -> &T {
+        self.overflow().get(id - self.numbering.len())
+    }
+
+    /// Sorts pairs by the values of their first ids. Tells whether `<` agrees with that order, as
+    /// it does not where a wrapped float is NaN.
+    pub(crate) fn sort_by_value(&self, pairs: &mut [[u32; 2]]) -> bool {
+        if self.decoder.is_some() {
+            let key = |id| self.code_of(id).unwrap_or_else(|| code(self.overflow_value(id)));
+            match pairs.len() {
+                ..32 => pairs.sort_unstable_by_key(|&[id, _]| key(id)),
+                _ => pairs.sort_by_cached_key(|&[id, _]| key(id)),
+            }
+            return true;
+        }
+        pairs.sort_unstable_by_key(|&[id, _]| self.peek(id));
+        pairs.is_sorted_by(|&[a, _], &[b, _]| a == b || self.peek(a) < self.peek(b))
     }
 
     /// The id of `value`, which is added if it is new.
+    #[inline]
     pub fn intern(&self, value: &T) -> u32 {
-        self.fill(self.numbering.slot(code(value), true).unwrap_or(u32::MAX), value)
+        let slot = self.numbering.slot(code(value), true);
+        if let Some(slot) = slot.filter(|&slot| slot >= self.used.load(Relaxed)) {
+            self.used.fetch_max(slot + 1, Relaxed);
+        }
+        self.fill(slot.unwrap_or(u32::MAX), value)
     }
 
     /// The id of `value`, or `None` if no row can have it.
@@ -59,7 +99,10 @@ impl<T: Column> Dictionary<T> {
 
     /// One more than the greatest id so far.
     pub(crate) fn span(&self) -> usize {
-        self.numbering.len() as usize + self.overflow.get().map_or(0, |overflow| overflow.len())
+        match self.overflow.get() {
+            Some(overflow) => self.numbering.len() as usize + overflow.len(),
+            None => self.used.load(Relaxed) as usize,
+        }
     }
 
     /// The code of id 0, if the id of each value of the input is just its code less that one.
@@ -75,7 +118,7 @@ impl<T: Column> Dictionary<T> {
         let mut values = (decoder.all)(&codes);
         if !all_have_slots && self.overflow.get().is_some() {
             let overflow = values.iter_mut().zip(ids).filter(|&(_, id)| id >= self.numbering.len());
-            overflow.for_each(|(value, id)| *value = self.overflow_value(id));
+            overflow.for_each(|(value, id)| *value = self.overflow_value(id).clone());
         }
         values
     }

@@ -3,13 +3,17 @@
 //! Generated code calls `(&TypeTag::<T>::NEW).decoder()`. Method resolution picks [`IntegerType`] when
 //! `T` is known to be an integer, through an alias too, and falls back to [`AnyType`].
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
 
 use super::code::SIGN;
+use super::{Column, Dictionary};
 
 /// Turns codes back into integers.
 #[derive(Clone, Copy)]
 pub struct Decoder<T> {
+    /// The code of the integer 0.
+    pub(super) zero: u64,
     pub(super) one: fn(u64) -> T,
     pub(super) all: fn(&[u64]) -> Vec<T>,
 }
@@ -20,12 +24,22 @@ pub struct TypeTag<T>(PhantomData<T>);
 impl<T> TypeTag<T> {
     /// The only value.
     pub const NEW: Self = Self(PhantomData);
+
+    /// That of a dictionary's values.
+    #[inline(always)]
+    pub fn of(_: &Dictionary<T>) -> Self {
+        Self::NEW
+    }
 }
 
 /// The first choice.
 pub trait IntegerType<T> {
     /// The inverse of `code`.
     fn decoder(&self) -> Option<Decoder<T>>;
+    /// The value with an id, by arithmetic that the compiler can see through.
+    fn peek<'a>(&self, dictionary: &'a Dictionary<T>, id: u32) -> Cow<'a, T>
+    where
+        T: Column;
 }
 
 /// The second choice.
@@ -33,6 +47,15 @@ pub trait AnyType<T> {
     /// Nothing: the dictionary has to keep the values.
     fn decoder(&self) -> Option<Decoder<T>> {
         None
+    }
+
+    /// The value with an id, with no copy.
+    #[inline(always)]
+    fn peek<'a>(&self, dictionary: &'a Dictionary<T>, id: u32) -> Cow<'a, T>
+    where
+        T: Column,
+    {
+        dictionary.peek(id)
     }
 }
 
@@ -44,8 +67,17 @@ macro_rules! integer_types {
             #[inline]
             fn decoder(&self) -> Option<Decoder<$int>> {
                 Some(Decoder {
+                    zero: $flip,
                     one: |code| (code ^ $flip) as $int,
                     all: |codes| codes.iter().map(|code| (code ^ $flip) as $int).collect(),
+                })
+            }
+
+            #[inline(always)]
+            fn peek<'a>(&self, dictionary: &'a Dictionary<$int>, id: u32) -> Cow<'a, $int> {
+                Cow::Owned(match dictionary.code_of(id) {
+                    Some(code) => (code ^ $flip) as $int,
+                    None => *dictionary.overflow_value(id),
                 })
             }
         }

@@ -7,8 +7,11 @@ use hashbrown::HashSet;
 use super::mix;
 use super::slots::Slots;
 
-/// The most slots. Ids from here up are left for overflow values.
+/// The most slots. Ids from here up are left for values that overflow.
 const MOST_SLOTS: u64 = 3 << 30;
+
+/// The least number of spare slots that a dense numbering of integers gets.
+const ROOM: u32 = 4096;
 
 /// The least and greatest of some codes.
 #[derive(Clone, Copy, Debug)]
@@ -122,6 +125,21 @@ impl Numbering {
             Scheme::Wide(Slots::new(slots))
         };
         Self { first: bounds.least, scheme }
+    }
+
+    /// Gives a dense numbering slots for the integers that rules are likely to compute: those a
+    /// little above its own, and down to `zero` if that is near. Returns how many were in use.
+    pub(crate) fn make_room(&mut self, zero: u64) -> u32 {
+        let Scheme::Dense(span) = &mut self.scheme else { return self.len() };
+        let below = if *span == 0 { Some(0) } else { self.first.checked_sub(zero) };
+        if let Some(below) = below.filter(|&below| below <= 64) {
+            (self.first, *span) = (zero, *span + below as u32);
+        }
+        let used = *span;
+        if u64::from(used) < MOST_SLOTS / 2 {
+            *span += used / 2 + ROOM;
+        }
+        used
     }
 
     /// The number of slots.

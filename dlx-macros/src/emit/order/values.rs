@@ -1,0 +1,171 @@
+//! The steps that deal in the user's values and not in ids: Rust code and aggregates.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::{Nest, id, loops, value};
+use crate::comparison::{Comparison, Operand, Passing};
+use crate::emit::types;
+use crate::ir::{Form, Function, Literal, Named, Rust, Var};
+use crate::plan::{Bound, DomainId, Held, Step};
+
+impl Nest<'_> {
+    pub(super) fn rust(
+        &mut self,
+        rust: &Rust,
+        reads: &[Held],
+        binds: &[Option<Held>],
+        inner: TokenStream,
+    ) -> TokenStream {
+        if let Some(test) = self.pure_test(rust, reads) {
+            return quote!(if #test { #inner });
+        }
+        let reads = self.name_reads(rust, reads);
+        let bound = rust.binds.iter().zip(binds).rev();
+        let inner = bound.fold(inner, |inner, (named, &held)| {
+            let name = &named.ident;
+            self.bind(named.var, held, &quote!(#name), inner)
+        });
+        let expr = &rust.expr;
+        // Parentheses let a struct literal stand before a block.
+        let enclosed = quote_spanned!(expr.span()=> (#expr));
+        let code = match &rust.form {
+            Form::If => quote!(if #enclosed { #inner }),
+            Form::Let(pattern) => quote!(let #pattern = #expr; #inner),
+            Form::IfLet(pattern) => quote!(if let #pattern = #enclosed { #inner }),
+            Form::For(pattern) => loops::each(pattern, enclosed, inner),
+        };
+        quote!(#reads #code)
+    }
+
+    /// Statements that narrow `__rows` to those whose id at `place`, that of `var`, passes a bound.
+    pub(super) fn narrowing(
+        &self,
+        index: &TokenStream,
+        bound: &Bound,
+        var: Var,
+        place: usize,
+    ) -> TokenStream {
+        let literal = &self.clause.body[bound.literal];
+        let (Literal::Rust(rust), Some(comparison)) = (literal, literal.comparison()) else {
+            return TokenStream::new();
+        };
+        let (Some((passing, other)), Some(domain)) =
+            (comparison.bound_on(var, &rust.reads), self.clause.variables[var.0].domain)
+        else {
+            return TokenStream::new();
+        };
+        let id = id(var);
+        let narrow = |method: TokenStream, test: TokenStream| quote!(__rows = #index.#method(__rows, |__row| { let #id = __row[#place]; #test }););
+        let (reads, expr) = (self.name_reads(rust, &bound.reads), &rust.expr);
+        let test = self.pure_test(rust, &bound.reads).unwrap_or(quote!(#reads #expr));
+        let needle = match (passing, other) {
+            (Passing::Above, _) => return narrow(quote!(from_first), test),
+            (Passing::Below, _) => return narrow(quote!(up_to_last), test),
+            (Passing::Equal, Operand::Var(named)) => named.ident.to_token_stream(),
+            (Passing::Equal, Operand::Constant(expr) | Operand::Computed(expr)) => quote!((#expr)),
+        };
+        let (dictionary, own) = (self.emitter.dictionary(domain), self.peek(var, domain));
+        let from =
+            narrow(quote!(from_first), quote!(::core::cmp::Ord::cmp(&*#own, __needle).is_ge()));
+        let up_to =
+            narrow(quote!(up_to_last), quote!(::core::cmp::Ord::cmp(&*#own, __needle).is_le()));
+        quote! {
+            if let ::core::option::Option::Some(__row) = __rows.first() {
+                let #id = __row[#place];
+                #reads
+                if let ::core::option::Option::Some(__needle) = (&__rt::Needle(&#dictionary, &#needle)).search() {
+                    #from #up_to
+                }
+            }
+        }
+    }
+
+    /// Gives the variables that some code reads their names in it.
+    fn name_reads(&self, rust: &Rust, reads: &[Held]) -> TokenStream {
+        let name = |(named, &held): (&Named, &Held)| {
+            let (name, value) = (&named.ident, self.read(named.var, held, named.ident.span()));
+            quote!(let #name = #value;)
+        };
+        rust.reads.iter().zip(reads).map(name).collect()
+    }
+
+    /// A comparison that computes nothing, on borrowed values.
+    fn pure_test(&self, rust: &Rust, reads: &[Held]) -> Option<TokenStream> {
+        let comparison = Comparison::of(&rust.expr, &rust.reads);
+        let comparison = comparison.filter(|it| matches!(rust.form, Form::If) && it.is_pure())?;
+        let side = |operand: Operand| match operand {
+            Operand::Var(named) => {
+                let place = match reads[rust.reads.iter().position(|it| it.var == named.var)?] {
+                    Held::Id(domain) => {
+                        let value = self.peek(named.var, domain);
+                        quote!((*#value))
+                    }
+                    Held::Value => value(named.var).into_token_stream(),
+                };
+                Some(types::located(place, named.ident.span()))
+            }
+            Operand::Constant(expr) | Operand::Computed(expr) => Some(expr.to_token_stream()),
+        };
+        let (left, op, right) = (side(comparison.left)?, comparison.op, side(comparison.right)?);
+        Some(quote!(#left #op #right))
+    }
+
+    pub(super) fn fold(&mut self, step: &Step, inner: TokenStream) -> TokenStream {
+        let Step::Fold { literal, index, key, place, domain, bound } = step else { return inner };
+        let Literal::Aggregate(aggregate) = &self.clause.body[*literal] else {
+            return inner;
+        };
+        let function = match aggregate.function {
+            Function::Min(_) => quote!(min),
+            Function::Max(_) => quote!(max),
+            _ => quote!(sum),
+        };
+        let dictionary = self.emitter.dictionary(*domain);
+        let function = types::located(quote!(__rt::#function(&#dictionary, __ids)), aggregate.span);
+        let (number, index, key, id) =
+            (self.number, self.index(*index), self.terms(key), id(aggregate.result));
+        let inner = if *bound {
+            quote!(if __folded == #id { #inner })
+        } else {
+            quote!(let #id = __folded; #inner)
+        };
+        quote! {
+            if let ::core::option::Option::Some(__folded) = __out.fold([#number, #literal], (#index, &[#(#key),*], #place), &|__ids| #function) { #inner }
+        }
+    }
+
+    /// Binds a variable to `new`, or compares the two if it is `held` already.
+    pub(super) fn bind(
+        &self,
+        var: Var,
+        held: Option<Held>,
+        new: &TokenStream,
+        inner: TokenStream,
+    ) -> TokenStream {
+        let (value, old) = (value(var), held.map(|held| self.read(var, held, Span::call_site())));
+        match old {
+            None => quote!(let #value = #new; #inner),
+            Some(old) => quote!(if __rt::agree(&#old, #new) { #inner }),
+        }
+    }
+
+    /// A variable's value, owned.
+    fn read(&self, var: Var, held: Held, span: Span) -> TokenStream {
+        let value = value(var);
+        match held {
+            Held::Id(domain) => {
+                let value = self.peek(var, domain);
+                quote!(#value.into_owned())
+            }
+            Held::Value => types::located(quote!(__rt::copy(&#value)), span),
+        }
+    }
+
+    /// The value of a variable that has an id, as a `Cow`.
+    fn peek(&self, var: Var, domain: DomainId) -> TokenStream {
+        let (dictionary, id) = (self.emitter.dictionary(domain), id(var));
+        quote!((&__rt::TypeTag::of(&#dictionary)).peek(&#dictionary, #id))
+    }
+}

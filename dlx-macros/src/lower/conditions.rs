@@ -1,0 +1,149 @@
+//! Rewriting the Rust conditions of a flat rule, so that the planner can see through them.
+
+use quote::ToTokens;
+use syn::{BinOp, Expr, Lit, Pat, Type, parse_quote};
+
+use super::variables;
+use crate::comparison::{Comparison, Operand, Passing, bare, may_read};
+use crate::ir::{Atom, Form, Literal, Named, Rule, Rust, Term, Var};
+
+const INTEGERS: [&str; 12] =
+    ["u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize"];
+
+/// The type of a variable, if it stands in an atom.
+type TypeOf<'a> = &'a dyn Fn(Var) -> Option<&'a Type>;
+
+/// Splits conjunctions, and turns equalities into joins.
+pub fn simplify(rule: &mut Rule, type_of: TypeOf) {
+    rule.body = std::mem::take(&mut rule.body).into_iter().flat_map(split).collect();
+    while let Some((at, old, new)) = equal_variables(rule, type_of) {
+        rule.body.remove(at);
+        variables::replace(rule, old, new);
+    }
+    let mut at = 0;
+    while at < rule.body.len() {
+        look_up_computed(rule, at, type_of);
+        at += 1;
+    }
+}
+
+/// Makes `if a && b` into `if a, if b`, if a part is a comparison.
+fn split(literal: Literal) -> Vec<Literal> {
+    let Literal::Rust(Rust { form: Form::If, expr, reads, .. }) = &literal else {
+        return vec![literal];
+    };
+    let parts = conjuncts(expr);
+    let binds = parts.iter().any(|part| matches!(part, Expr::Let(_)));
+    if binds || parts.len() < 2 || parts.iter().all(|part| Comparison::of(part, reads).is_none()) {
+        return vec![literal];
+    }
+    let condition = |part: &Expr| {
+        let reads = reads.iter().filter(|named| may_read(part.to_token_stream(), named));
+        let reads = reads.cloned().collect();
+        Literal::Rust(Rust { form: Form::If, expr: part.clone(), reads, binds: Vec::new() })
+    };
+    parts.into_iter().map(condition).collect()
+}
+
+fn conjuncts(expr: &Expr) -> Vec<&Expr> {
+    match bare(expr) {
+        Expr::Binary(both) if matches!(both.op, BinOp::And(_)) => {
+            [conjuncts(&both.left), conjuncts(&both.right)].concat()
+        }
+        _ => vec![expr],
+    }
+}
+
+/// The place of an `if x == y` whose sides atoms bind, and those variables. Their types must be
+/// spelled alike, since `==` also compares a `String` with a `&str`.
+fn equal_variables(rule: &Rule, type_of: TypeOf) -> Option<(usize, Var, Var)> {
+    for (at, literal) in rule.body.iter().enumerate() {
+        let Some(equality) = literal.comparison().filter(|it| matches!(it.op, BinOp::Eq(_))) else {
+            continue;
+        };
+        let Some((left, right)) = equality.variables() else { continue };
+        let is_column = |var: Var| {
+            let first = rule.body.iter().find(|it| variables::mentioned(it).contains(&var));
+            matches!(first, Some(Literal::Atom(_)))
+        };
+        if is_column(left)
+            && is_column(right)
+            && spelling(type_of(left)) == spelling(type_of(right))
+        {
+            return Some((at, right, left));
+        }
+    }
+    None
+}
+
+/// Makes `b(y, z), let y = x + 1` into `b(_, _), let y = x + 1, b(y, z)`, so that `y` is a key and
+/// not compared with every row. The atom that stays behind keeps the promise that the expression
+/// runs only if `b` has a row.
+fn look_up_computed(rule: &mut Rule, at: usize, type_of: TypeOf) {
+    let Some(binding) = as_binding(&rule.body[at], type_of) else { return };
+    let target = binding.binds[0].var;
+    let has = |literal: &Literal, var: Var| variables::mentioned(literal).contains(&var);
+    let places: Vec<usize> = (0..at).filter(|&place| has(&rule.body[place], target)).collect();
+    let [place] = places[..] else { return };
+    let Literal::Atom(atom) = rule.body[place].clone() else { return };
+    let is_own = |named: &Named| atom.terms.contains(&Term::Var(named.var));
+    let is_single = atom.terms.iter().filter(|&&term| term == Term::Var(target)).count() == 1;
+    if !is_single || binding.reads.iter().all(is_own) {
+        return;
+    }
+    rule.body[at] = Literal::Rust(binding);
+    let stays = |var: Var| {
+        var != target && (0..=at).any(|other| other != place && has(&rule.body[other], var))
+    };
+    let terms = atom.terms.iter().map(|&term| match term {
+        Term::Var(var) if !stays(var) => Term::Wildcard,
+        term => term,
+    });
+    rule.body[place] = Literal::Atom(Atom { terms: terms.collect(), ..atom.clone() });
+    rule.body.insert(at + 1, Literal::Atom(atom));
+}
+
+/// A literal as `let y = ..`, if it is that, or is `if y == ..` with arithmetic of `y`'s own type.
+fn as_binding(literal: &Literal, type_of: TypeOf) -> Option<Rust> {
+    let Literal::Rust(rust) = literal else { return None };
+    if let (Form::Let(Pat::Ident(_)), [target]) = (&rust.form, &rust.binds[..]) {
+        return rust.reads.iter().all(|read| read.var != target.var).then(|| rust.clone());
+    }
+    let comparison = literal.comparison()?;
+    rust.reads.iter().find_map(|target| {
+        let (Passing::Equal, Operand::Computed(expr)) =
+            comparison.bound_on(target.var, &rust.reads)?
+        else {
+            return None;
+        };
+        let ty = spelling(type_of(target.var)).filter(|ty| INTEGERS.contains(&ty.as_str()))?;
+        let has_type = |named: &Named| spelling(type_of(named.var)).as_ref() == Some(&ty);
+        let reads = rust.reads.iter().filter(|named| named.var != target.var).cloned();
+        let name = &target.ident;
+        is_arithmetic(expr, &rust.reads, &has_type).then(|| Rust {
+            form: Form::Let(parse_quote!(#name)),
+            expr: expr.clone(),
+            reads: reads.collect(),
+            binds: vec![target.clone()],
+        })
+    })
+}
+
+/// Whether an expression is made of operators, plain numbers, and variables that `has_type` accepts.
+fn is_arithmetic(expr: &Expr, reads: &[Named], has_type: &dyn Fn(&Named) -> bool) -> bool {
+    match (bare(expr), Operand::of(expr, reads)) {
+        (_, Operand::Var(named)) => has_type(named),
+        (Expr::Lit(number), _) => matches!(&number.lit, Lit::Int(int) if int.suffix().is_empty()),
+        (Expr::Binary(binary), _) => {
+            use BinOp::{Add, Div, Mul, Rem, Sub};
+            matches!(binary.op, Add(_) | Sub(_) | Mul(_) | Div(_) | Rem(_))
+                && is_arithmetic(&binary.left, reads, has_type)
+                && is_arithmetic(&binary.right, reads, has_type)
+        }
+        _ => false,
+    }
+}
+
+fn spelling(ty: Option<&Type>) -> Option<String> {
+    ty.map(|ty| ty.to_token_stream().to_string())
+}

@@ -1,0 +1,58 @@
+//! Cutting a body after Rust code that computes the key of a moving atom.
+//!
+//! This is the only cut that one process makes. What it stores is a prefix of the written order,
+//! with no more rows than that order would go through.
+
+use std::collections::BTreeSet;
+
+use super::{Clause, Flow, strata};
+use crate::ir::{Form, Literal, RelId, Var};
+
+/// Cuts the clauses of a batch.
+pub fn rewrite(flow: &mut Flow) {
+    let mut component_of = vec![None; flow.relations.len()];
+    for (number, component) in strata::components(flow).iter().enumerate() {
+        component.relations.iter().for_each(|relation| component_of[relation.0] = Some(number));
+    }
+    for clause in std::mem::take(&mut flow.clauses) {
+        let component = component_of[clause.head.relation.0];
+        let mut work = vec![clause];
+        while let Some(clause) = work.pop() {
+            let moves = |relation: RelId| component_of[relation.0] == component;
+            let Some(taken) = before_computed_key(&clause, moves) else {
+                flow.clauses.push(clause);
+                continue;
+            };
+            let [first, rest] = flow.cut(&clause, &taken, &[]);
+            let is_moving = first.body.iter().filter_map(Literal::relation).any(moves);
+            component_of.push(component.filter(|_| is_moving));
+            flow.clauses.push(first);
+            work.push(rest);
+        }
+    }
+}
+
+/// The literals up to Rust code that computes the key of a moving atom.
+///
+/// Code cannot be run backwards, so the delta of that atom would otherwise have to try every input to it.
+pub fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option<Vec<bool>> {
+    let mut bound = BTreeSet::new();
+    for (at, literal) in clause.body.iter().enumerate() {
+        let fresh: Vec<Var> =
+            literal.binds().into_iter().filter(|&var| bound.insert(var)).collect();
+        let is_loop = matches!(literal, Literal::Rust(rust) if matches!(rust.form, Form::For(_)));
+        let cannot_redo = |later: &Literal| {
+            let has = later.variables();
+            later.relation().is_some_and(&moves)
+                && fresh.iter().any(|var| has.contains(var))
+                && (is_loop || !literal.needs().iter().all(|var| has.contains(var)))
+        };
+        if literal.is_ordered() && clause.body[at + 1..].iter().any(cannot_redo) {
+            let code =
+                clause.body[at..].iter().take_while(|literal| matches!(literal, Literal::Rust(_)));
+            let end = at + code.count().max(1);
+            return Some((0..clause.body.len()).map(|at| at < end).collect());
+        }
+    }
+    None
+}

@@ -1,0 +1,116 @@
+//! Saving work on variables that the head does not have.
+//!
+//! Neither way stores a relation. Each keeps at most a bounded cache, so it can only shorten the
+//! loops that would run anyway.
+
+use super::{Joiner, State};
+use crate::ir::{Term, Var};
+use crate::plan::clause::Site;
+use crate::plan::{Memo, MemoKey, Step};
+
+impl Joiner<'_, '_> {
+    /// If the next atoms only have to have a match, plans them as a test that stops at the first.
+    ///
+    /// In `held(x) :- item(x), alarm(y), armed(y)` those are the last two, and since they read no
+    /// known variable, their memo makes that one test for the whole run.
+    pub(super) fn exists(&mut self) -> bool {
+        let Some(inside) = self.existential() else { return false };
+        let memo = self.exists_memo(&inside);
+        let mut outside: Vec<usize> = self.left.clone();
+        outside.retain(|at| !inside.contains(at));
+
+        let enclosing = self.outside.replace(outside);
+        let (steps, states) = (std::mem::take(&mut self.steps), self.states.clone());
+        let guard = std::mem::replace(&mut self.guard, Site::Free);
+        self.left = inside;
+        self.advance();
+        self.join();
+        let inner = std::mem::replace(&mut self.steps, steps);
+        self.left = std::mem::replace(&mut self.outside, enclosing).unwrap_or_default();
+        (self.states, self.guard) = (states, guard);
+        self.steps.push(Step::Exists { steps: inner, memo });
+        true
+    }
+
+    /// Before more loops, skips the values that have been here already, if a variable has dropped out.
+    ///
+    /// In `r(a, d) :- e(a, b), e(b, c), e(c, d)` the last atom is then joined once for each `a` and
+    /// `c`, and not for each `b` between them.
+    pub(super) fn skip_repeats(&mut self) {
+        let Some(key) = self.key_of(&self.needed()).filter(|_| self.outside.is_none()) else {
+            return;
+        };
+        let is_dropped =
+            |&var: &Var| self.is_known(Term::Var(var)) && !key.contains(&MemoKey::Id(var));
+        let dropped: Vec<Var> = (0..self.states.len()).map(Var).filter(is_dropped).collect();
+        // What Rust code computed from known values cannot differ unless they do.
+        let is_new = |var: &Var| !self.forgotten.contains(var) && self.states[var.0] == State::Id;
+        if self.has_skipped || dropped.iter().any(is_new) {
+            (self.forgotten, self.has_skipped) = (dropped, false);
+            self.steps.push(Step::Distinct(Memo { key, lasts: self.are_finished(&self.left) }));
+        }
+    }
+
+    /// The literals that open variables connect to the next atom, if nothing else needs those
+    /// variables, and the sequence takes them with nothing between.
+    fn existential(&self) -> Option<Vec<usize>> {
+        let is_open = |var: Var| !self.is_known(Term::Var(var));
+        let inside = self.clause.component(self.next_atom()?, &self.left, is_open);
+        let is_wanted = |var: Var| is_open(var) && self.results().contains(&var);
+        if inside.iter().flat_map(|&at| self.clause.body[at].variables()).any(is_wanted) {
+            return None;
+        }
+        let outside: Vec<usize> =
+            self.left.iter().copied().filter(|at| !inside.contains(at)).collect();
+        let coming = self.sequence.iter().filter(|at| self.left.contains(at));
+        let is_unbroken = coming.map(|at| outside.contains(at)).is_sorted();
+        let keeps_promise = inside.iter().all(|&at| self.clause.may_run(at, &outside));
+        (is_unbroken && keeps_promise).then_some(inside)
+    }
+
+    /// A memo for a test of these literals, unless no two turns of the loops around it are alike to it.
+    fn exists_memo(&self, inside: &[usize]) -> Option<Memo> {
+        let variables: Vec<Var> =
+            inside.iter().flat_map(|&at| self.clause.body[at].variables()).collect();
+        let key = self.key_of(&variables).filter(|_| self.fetched(&variables).is_empty())?;
+        let differs =
+            |var: Var| self.states[var.0] != State::Unbound && !key.contains(&MemoKey::Id(var));
+        let can_repeat = self.has_skipped || (0..self.states.len()).map(Var).any(differs);
+        can_repeat.then(|| Memo { key, lasts: self.are_finished(inside) })
+    }
+
+    /// What decides the values of those of `variables` that have any, unless one has no id.
+    fn key_of(&self, variables: &[Var]) -> Option<Vec<MemoKey>> {
+        let mut key = Vec::new();
+        for &var in variables {
+            let parts = match self.states[var.0] {
+                State::Unbound => continue,
+                State::Fetched(_) => self.origins[var.0].clone(),
+                State::Id | State::Both => vec![MemoKey::Id(var)],
+                State::Value => return None,
+            };
+            for part in parts {
+                if !key.contains(&part) {
+                    key.push(part);
+                }
+            }
+        }
+        Some(key)
+    }
+
+    /// The variables of the head, and of the guard while it has not been checked.
+    fn results(&self) -> Vec<Var> {
+        let guard = self.guard_terms().into_iter().filter_map(Term::var);
+        self.clause.head.variables().chain(guard).collect()
+    }
+
+    /// Those, and the variables of the literals that are left.
+    fn needed(&self) -> Vec<Var> {
+        let later = self.left.iter().flat_map(|&at| self.clause.body[at].variables());
+        self.results().into_iter().chain(later).collect()
+    }
+
+    fn are_finished(&self, literals: &[usize]) -> bool {
+        literals.iter().all(|&at| self.job.staged.tables[at].is_none())
+    }
+}

@@ -1,0 +1,95 @@
+//! Which thread holds which rows.
+
+use super::{Env, Route, TablePlan};
+use crate::store::{Buffer, Table, Word, pack, with_width};
+
+/// Who owns which ids. Ownership goes by ranges, because neighbouring ids are often related.
+pub(super) struct Owners {
+    pub(super) workers: usize,
+    /// For each table, how many low bits of an id do not matter.
+    shifts: Vec<u32>,
+    of_range: [u8; 256],
+}
+
+impl Owners {
+    pub(super) fn new(env: &Env) -> Self {
+        let workers = env.database.threads;
+        let shifts = env.stage.tables.iter().map(|table| {
+            let place = if let Route::Place(place) = table.route { place } else { 0 };
+            let span = table.columns.get(place).map_or(0, |&it| env.span(table.relation, it));
+            (span / (32 * workers).min(256)).checked_ilog2().unwrap_or(0)
+        });
+        let of_range = std::array::from_fn(|range| (range % workers) as u8);
+        Self { workers, shifts: shifts.collect(), of_range }
+    }
+
+    /// The ids of `word` that a worker owns.
+    #[inline]
+    pub(super) fn owned(&self, table: usize, word: Word, worker: usize) -> u32 {
+        let shift = self.shifts[table];
+        let is_owned = |id: u32| self.owner(shift, id) == worker;
+        match shift {
+            5.. => word.bits * u32::from(is_owned(word.index * 32)),
+            _ => word.filter(|&id| is_owned(id)).fold(0, |bits, id| bits | Word::of(id).bits),
+        }
+    }
+
+    /// Appends each of a table's `rows` to the buffer of each worker that holds it.
+    pub(super) fn deal(&self, table: usize, plan: &TablePlan, rows: &[u32], to: &mut [Buffer]) {
+        let Route::Place(place) = plan.route else {
+            return to.iter_mut().for_each(|buffer| buffer.extend(rows));
+        };
+        let (format, shift) = (plan.format(), self.shifts[table]);
+        let stride = format.stride();
+        let is_word = format.packed && place == format.width - 1;
+        if !is_word || shift >= 5 {
+            // The index of a word is its ids less five bits.
+            let shift = if is_word { shift - 5 } else { shift };
+            return with_width!(stride in [1, 3, 4] => for row in rows.chunks_exact(stride) {
+                to[self.owner(shift, row[place])].extend(row);
+            });
+        }
+        for entry in rows.chunks_exact(stride) {
+            let word = Word { index: entry[place], bits: entry[place + 1] };
+            for (worker, buffer) in to.iter_mut().enumerate() {
+                let owned = |word| Word { bits: self.owned(table, word, worker), ..word };
+                pack(&entry[..place], &[word], owned, buffer);
+            }
+        }
+    }
+
+    /// One worker's share of the tables of a stage that has run on one thread so far.
+    pub(super) fn share(&self, env: &Env, tables: &[Table], me: usize) -> Vec<Table> {
+        let share = |(number, plan): (usize, &TablePlan)| match (&plan.view, plan.route) {
+            (Some(view), _) if plan.is_replica() => {
+                // Until now the table that it copies has stood in for it.
+                let (mut replica, filter) = (tables[number].clone(), env.filter(view));
+                let (mut passed, mut dealt) =
+                    (Buffer::default(), vec![Buffer::default(); self.workers]);
+                tables[view.table].for_each_taken(&mut |rows| {
+                    passed.clear();
+                    filter.project(
+                        (rows, plan.format()),
+                        (view.places, plan.format().packed),
+                        &mut passed,
+                    );
+                    dealt.iter_mut().for_each(Buffer::clear);
+                    self.deal(number, plan, &passed, &mut dealt);
+                    replica.restore(&dealt[me]);
+                });
+                replica
+            }
+            (_, Route::Place(_)) => {
+                tables[number].share(&|id| self.owner(self.shifts[number], id) == me)
+            }
+            (None, Route::Here) => tables[number].share(&|_| me == 0),
+            _ => tables[number].clone(),
+        };
+        env.stage.tables.iter().enumerate().map(share).collect()
+    }
+
+    #[inline(always)]
+    fn owner(&self, shift: u32, id: u32) -> usize {
+        usize::from(self.of_range[usize::from((id >> shift) as u8)])
+    }
+}

@@ -1,0 +1,120 @@
+//! Remembering which values a join has been through.
+
+use super::keys::{hash, slot_of};
+
+/// How many lookups a memo makes before it asks whether they have paid.
+const WINDOW: u32 = 512;
+
+/// The most lookups that a memo sits out after a window that did not pay.
+const LONGEST_REST: u32 = 32 * WINDOW;
+
+/// The most slots for keys of several columns, so that a memo's memory is bounded by a constant.
+/// A key of one column has a slot to itself, in memory bounded by its domain.
+const MOST_SLOTS: usize = 1 << 18;
+
+/// A cache from a few ids to a truth value, in which a new entry may displace an old one.
+///
+/// Forgetting costs only time. So a memo that saves less than it costs stops looking for a while.
+#[derive(Default)]
+pub struct Memo {
+    /// Each slot is a key and then its stamp: twice the epoch, plus the value.
+    slots: Vec<u32>,
+    epoch: u32,
+    /// The entries put in this epoch.
+    entries: usize,
+    /// The lookups and the hits in this window, and the rows that had been visited before it.
+    lookups: u32,
+    hits: u32,
+    visited: u64,
+    /// The lookups left to sit out, and the length of the last rest.
+    resting: u32,
+    rest: u32,
+}
+
+impl Memo {
+    /// Begins a call of its join. Unless the memo `lasts`, that empties it.
+    pub(crate) fn begin(&mut self, lasts: bool) {
+        if self.epoch >= u32::MAX / 2 {
+            *self = Self::default();
+        }
+        if !lasts || self.epoch == 0 {
+            (self.epoch, self.entries) = (self.epoch + 1, 0);
+        }
+    }
+
+    /// The value of `key`, if it is remembered. `visited` is the count of rows visited so far.
+    #[inline(always)]
+    pub fn get<const KEY: usize>(&mut self, key: [u32; KEY], visited: u64) -> Option<bool> {
+        if self.resting > 0 {
+            self.resting -= 1;
+            self.visited = visited;
+            return None;
+        }
+        self.lookups += 1;
+        if self.lookups == WINDOW {
+            self.review(visited);
+        }
+        let slot = self.slots.get(self.place(key)..)?.get(..KEY + 1)?;
+        let is_hit = slot[..KEY] == key && slot[KEY] / 2 == self.epoch;
+        self.hits += u32::from(is_hit);
+        is_hit.then_some(slot[KEY] % 2 == 1)
+    }
+
+    /// Remembers the value of `key`.
+    #[inline(always)]
+    pub fn put<const KEY: usize>(&mut self, key: [u32; KEY], value: bool) {
+        if self.resting > 0 {
+            return;
+        }
+        self.entries += 1;
+        let slots = self.slots.len() / (KEY + 1);
+        if self.entries * 2 > slots && (slots < MOST_SLOTS || KEY == 1 && key[0] as usize >= slots)
+        {
+            self.grow::<KEY>();
+        }
+        let place = self.place(key);
+        self.slots[place..place + KEY].copy_from_slice(&key);
+        self.slots[place + KEY] = self.epoch * 2 + u32::from(value);
+    }
+
+    /// Whether `key` is new, as far as it remembers. Afterwards it is not.
+    #[inline(always)]
+    pub fn is_new<const KEY: usize>(&mut self, key: [u32; KEY], visited: u64) -> bool {
+        let is_new = self.get(key, visited).is_none();
+        if is_new {
+            self.put(key, true);
+        }
+        is_new
+    }
+
+    #[inline(always)]
+    fn place<const KEY: usize>(&self, key: [u32; KEY]) -> usize {
+        let slots = self.slots.len() / (KEY + 1);
+        let slot = match key[..] {
+            [id] => id as usize & slots.wrapping_sub(1),
+            _ => slot_of(hash(&key), slots),
+        };
+        slot * (KEY + 1)
+    }
+
+    #[cold]
+    fn grow<const KEY: usize>(&mut self) {
+        let slots = (4 * self.slots.len() / (KEY + 1)).max(64);
+        let old = std::mem::replace(&mut self.slots, vec![0; slots * (KEY + 1)]);
+        self.entries = 0;
+        for slot in old.chunks_exact(KEY + 1).filter(|slot| slot[KEY] / 2 == self.epoch) {
+            let place = self.place::<KEY>(std::array::from_fn(|at| slot[at]));
+            self.slots[place..=place + KEY].copy_from_slice(slot);
+            self.entries += 1;
+        }
+    }
+
+    /// Rests if there were few hits, and each would have saved little.
+    #[cold]
+    fn review(&mut self, visited: u64) {
+        let per_lookup = visited.saturating_sub(self.visited) / u64::from(WINDOW);
+        let pays = self.hits >= WINDOW / 8 || per_lookup >= 16;
+        self.rest = if pays { 0 } else { (2 * self.rest).clamp(WINDOW / 2, LONGEST_REST) };
+        (self.lookups, self.hits, self.visited, self.resting) = (0, 0, visited, self.rest);
+    }
+}
