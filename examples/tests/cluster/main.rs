@@ -7,6 +7,8 @@ mod answers;
 mod failures;
 mod harness;
 mod programs;
+mod relay;
+mod wire;
 
 use std::process::ExitCode;
 
@@ -61,6 +63,8 @@ fn tests() -> Vec<Trial> {
         failures::a_busy_peer_is_not_taken_for_a_frozen_one,
         failures::strays_neither_stop_nor_join_a_run,
         failures::a_bad_command_line_is_explained,
+        wire::no_text_of_a_column_is_on_the_wire,
+        wire::a_changed_byte_ends_the_run,
     ];
     if cfg!(unix) {
         tests.extend(trials![

@@ -23,7 +23,7 @@ pub(crate) fn arguments() -> [Arg; 5] {
         option("cluster", "HOST:PORT,...")
             .value_delimiter(',')
             .requires("node")
-            .help("Run as one of the processes at these addresses. Traffic is not encrypted"),
+            .help("Run as one of the processes at these addresses"),
         detail("node", "I")
             .value_parser(value_parser!(usize))
             .help("This process's place in the list, from 0"),

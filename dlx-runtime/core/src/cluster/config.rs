@@ -19,8 +19,9 @@ pub(super) const LEAST_PEER_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// One process's place among several that run a program together.
 ///
-/// Every process is given the same list of addresses and its own index in it. Traffic is not
-/// encrypted, and if a process is lost the run fails on all of them.
+/// Every process is given the same list of addresses and its own index in it. Traffic is
+/// encrypted and authenticated under the [secret](Self::secret). If a process is lost, the run
+/// fails on all of them.
 #[derive(Clone)]
 #[must_use]
 pub struct Cluster {
@@ -47,7 +48,7 @@ impl Cluster {
         Ok(Self { addresses, node, secret: Vec::new(), connect_timeout, peer_timeout })
     }
 
-    /// The secret that all nodes share. They prove it by challenge and never send it. It is needed
+    /// The secret that all nodes share. It keys their connections and is never sent. It is needed
     /// unless every address is a loopback one. An empty secret is no secret.
     pub fn secret(self, secret: impl AsRef<[u8]>) -> Self {
         Self { secret: secret.as_ref().to_vec(), ..self }
@@ -78,7 +79,7 @@ impl Cluster {
         job: impl FnOnce(&Mesh) -> Result<T, Halt>,
     ) -> Result<T, ClusterError> {
         let mut mesh = Mesh::new(self.node, self.addresses.len(), self.peer_timeout);
-        let list = digest(self.addresses.iter().map(String::as_str));
+        let list = digest(&self.addresses);
         let identity = Identity { node: self.node, program, list, secret: self.secret.clone() };
         let connected = connect(&mut mesh, endpoint, identity, self.connect_timeout, control);
         match connected.and_then(|()| job(&mesh)) {

@@ -12,6 +12,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::address::Endpoint;
+use super::cipher::Keys;
 use super::error::Halt;
 use super::fault::{Failure, Fault};
 use super::handshake::{self, Identity, Refusal};
@@ -43,7 +44,7 @@ enum Status {
 
 /// The result of one handshake.
 enum Outcome {
-    Socket(TcpStream),
+    Socket(TcpStream, Keys),
     Status(Status),
 }
 
@@ -81,8 +82,8 @@ pub(super) fn connect(
         let first = arrived.recv_timeout(POLL / 4).ok();
         for (peer, outcome) in first.into_iter().chain(arrived.try_iter()) {
             match outcome {
-                Outcome::Socket(socket) => {
-                    mesh.attach(peer, socket).map_err(local)?;
+                Outcome::Socket(socket, keys) => {
+                    mesh.attach(peer, socket, keys).map_err(local)?;
                     roll.note(peer, Status::Linked);
                 }
                 Outcome::Status(status) => roll.note(peer, status),
@@ -157,7 +158,7 @@ impl Dialler {
     fn run(&self, identity: &Identity, outcomes: &Outcomes) {
         for address in self.addresses.iter().cycle() {
             let outcome = match self.call(address, identity) {
-                Ok(socket) => Outcome::Socket(socket),
+                Ok(outcome) => outcome,
                 Err(Refusal::Differs { fault, .. }) => Outcome::Status(Status::Refused(fault)),
                 Err(Refusal::Broken(error)) => Outcome::Status(Status::Awaited(describe(&error))),
             };
@@ -169,12 +170,16 @@ impl Dialler {
         }
     }
 
-    fn call(&self, address: &SocketAddr, identity: &Identity) -> Result<TcpStream, Refusal> {
+    fn call(&self, address: &SocketAddr, identity: &Identity) -> Result<Outcome, Refusal> {
         let mut socket = TcpStream::connect_timeout(address, RING)?;
+        if socket.local_addr()? == socket.peer_addr()? {
+            // TCP connects a socket to itself when it is lent the very port that it dials.
+            return Err(io::Error::from(io::ErrorKind::ConnectionRefused).into());
+        }
         socket.set_nodelay(true)?;
         socket.set_read_timeout(Some(self.timeout.max(RING)))?;
-        handshake::call(&mut socket, identity, self.peer)?;
-        Ok(socket)
+        let keys = handshake::call(&mut socket, identity, self.peer)?;
+        Ok(Outcome::Socket(socket, keys))
     }
 }
 
@@ -224,7 +229,7 @@ impl Drop for Callers {
 fn answer(socket: Arc<TcpStream>, identity: &Identity) -> Option<(usize, Outcome)> {
     match handshake::answer(&mut &*socket, identity) {
         // Taking the socket out of its `Arc` puts it beyond the reach of `hang_up`.
-        Ok(peer) => Some((peer, Outcome::Socket(Arc::into_inner(socket)?))),
+        Ok((peer, keys)) => Some((peer, Outcome::Socket(Arc::into_inner(socket)?, keys))),
         // This caller has proved the secret and has the same list: it is no stranger.
         Err(Refusal::Differs { node, fault: fault @ Fault::OtherProgram }) => {
             Some((node, Outcome::Status(Status::Refused(fault))))

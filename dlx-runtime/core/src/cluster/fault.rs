@@ -24,6 +24,8 @@ pub(super) enum Fault {
     OtherProgram,
     Disconnected,
     Silent(Duration),
+    /// What came from it fails authentication.
+    Altered,
     Garbled,
     /// It gave up, for this reason of its own.
     Failed(String),
@@ -49,6 +51,7 @@ impl fmt::Display for Fault {
             Self::Silent(time) => {
                 write!(f, "sent nothing for {} s, so it is frozen or cut off", time.as_secs_f64())
             }
+            Self::Altered => f.write_str("sent a message that was changed on the way"),
             Self::Garbled => f.write_str("sent a message that cannot be read"),
             Self::Failed(reason) => write!(f, "failed: {reason}"),
         }

@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 
 use super::fault::Failure;
 
-/// On the wire: a tag byte, a big-endian `u64`, and that many bytes if the frame has a body.
+/// Before encryption: a tag byte, a big-endian `u64`, and that many bytes if the frame has a body.
 #[derive(Debug, PartialEq)]
 pub(super) enum Frame {
     /// Whole messages of timely's.
@@ -33,13 +33,11 @@ impl Frame {
         matches!(self, Self::Abort(_) | Self::Bye)
     }
 
-    /// Gives the number of bytes written.
-    pub fn write(&self, out: &mut impl Write) -> io::Result<u64> {
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
         let mut put = |tag: u8, number: u64, body: &[u8]| {
             out.write_all(&[tag])?;
             out.write_all(&number.to_be_bytes())?;
-            out.write_all(body)?;
-            Ok(9 + body.len() as u64)
+            out.write_all(body)
         };
         match self {
             Self::Data(body) => put(DATA, body.len() as u64, body),

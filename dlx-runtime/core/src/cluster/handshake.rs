@@ -1,32 +1,43 @@
 //! What two processes say to each other before either trusts the connection.
 //!
-//! 1. The caller sends its greeting, and the listener answers with its own.
-//! 2. The caller sends its proof: an HMAC of both greetings under the secret. Each greeting holds
-//!    a fresh nonce, so a proof is good for one connection.
-//! 3. The listener sends its proof if the caller's was right, and zeros if not. So a stranger
-//!    learns nothing that depends on the secret by calling.
-//!
-//! The magic, the version and the sender's index open the greeting in every wire version.
+//! 1. Each sends its greeting in the clear: the magic, the wire version and its index. That much is
+//!    the same in every wire version.
+//! 2. They run the Noise handshake [`PROTOCOL`], with a digest of the secret as the pre-shared key
+//!    and both greetings as the prologue. The caller speaks first. If it has another key the
+//!    listener answers with zeros, so a stranger learns nothing of the secret by calling.
+//! 3. Each sends its terms under the new keys, the caller first. Noise's first message can be
+//!    played again from a recording, so only these show the listener that the caller has the key.
 
 use std::io::{self, Read, Write};
 
-use hmac::{Hmac, KeyInit, Mac};
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
+use snow::{Builder, HandshakeState};
 
+use super::cipher::{Keys, TAG};
 use super::fault::Fault;
 
 const MAGIC: [u8; 8] = *b"dlx-mesh";
 
 /// Raised with every change to the handshake, the frames, the batches or timely's own format.
-const WIRE_VERSION: u32 = 1;
+const WIRE_VERSION: u32 = 2;
 
-/// A SHA-256 digest, a nonce or a proof.
+const PROTOCOL: &str = "Noise_NNpsk0_25519_ChaChaPoly_SHA256";
+
+/// Either message of [`PROTOCOL`]: an ephemeral key, and the tag of an empty payload.
+type NoiseMessage = [u8; 32 + TAG];
+
+/// The listener's answer to a caller with another secret.
+const REJECTION: NoiseMessage = [0; 32 + TAG];
+
+/// A SHA-256 digest.
 pub(super) type Block = [u8; 32];
 
 /// Hashes a list of texts so that no two lists collide by where they are cut.
-pub(super) fn digest<'a>(parts: impl IntoIterator<Item = &'a str>) -> Block {
+pub(super) fn digest(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Block {
     let mut hash = Sha256::new();
     for part in parts {
+        let part = part.as_ref();
         hash.update((part.len() as u64).to_be_bytes());
         hash.update(part);
     }
@@ -57,45 +68,28 @@ impl From<io::Error> for Refusal {
     }
 }
 
-struct Greeting {
-    version: u32,
-    from: u32,
-    to: u32,
-    program: Block,
-    list: Block,
-    nonce: Block,
+impl From<snow::Error> for Refusal {
+    fn from(error: snow::Error) -> Self {
+        Self::Broken(io::Error::other(error))
+    }
 }
 
-impl Greeting {
-    fn new(identity: &Identity, to: usize) -> io::Result<Self> {
-        let mut nonce = Block::default();
-        getrandom::fill(&mut nonce).map_err(|error| io::Error::other(error.to_string()))?;
-        let (from, to) = (identity.node as u32, to as u32);
-        let Identity { program, list, .. } = *identity;
-        Ok(Self { version: WIRE_VERSION, from, to, program, list, nonce })
-    }
+fn greeting(node: usize) -> Vec<u8> {
+    [&MAGIC[..], &WIRE_VERSION.to_be_bytes(), &(node as u32).to_be_bytes()].concat()
+}
 
-    fn to_bytes(&self) -> Vec<u8> {
-        let numbers = [self.version, self.from, self.to].map(u32::to_be_bytes);
-        [&MAGIC, numbers.as_flattened(), &self.program, &self.list, &self.nonce].concat()
+/// Gives the index that the other end claims.
+fn read_greeting(stream: &mut impl Read) -> Result<usize, Refusal> {
+    if read_array(stream)? != MAGIC {
+        return Err(io::Error::other("what answers there is not a dlx node").into());
     }
-
-    /// Reads no further than the part that all versions share, if the version is another.
-    fn read(stream: &mut impl Read) -> Result<Self, Refusal> {
-        if read_array(stream)? != MAGIC {
-            return Err(io::Error::other("what answers there is not a dlx node").into());
-        }
-        let version = u32::from_be_bytes(read_array(stream)?);
-        let from = u32::from_be_bytes(read_array(stream)?);
-        if version != WIRE_VERSION {
-            let fault = Fault::OtherWireVersion { theirs: version, ours: WIRE_VERSION };
-            return Err(Refusal::Differs { node: from as usize, fault });
-        }
-        let to = u32::from_be_bytes(read_array(stream)?);
-        let (program, list, nonce) =
-            (read_array(stream)?, read_array(stream)?, read_array(stream)?);
-        Ok(Self { version, from, to, program, list, nonce })
+    let version = u32::from_be_bytes(read_array(stream)?);
+    let node = u32::from_be_bytes(read_array(stream)?) as usize;
+    if version != WIRE_VERSION {
+        let fault = Fault::OtherWireVersion { theirs: version, ours: WIRE_VERSION };
+        return Err(Refusal::Differs { node, fault });
     }
+    Ok(node)
 }
 
 fn read_array<const N: usize>(stream: &mut impl Read) -> io::Result<[u8; N]> {
@@ -104,33 +98,68 @@ fn read_array<const N: usize>(stream: &mut impl Read) -> io::Result<[u8; N]> {
     Ok(bytes)
 }
 
-/// Which end makes a proof. It is part of the proof, so that one cannot be reflected.
-#[derive(Clone, Copy)]
 enum Role {
     Caller,
     Listener,
 }
 
-fn proof(secret: &[u8], role: Role, caller: &Greeting, listener: &Greeting) -> Hmac<Sha256> {
-    let mut mac = Hmac::new_from_slice(secret).expect("HMAC takes a key of any length");
-    mac.update(&[role as u8]);
-    mac.update(&caller.to_bytes());
-    mac.update(&listener.to_bytes());
-    mac
+/// This end's state for a Noise handshake with the node that greeted as `peer`.
+fn start_noise(identity: &Identity, role: Role, peer: usize) -> Result<HandshakeState, Refusal> {
+    let key = digest([&MAGIC[..], &identity.secret]);
+    let builder = Builder::new(PROTOCOL.parse()?).psk(0, &key)?;
+    let (ours, theirs) = (greeting(identity.node), greeting(peer));
+    Ok(match role {
+        Role::Caller => builder.prologue(&[ours, theirs].concat())?.build_initiator()?,
+        Role::Listener => builder.prologue(&[theirs, ours].concat())?.build_responder()?,
+    })
 }
 
-/// The first way in which the other end differs, the most basic first.
-fn compare(ours: &Greeting, theirs: &Greeting, proved: bool) -> Result<(), Fault> {
-    if !proved {
-        Err(Fault::OtherSecret)
-    } else if theirs.list != ours.list {
-        Err(Fault::OtherList)
-    } else if theirs.from != ours.to {
-        Err(Fault::OtherIndex(theirs.from as usize))
-    } else if theirs.program != ours.program {
-        Err(Fault::OtherProgram)
-    } else {
-        Ok(())
+fn write_noise(stream: &mut impl Write, noise: &mut HandshakeState) -> Result<(), Refusal> {
+    let mut message: NoiseMessage = [0; 32 + TAG];
+    noise.write_message(&[], &mut message)?;
+    Ok(stream.write_all(&message)?)
+}
+
+/// Gives whether the message was made with the same secret.
+fn read_noise(stream: &mut impl Read, noise: &mut HandshakeState) -> io::Result<bool> {
+    let message: NoiseMessage = read_array(stream)?;
+    Ok(noise.read_message(&message, &mut []).is_ok())
+}
+
+/// What one end expects of the run.
+#[derive(Serialize, Deserialize)]
+struct Terms {
+    /// The node that it takes the other end for.
+    peer: usize,
+    program: Block,
+    list: Block,
+}
+
+impl Terms {
+    fn new(identity: &Identity, peer: usize) -> Self {
+        Self { peer, program: identity.program, list: identity.list }
+    }
+
+    fn write(&self, stream: &mut impl Write, keys: &mut Keys) -> io::Result<()> {
+        keys.sending.write(&postcard::to_stdvec(self).map_err(io::Error::other)?, stream)
+    }
+
+    fn read(stream: &mut impl Read, keys: &mut Keys) -> io::Result<Self> {
+        postcard::from_bytes(&keys.receiving.read(stream)?).map_err(io::Error::other)
+    }
+
+    /// The first way in which an end that greeted as `claimed` differs, the most basic first.
+    fn compare(&self, theirs: &Self, claimed: usize) -> Result<(), Refusal> {
+        let differs = |fault| Err(Refusal::Differs { node: self.peer, fault });
+        if theirs.list != self.list {
+            differs(Fault::OtherList)
+        } else if claimed != self.peer {
+            differs(Fault::OtherIndex(claimed))
+        } else if theirs.program != self.program {
+            differs(Fault::OtherProgram)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -139,47 +168,50 @@ pub(super) fn call(
     stream: &mut (impl Read + Write),
     identity: &Identity,
     peer: usize,
-) -> Result<(), Refusal> {
-    let ours = Greeting::new(identity, peer)?;
-    stream.write_all(&ours.to_bytes())?;
-    let theirs = Greeting::read(stream)?;
-    if theirs.nonce == ours.nonce {
-        // TCP connects a socket to itself when it is lent the very port that it dials.
-        return Err(io::Error::from(io::ErrorKind::ConnectionRefused).into());
+) -> Result<Keys, Refusal> {
+    stream.write_all(&greeting(identity.node))?;
+    let claimed = read_greeting(stream)?;
+
+    let mut noise = start_noise(identity, Role::Caller, claimed)?;
+    write_noise(stream, &mut noise)?;
+    if !read_noise(stream, &mut noise)? {
+        return Err(Refusal::Differs { node: peer, fault: Fault::OtherSecret });
     }
-    let by = |role| proof(&identity.secret, role, &ours, &theirs);
-    stream.write_all(&by(Role::Caller).finalize().into_bytes())?;
-    let answer: Block = read_array(stream)?;
-    let proved = by(Role::Listener).verify_slice(&answer).is_ok();
-    compare(&ours, &theirs, proved).map_err(|fault| Refusal::Differs { node: peer, fault })
+    let mut keys = Keys::new(noise.into_stateless_transport_mode()?);
+
+    let ours = Terms::new(identity, peer);
+    ours.write(stream, &mut keys)?;
+    ours.compare(&Terms::read(stream, &mut keys)?, claimed)?;
+    Ok(keys)
 }
 
 /// The listener's half. Gives the caller's index.
 pub(super) fn answer(
     stream: &mut (impl Read + Write),
     identity: &Identity,
-) -> Result<usize, Refusal> {
-    let theirs = match Greeting::read(stream) {
-        Err(refusal @ Refusal::Differs { .. }) => {
-            // The caller can name the two versions only if it hears this one.
-            stream.write_all(&Greeting::new(identity, 0)?.to_bytes())?;
-            return Err(refusal);
-        }
-        greeting => greeting?,
-    };
-    let node = theirs.from as usize;
-    let ours = Greeting::new(identity, node)?;
-    stream.write_all(&ours.to_bytes())?;
-    let by = |role| proof(&identity.secret, role, &theirs, &ours);
-    let claim: Block = read_array(stream)?;
-    let proved = by(Role::Caller).verify_slice(&claim).is_ok();
-    let answer = if proved { by(Role::Listener).finalize().into_bytes().into() } else { [0; 32] };
-    stream.write_all(&answer)?;
-    compare(&ours, &theirs, proved).map_err(|fault| Refusal::Differs { node, fault })?;
-    if theirs.to != ours.from {
+) -> Result<(usize, Keys), Refusal> {
+    let claimed = read_greeting(stream);
+    // A caller of another wire version can name the two only if it hears this one.
+    if !matches!(claimed, Err(Refusal::Broken(_))) {
+        stream.write_all(&greeting(identity.node))?;
+    }
+    let node = claimed?;
+
+    let mut noise = start_noise(identity, Role::Listener, node)?;
+    if !read_noise(stream, &mut noise)? {
+        stream.write_all(&REJECTION)?;
+        return Err(Refusal::Differs { node, fault: Fault::OtherSecret });
+    }
+    write_noise(stream, &mut noise)?;
+    let mut keys = Keys::new(noise.into_stateless_transport_mode()?);
+
+    let (ours, theirs) = (Terms::new(identity, node), Terms::read(stream, &mut keys)?);
+    ours.write(stream, &mut keys)?;
+    ours.compare(&theirs, node)?;
+    if theirs.peer != identity.node {
         return Err(io::Error::other("the call was meant for another node").into());
     }
-    Ok(node)
+    Ok((node, keys))
 }
 
 #[cfg(test)]

@@ -11,6 +11,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread::Thread;
 use std::time::Duration;
 
+use super::cipher::{Altered, Decrypting, Encrypting, PACKET, ReceiveKey, SendKey};
 use super::fault::{Failure, Fault};
 use super::frame::Frame;
 
@@ -48,13 +49,30 @@ impl Shared {
     }
 }
 
+/// A socket that counts the bytes written to it.
+struct Counting<'a>(&'a TcpStream, &'a AtomicU64);
+
+impl Write for Counting<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.0.write(bytes)?;
+        self.1.fetch_add(written as u64, Ordering::Relaxed);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
 /// Writes the frames queued for one peer, and beats when there are none.
 pub(super) fn write_frames(
     socket: &TcpStream,
+    key: SendKey,
     frames: &Receiver<Frame>,
     shared: &Shared,
 ) -> io::Result<()> {
-    let mut out = BufWriter::new(socket);
+    let encrypting = Encrypting { key, out: Counting(socket, &shared.bytes_sent) };
+    let mut out = BufWriter::with_capacity(PACKET, encrypting);
     loop {
         let frame = match frames.try_recv() {
             Ok(frame) => frame,
@@ -70,7 +88,7 @@ pub(super) fn write_frames(
         if matches!(frame, Frame::Data(_)) && shared.failure.get().is_some() {
             continue;
         }
-        shared.bytes_sent.fetch_add(frame.write(&mut out)?, Ordering::Relaxed);
+        frame.write(&mut out)?;
         if frame.is_last() {
             out.flush()?;
             return socket.shutdown(Shutdown::Write);
@@ -88,8 +106,8 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    pub fn run(self, socket: &TcpStream) {
-        let failure = match self.read_frames(socket) {
+    pub fn run(self, socket: &TcpStream, key: ReceiveKey) {
+        let failure = match self.read_frames(socket, key) {
             Ok(None) => return,
             Ok(Some(failure)) => failure,
             Err(error) => Failure::of(self.peer, self.fault(&error)),
@@ -98,9 +116,9 @@ impl Reader {
     }
 
     /// Gives the failure that the peer reports, if it does not say goodbye.
-    fn read_frames(&self, socket: &TcpStream) -> io::Result<Option<Failure>> {
+    fn read_frames(&self, socket: &TcpStream, key: ReceiveKey) -> io::Result<Option<Failure>> {
         socket.set_read_timeout(Some(self.deadline))?;
-        let mut input = BufReader::new(socket);
+        let mut input = Decrypting::new(key, BufReader::new(socket));
         loop {
             // A channel is closed only once the node has no more use for what it carries.
             match Frame::read(&mut input)? {
@@ -120,6 +138,7 @@ impl Reader {
     fn fault(&self, error: &io::Error) -> Fault {
         match error.kind() {
             ErrorKind::WouldBlock | ErrorKind::TimedOut => Fault::Silent(self.deadline),
+            ErrorKind::InvalidData if Altered::caused(error) => Fault::Altered,
             ErrorKind::InvalidData => Fault::Garbled,
             _ => Fault::Disconnected,
         }

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::cipher::Keys;
 use super::fault::{Failure, Fault};
 use super::frame::Frame;
 use super::link::{Reader, Shared, write_frames};
@@ -63,7 +64,7 @@ impl Mesh {
     }
 
     /// Starts the link to `peer`. A second socket for the same peer is dropped.
-    pub fn attach(&mut self, peer: usize, socket: TcpStream) -> io::Result<()> {
+    pub fn attach(&mut self, peer: usize, socket: TcpStream, keys: Keys) -> io::Result<()> {
         let Some(frames) = self.unattached[peer].take() else { return Ok(()) };
         let socket = Arc::new(socket);
         let (pipe, data) = Pipe::new(self.shared.outgoing[peer].clone());
@@ -75,9 +76,10 @@ impl Mesh {
         let shared = Arc::clone(&self.shared);
         let named = |job| thread::Builder::new().name(format!("dlx-{job}-{peer}"));
         let threads = [
-            named("read").spawn(move || reader.run(&input))?,
+            named("read").spawn(move || reader.run(&input, keys.receiving))?,
             // A write fails only on a broken connection, whose cause the reader finds out.
-            named("write").spawn(move || drop(write_frames(&output, &frames, &shared)))?,
+            named("write")
+                .spawn(move || drop(write_frames(&output, keys.sending, &frames, &shared)))?,
         ];
         self.links.push(Link { peer, socket, pipe, votes, threads });
         Ok(())

@@ -1,12 +1,13 @@
 //! One program on several processes, on timely.
 //!
 //! From the wire upwards: `handshake` admits a connection and `connect` gathers one to each peer.
-//! `link` and `mesh` carry `frame`s, watch for silence and spread the first `fault`. `pipe` hides
-//! all failure from timely, whose `dataflow` moves batches and detects the end of a stage. `post`
+//! `link` and `mesh` carry `frame`s through the `cipher`, watch for silence and spread the first
+//! `fault`. `pipe` hides all failure from timely, whose `dataflow` moves batches and detects the end of a stage. `post`
 //! packs messages and bounds the queues, and `driver` works one node in slices. Only `run` and
 //! `command` know what a program is.
 
 mod address;
+mod cipher;
 pub(crate) mod codec;
 pub(crate) mod command;
 mod config;

@@ -1,6 +1,7 @@
 use std::net::{TcpListener, TcpStream};
 use std::thread;
 
+use super::super::cipher::{Altered, Decrypting, Encrypting, PACKET};
 use super::*;
 
 const SECRET: &[u8] = b"correct horse battery staple";
@@ -33,7 +34,7 @@ impl Write for Tap {
 type End<T> = (Result<T, Refusal>, Vec<u8>);
 
 /// Has `caller` call node 0.
-fn shake(caller: &Identity) -> (End<()>, End<usize>) {
+fn shake(caller: &Identity) -> (End<Keys>, End<(usize, Keys)>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let mut near = Tap(TcpStream::connect(listener.local_addr().unwrap()).unwrap(), Vec::new());
     let mut far = Tap(listener.accept().unwrap().0, Vec::new());
@@ -42,7 +43,7 @@ fn shake(caller: &Identity) -> (End<()>, End<usize>) {
 }
 
 /// Has node 0 answer a caller that says these bytes, whatever it is told.
-fn answer_script(script: &[u8]) -> End<usize> {
+fn answer_script(script: &[u8]) -> End<(usize, Keys)> {
     struct Script<'a>(&'a [u8], Vec<u8>);
     impl Read for Script<'_> {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -61,10 +62,10 @@ fn answer_script(script: &[u8]) -> End<usize> {
     (answer(&mut stream, &identity(0)), stream.1)
 }
 
-fn fault<T: std::fmt::Debug>((result, _): &End<T>) -> (usize, Fault) {
+fn fault<T>((result, _): &End<T>) -> (usize, Fault) {
     match result {
         Err(Refusal::Differs { node, fault }) => (*node, fault.clone()),
-        other => panic!("expected a difference, got {other:?}"),
+        other => panic!("expected a difference, got {:?}", other.as_ref().err()),
     }
 }
 
@@ -72,7 +73,7 @@ fn fault<T: std::fmt::Debug>((result, _): &End<T>) -> (usize, Fault) {
 fn equals_agree_and_the_secret_is_not_sent() {
     let ((called, said), (answered, replied)) = shake(&identity(1));
     called.unwrap();
-    assert_eq!(answered.unwrap(), 1);
+    assert_eq!(answered.unwrap().0, 1);
     assert!(![said, replied].concat().windows(SECRET.len()).any(|bytes| bytes == SECRET));
 }
 
@@ -92,19 +93,57 @@ fn both_ends_name_each_difference() {
 }
 
 #[test]
-fn a_recorded_call_does_not_pass_again_and_gets_no_proof() {
+fn a_caller_with_another_secret_gets_nothing_that_depends_on_ours() {
+    let (_, (_, replied)) = shake(&Identity { secret: b"another".to_vec(), ..identity(1) });
+    assert_eq!(replied, [&greeting(0)[..], &REJECTION].concat());
+}
+
+#[test]
+fn a_recorded_call_does_not_pass_again() {
     let ((_, said), _) = shake(&identity(1));
-    let answered = answer_script(&said);
-    assert_eq!(fault(&answered), (1, Fault::OtherSecret));
-    assert!(answered.1.ends_with(&[0; 32]));
+    let (answered, _) = answer_script(&said);
+    assert!(matches!(answered, Err(Refusal::Broken(error)) if Altered::caused(&error)));
 }
 
 #[test]
 fn another_wire_version_is_named_and_told_ours() {
-    let greeting = Greeting { version: 99, ..Greeting::new(&identity(1), 0).unwrap() };
-    let answered = answer_script(&greeting.to_bytes()[..16]);
+    let answered = answer_script(b"dlx-mesh\0\0\0\x63\0\0\0\x01");
     assert_eq!(fault(&answered), (1, Fault::OtherWireVersion { theirs: 99, ours: WIRE_VERSION }));
-    assert_eq!(Greeting::read(&mut &answered.1[..]).unwrap().version, WIRE_VERSION);
+    assert_eq!(answered.1, greeting(0));
+}
+
+/// Sends `content` over a new connection, and reads as much back from what `change` makes of it.
+fn carry(content: &[u8], change: impl FnOnce(&mut Vec<u8>)) -> io::Result<Vec<u8>> {
+    let ((called, _), (answered, _)) = shake(&identity(1));
+    let mut wire = Encrypting { key: called.unwrap().sending, out: Vec::new() };
+    wire.write_all(content)?;
+    change(&mut wire.out);
+    let mut arrived = vec![0; content.len()];
+    Decrypting::new(answered.unwrap().1.receiving, &wire.out[..]).read_exact(&mut arrived)?;
+    Ok(arrived)
+}
+
+#[test]
+fn the_keys_carry_a_stream_of_several_packets() {
+    let content: Vec<u8> = (0..=250).cycle().take(2 * PACKET + 1).collect();
+    assert!(carry(&content, |_| {}).unwrap() == content);
+}
+
+#[test]
+fn a_change_to_any_byte_of_a_packet_is_noticed() {
+    for at in 0..2 + TAG + 1 + TAG {
+        let error = carry(b"x", |wire| wire[at] ^= 0x80).unwrap_err();
+        assert!(Altered::caused(&error), "byte {at}: {error}");
+    }
+}
+
+#[test]
+fn a_packet_that_comes_twice_is_noticed() {
+    let error = carry(&vec![7; 2 * PACKET], |wire| {
+        let packet = wire.len() / 2;
+        wire.copy_within(..packet, packet);
+    });
+    assert!(Altered::caused(&error.unwrap_err()));
 }
 
 #[test]
