@@ -13,7 +13,7 @@ use crate::files::{Keep, Save, StagedFiles};
 use crate::{Control, FileError, FileReader, FileWriter};
 
 /// What the command line asks for.
-pub(crate) struct Job {
+pub(super) struct Job {
     pub control: Control,
     pub threads: usize,
     #[cfg(feature = "cluster")]
@@ -43,7 +43,7 @@ impl Job {
             control,
             threads: matches.get_one("jobs").copied().unwrap_or(1),
             #[cfg(feature = "cluster")]
-            cluster: crate::cluster::command::cluster(matches)?,
+            cluster: super::cluster::cluster(matches)?,
             info,
             reader: matches
                 .get_one::<String>("encoding")
@@ -126,7 +126,7 @@ impl Job {
 }
 
 /// Output that nobody can see yet. Dropping it leaves no trace.
-pub(crate) enum Staged<'a> {
+pub(super) enum Staged<'a> {
     Files(StagedFiles),
     Print { job: &'a Job, writer: FileWriter, outputs: Box<dyn Save> },
 }

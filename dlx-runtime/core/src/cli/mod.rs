@@ -1,5 +1,7 @@
 //! Any program as a command.
 
+#[cfg(feature = "cluster")]
+mod cluster;
 mod help;
 mod job;
 mod options;
@@ -12,9 +14,7 @@ use std::process::ExitCode;
 
 use clap::ArgMatches;
 
-pub(crate) use job::Job;
-#[cfg(feature = "cluster")]
-pub(crate) use options::{option, seconds};
+use job::Job;
 
 use crate::files::{Everything, Load, Save};
 use crate::{FileError, Hashed, Parallel, Placed, Program, batch};
@@ -22,7 +22,7 @@ use crate::{FileError, Hashed, Parallel, Placed, Program, batch};
 /// What a shell reports for a command whose reader has gone.
 const BROKEN_PIPE: u8 = 141;
 
-pub(crate) type Failure = Box<dyn Error>;
+type Failure = Box<dyn Error>;
 
 /// What [`main`] asks of a program. It is the same under every feature.
 pub trait Command:
@@ -78,7 +78,7 @@ fn run<P: Command>(matches: &ArgMatches) -> Result<(), Failure> {
 fn solve<P: Command>(job: &Job) -> Result<(), Failure> {
     #[cfg(feature = "cluster")]
     if let Some(cluster) = &job.cluster {
-        return crate::cluster::command::solve::<P>(cluster, job);
+        return cluster::solve::<P>(cluster, job);
     }
     let program = job.load::<P>(&Everything)?;
     let output = match job.threads {

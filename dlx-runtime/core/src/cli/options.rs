@@ -19,7 +19,7 @@ pub(super) fn command(info: &Info) -> Command {
         .args(files())
         .args(running());
     #[cfg(feature = "cluster")]
-    let command = command.args(crate::cluster::command::arguments());
+    let command = command.args(super::cluster::arguments());
     command
 }
 
@@ -56,7 +56,7 @@ fn running() -> [Arg; 6] {
     ]
 }
 
-pub(crate) fn option(name: &'static str, value: &'static str) -> Arg {
+pub(super) fn option(name: &'static str, value: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value)
 }
 
@@ -73,7 +73,7 @@ fn threads(text: &str) -> Result<usize, String> {
 }
 
 /// A time of more than nothing, and of less than the clock can add to the present.
-pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
     seconds
         .map(Duration::from_secs_f64)

@@ -11,11 +11,11 @@ use super::handshake::{Block, Identity, digest};
 use super::mesh::Mesh;
 use crate::Control;
 
-pub(super) const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
-pub(super) const PEER_TIMEOUT: Duration = Duration::from_secs(15);
+pub(crate) const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
+pub(crate) const PEER_TIMEOUT: Duration = Duration::from_secs(15);
 
 /// A few beats. With less, a healthy peer would be taken for a frozen one.
-pub(super) const LEAST_PEER_TIMEOUT: Duration = Duration::from_secs(1);
+pub(crate) const LEAST_PEER_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// One process's place among several that run a program together.
 ///
@@ -25,8 +25,8 @@ pub(super) const LEAST_PEER_TIMEOUT: Duration = Duration::from_secs(1);
 #[derive(Clone)]
 #[must_use]
 pub struct Cluster {
-    pub(super) addresses: Vec<String>,
-    pub(super) node: usize,
+    pub(crate) addresses: Vec<String>,
+    pub(crate) node: usize,
     secret: Vec<u8>,
     connect_timeout: Duration,
     peer_timeout: Duration,

@@ -2,14 +2,13 @@
 //!
 //! From the wire upwards: `handshake` admits a connection and `connect` gathers one to each peer.
 //! `link` and `mesh` carry `frame`s through the `cipher`, watch for silence and spread the first
-//! `fault`. `pipe` hides all failure from timely, whose `dataflow` moves batches and detects the end of a stage. `post`
-//! packs messages and bounds the queues, and `driver` works one node in slices. Only `run` and
-//! `command` know what a program is.
+//! `fault`. `pipe` hides all failure from timely, whose `dataflow` moves batches and detects the end
+//! of a stage. `post` packs messages and bounds the queues, and `driver` works one node in slices.
+//! Only `run` knows what a program is, and nothing here knows of the command line.
 
 mod address;
 mod cipher;
 pub(crate) mod codec;
-pub(crate) mod command;
 mod config;
 mod connect;
 mod dataflow;
@@ -29,5 +28,6 @@ mod run;
 mod tests;
 
 pub use config::Cluster;
+pub(crate) use config::{CONNECT_TIMEOUT, LEAST_PEER_TIMEOUT, PEER_TIMEOUT};
 pub use error::ClusterError;
 pub use run::Share;

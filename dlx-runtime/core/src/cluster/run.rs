@@ -79,7 +79,7 @@ impl Cluster {
 
     /// Connects first, so that the peers hear of a load that is slow or fails. Returns only when
     /// every node has got through `stage`, which is told whether any two nodes have the same `dir`.
-    pub(super) fn solve<P: Placed<Hashed>, T>(
+    pub(crate) fn solve<P: Placed<Hashed>, T>(
         &self,
         codec: &Codec<Message<P::Value>>,
         control: &Control,
@@ -102,7 +102,7 @@ impl Cluster {
 }
 
 /// Chooses one node's rows.
-pub(super) struct Own {
+pub(crate) struct Own {
     placement: Placement,
     node: usize,
 }

@@ -8,15 +8,16 @@ use std::time::Duration;
 
 use clap::{Arg, ArgMatches, value_parser};
 
-use super::config::{CONNECT_TIMEOUT, LEAST_PEER_TIMEOUT, PEER_TIMEOUT};
-use super::{Cluster, ClusterError};
-use crate::cli::{Command, Failure, Job, option, seconds};
+use super::job::Job;
+use super::options::{option, seconds};
+use super::{Command, Failure};
+use crate::cluster::{CONNECT_TIMEOUT, Cluster, ClusterError, LEAST_PEER_TIMEOUT, PEER_TIMEOUT};
 use crate::program::Compiled;
 
 const SECRET_VARIABLE: &str = "DLX_SECRET";
 const LONGEST_SECRET: u64 = 4096;
 
-pub(crate) fn arguments() -> [Arg; 5] {
+pub(super) fn arguments() -> [Arg; 5] {
     let detail = |name, value| option(name, value).requires("cluster");
     let (connect, peer) = (CONNECT_TIMEOUT.as_secs(), PEER_TIMEOUT.as_secs());
     [
@@ -46,7 +47,7 @@ fn peer_timeout(text: &str) -> Result<Duration, String> {
 }
 
 /// The cluster that the command line names, if any.
-pub(crate) fn cluster(matches: &ArgMatches) -> Result<Option<Cluster>, Failure> {
+pub(super) fn cluster(matches: &ArgMatches) -> Result<Option<Cluster>, Failure> {
     let Some(addresses) = matches.get_many::<String>("cluster") else { return Ok(None) };
     let node = matches.get_one("node").copied().unwrap_or_default();
     let timeout = |name, default| matches.get_one(name).copied().unwrap_or(default);
@@ -76,7 +77,7 @@ fn read_secret(path: &Path) -> Result<Vec<u8>, String> {
 }
 
 /// Runs this node's share. Its files appear only once every node has written its own.
-pub(crate) fn solve<P: Command>(cluster: &Cluster, job: &Job) -> Result<(), Failure> {
+pub(super) fn solve<P: Command>(cluster: &Cluster, job: &Job) -> Result<(), Failure> {
     if job.threads > 1 {
         return Err("`-j` does not go with `--cluster`: start one process for each core".into());
     }
