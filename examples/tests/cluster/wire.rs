@@ -7,7 +7,7 @@ use crate::relay::{Byte, Relay};
 const MARK: &str = "confidential";
 
 /// The bytes that each end sends in the handshake.
-const HANDSHAKE: usize = 163;
+const HANDSHAKE: usize = 165;
 
 /// Less than either node sends before its run can end.
 const LEAST_SENT: usize = 10_000;

@@ -6,7 +6,6 @@ use super::error::ClusterError;
 
 /// A node's listener, and where to find the others.
 pub(super) struct Endpoint {
-    /// Does not block.
     pub listener: TcpListener,
     /// By node.
     pub addresses: Vec<Vec<SocketAddr>>,
@@ -17,7 +16,6 @@ impl Endpoint {
         let addresses = resolve(list)?;
         check_secret(&addresses, secret)?;
         let listener = TcpListener::bind(&addresses[node][..])
-            .and_then(|listener| listener.set_nonblocking(true).map(|()| listener))
             .map_err(|error| format!("cannot listen on {}: {error}", list[node]))
             .map_err(ClusterError::Setup)?;
         Ok(Self { listener, addresses })

@@ -80,7 +80,8 @@ impl Cluster {
     ) -> Result<T, ClusterError> {
         let mut mesh = Mesh::new(self.node, self.addresses.len(), self.peer_timeout);
         let list = digest(&self.addresses);
-        let identity = Identity { node: self.node, program, list, secret: self.secret.clone() };
+        let Self { node, peer_timeout, .. } = *self;
+        let identity = Identity { node, program, list, secret: self.secret.clone(), peer_timeout };
         let connected = connect(&mut mesh, endpoint, identity, self.connect_timeout, control);
         match connected.and_then(|()| job(&mesh)) {
             Ok(result) => {

@@ -3,24 +3,25 @@
 //! Anyone can call. So a caller that fails the handshake never ends the wait: it is only noted,
 //! and named if the real peer has not come by the deadline.
 
-use std::collections::VecDeque;
 use std::io;
-use std::net::{Shutdown, SocketAddr, TcpStream};
+use std::net::{SocketAddr, TcpStream};
+use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
-use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::address::Endpoint;
-use super::cipher::Keys;
+use super::callers::Callers;
 use super::error::Halt;
 use super::fault::{Failure, Fault};
-use super::handshake::{self, Identity, Refusal};
+use super::handshake::{self, Identity, Refusal, Session};
 use super::mesh::{Mesh, POLL};
 use crate::Control;
 
-/// The pause between two calls to a peer that is not up yet.
-const REDIAL: Duration = Duration::from_millis(50);
+/// The bounds of the pause between two calls to a peer that is not up yet. Within them it is an
+/// eighth of the time waited, so that a short wait ends promptly and a long one costs nothing.
+const LEAST_REDIAL: Duration = Duration::from_millis(2);
+const MOST_REDIAL: Duration = Duration::from_millis(500);
 
 /// How long one call may ring.
 const RING: Duration = Duration::from_secs(3);
@@ -44,7 +45,7 @@ enum Status {
 
 /// The result of one handshake.
 enum Outcome {
-    Socket(TcpStream, Keys),
+    Socket(TcpStream, Session),
     Status(Status),
 }
 
@@ -67,7 +68,14 @@ pub(super) fn connect(
         let (identity, outcomes) = (Arc::clone(&identity), outcomes.clone());
         thread::Builder::new().spawn(move || dialler.run(&identity, &outcomes)).map_err(local)?;
     }
-    let mut callers = Callers { identity, outcomes, nodes: mesh.nodes(), open: VecDeque::new() };
+    let expected = node + 1..mesh.nodes();
+    let _callers = Callers::serve(listener, mesh.nodes() + SPARE_CALLERS, move |socket| {
+        if let Some(outcome) = answer(socket, &identity).filter(|(peer, _)| expected.contains(peer))
+        {
+            let _ = outcomes.send(outcome);
+        }
+    })
+    .map_err(local)?;
     let mut roll = Roll::new(node, mesh.nodes(), timeout);
     while !roll.is_complete() {
         control.check()?;
@@ -75,15 +83,11 @@ pub(super) fn connect(
             mesh.check()?;
             return Err(roll.failure().into());
         }
-        for (socket, _) in (0..SPARE_CALLERS).map_while(|_| listener.accept().ok()) {
-            // A caller that cannot be served now calls again, if it is a peer.
-            let _ = callers.serve(socket);
-        }
-        let first = arrived.recv_timeout(POLL / 4).ok();
+        let first = arrived.recv_timeout(POLL).ok();
         for (peer, outcome) in first.into_iter().chain(arrived.try_iter()) {
             match outcome {
-                Outcome::Socket(socket, keys) => {
-                    mesh.attach(peer, socket, keys).map_err(local)?;
+                Outcome::Socket(socket, session) => {
+                    mesh.attach(peer, socket, session).map_err(local)?;
                     roll.note(peer, Status::Linked);
                 }
                 Outcome::Status(status) => roll.note(peer, status),
@@ -156,6 +160,7 @@ struct Dialler {
 
 impl Dialler {
     fn run(&self, identity: &Identity, outcomes: &Outcomes) {
+        let started = Instant::now();
         for address in self.addresses.iter().cycle() {
             let outcome = match self.call(address, identity) {
                 Ok(outcome) => outcome,
@@ -166,7 +171,7 @@ impl Dialler {
             if outcomes.send((self.peer, outcome)).is_err() || !again {
                 return;
             }
-            thread::sleep(REDIAL);
+            thread::sleep((started.elapsed() / 8).clamp(LEAST_REDIAL, MOST_REDIAL));
         }
     }
 
@@ -178,8 +183,8 @@ impl Dialler {
         }
         socket.set_nodelay(true)?;
         socket.set_read_timeout(Some(self.timeout.max(RING)))?;
-        let keys = handshake::call(&mut socket, identity, self.peer)?;
-        Ok(Outcome::Socket(socket, keys))
+        let session = handshake::call(&mut socket, identity, self.peer)?;
+        Ok(Outcome::Socket(socket, session))
     }
 }
 
@@ -191,45 +196,11 @@ fn describe(error: &io::Error) -> Option<String> {
     }
 }
 
-/// The callers that are in the handshake, each on a thread, so that a silent one delays no other.
-struct Callers {
-    identity: Arc<Identity>,
-    outcomes: Outcomes,
-    nodes: usize,
-    open: VecDeque<Weak<TcpStream>>,
-}
-
-impl Callers {
-    fn serve(&mut self, socket: TcpStream) -> io::Result<()> {
-        self.open.retain(|socket| socket.strong_count() > 0);
-        if self.open.len() >= self.nodes + SPARE_CALLERS {
-            self.open.pop_front().iter().for_each(hang_up);
-        }
-        socket.set_nonblocking(false)?;
-        socket.set_nodelay(true)?;
-        let socket = Arc::new(socket);
-        self.open.push_back(Arc::downgrade(&socket));
-        let (identity, outcomes) = (Arc::clone(&self.identity), self.outcomes.clone());
-        let expected = identity.node + 1..self.nodes;
-        thread::Builder::new().spawn(move || {
-            if let Some(outcome) = answer(socket, &identity).filter(|o| expected.contains(&o.0)) {
-                let _ = outcomes.send(outcome);
-            }
-        })?;
-        Ok(())
-    }
-}
-
-impl Drop for Callers {
-    fn drop(&mut self) {
-        self.open.iter().for_each(hang_up);
-    }
-}
-
 fn answer(socket: Arc<TcpStream>, identity: &Identity) -> Option<(usize, Outcome)> {
+    socket.set_nodelay(true).ok()?;
     match handshake::answer(&mut &*socket, identity) {
-        // Taking the socket out of its `Arc` puts it beyond the reach of `hang_up`.
-        Ok((peer, keys)) => Some((peer, Outcome::Socket(Arc::into_inner(socket)?, keys))),
+        // Taking the socket out of its `Arc` keeps `Callers` from hanging up on it.
+        Ok((peer, session)) => Some((peer, Outcome::Socket(Arc::into_inner(socket)?, session))),
         // This caller has proved the secret and has the same list: it is no stranger.
         Err(Refusal::Differs { node, fault: fault @ Fault::OtherProgram }) => {
             Some((node, Outcome::Status(Status::Refused(fault))))
@@ -238,11 +209,5 @@ fn answer(socket: Arc<TcpStream>, identity: &Identity) -> Option<(usize, Outcome
             Some((node, Outcome::Status(Status::Suspected(fault))))
         }
         Err(Refusal::Broken(_)) => None,
-    }
-}
-
-fn hang_up(socket: &Weak<TcpStream>) {
-    if let Some(socket) = socket.upgrade() {
-        let _ = socket.shutdown(Shutdown::Both);
     }
 }

@@ -7,7 +7,7 @@
 use std::cell::RefCell;
 use std::io;
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use timely::WorkerConfig;
@@ -58,7 +58,8 @@ impl Timely {
         let (mut builders, threads) =
             initialize_networking_from_sockets(local, mesh.pipes(), mesh.node(), 1, hooks)?;
         let allocator = Allocator::Tcp(builders.remove(0).build());
-        let worker = Worker::new(WorkerConfig::default(), allocator, None);
+        // A worker with no clock never parks: it spins for as long as it is told to wait.
+        let worker = Worker::new(WorkerConfig::default(), allocator, Some(Instant::now()));
         Ok(Self { worker, _pipes: ClosedOnDrop(mesh.pipes()), _threads: threads })
     }
 

@@ -9,6 +9,7 @@
 //!    played again from a recording, so only these show the listener that the caller has the key.
 
 use std::io::{self, Read, Write};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -51,6 +52,15 @@ pub(super) struct Identity {
     pub list: Block,
     /// Empty when there is none.
     pub secret: Vec<u8>,
+    /// How long it lets a peer be silent. Its peers may differ in this.
+    pub peer_timeout: Duration,
+}
+
+/// What a handshake leaves each end with.
+pub(super) struct Session {
+    pub keys: Keys,
+    /// How long the other end lets this one be silent.
+    pub peer_timeout: Duration,
 }
 
 /// Why a connection is not used.
@@ -133,11 +143,13 @@ struct Terms {
     peer: usize,
     program: Block,
     list: Block,
+    peer_timeout: Duration,
 }
 
 impl Terms {
     fn new(identity: &Identity, peer: usize) -> Self {
-        Self { peer, program: identity.program, list: identity.list }
+        let Identity { program, list, peer_timeout, .. } = *identity;
+        Self { peer, program, list, peer_timeout }
     }
 
     fn write(&self, stream: &mut impl Write, keys: &mut Keys) -> io::Result<()> {
@@ -168,7 +180,7 @@ pub(super) fn call(
     stream: &mut (impl Read + Write),
     identity: &Identity,
     peer: usize,
-) -> Result<Keys, Refusal> {
+) -> Result<Session, Refusal> {
     stream.write_all(&greeting(identity.node))?;
     let claimed = read_greeting(stream)?;
 
@@ -181,15 +193,16 @@ pub(super) fn call(
 
     let ours = Terms::new(identity, peer);
     ours.write(stream, &mut keys)?;
-    ours.compare(&Terms::read(stream, &mut keys)?, claimed)?;
-    Ok(keys)
+    let theirs = Terms::read(stream, &mut keys)?;
+    ours.compare(&theirs, claimed)?;
+    Ok(Session { keys, peer_timeout: theirs.peer_timeout })
 }
 
 /// The listener's half. Gives the caller's index.
 pub(super) fn answer(
     stream: &mut (impl Read + Write),
     identity: &Identity,
-) -> Result<(usize, Keys), Refusal> {
+) -> Result<(usize, Session), Refusal> {
     let claimed = read_greeting(stream);
     // A caller of another wire version can name the two only if it hears this one.
     if !matches!(claimed, Err(Refusal::Broken(_))) {
@@ -211,7 +224,7 @@ pub(super) fn answer(
     if theirs.peer != identity.node {
         return Err(io::Error::other("the call was meant for another node").into());
     }
-    Ok((node, keys))
+    Ok((node, Session { keys, peer_timeout: theirs.peer_timeout }))
 }
 
 #[cfg(test)]

@@ -15,8 +15,8 @@ use super::cipher::{Altered, Decrypting, Encrypting, PACKET, ReceiveKey, SendKey
 use super::fault::{Failure, Fault};
 use super::frame::Frame;
 
-/// How long a connection stays quiet before it carries a beat.
-const BEAT: Duration = Duration::from_millis(200);
+/// How many beats a quiet connection carries in the time that its reader waits for one.
+const BEATS: u32 = 15;
 
 /// What the node's thread and the threads of all its links share.
 pub(super) struct Shared {
@@ -64,10 +64,12 @@ impl Write for Counting<'_> {
     }
 }
 
-/// Writes the frames queued for one peer, and beats when there are none.
+/// Writes the frames queued for one peer, and beats when there are none. The peer waits for
+/// `peer_timeout`.
 pub(super) fn write_frames(
     socket: &TcpStream,
     key: SendKey,
+    peer_timeout: Duration,
     frames: &Receiver<Frame>,
     shared: &Shared,
 ) -> io::Result<()> {
@@ -78,7 +80,7 @@ pub(super) fn write_frames(
             Ok(frame) => frame,
             Err(_) => {
                 out.flush()?;
-                match frames.recv_timeout(BEAT) {
+                match frames.recv_timeout(peer_timeout / BEATS) {
                     Ok(frame) => frame,
                     Err(RecvTimeoutError::Timeout) => Frame::Beat,
                     Err(RecvTimeoutError::Disconnected) => return Ok(()),

@@ -1,5 +1,6 @@
 //! One node's links to all the others.
 
+use std::convert::Infallible;
 use std::io;
 use std::net::{Shutdown, TcpStream};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -8,14 +9,14 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::cipher::Keys;
 use super::fault::{Failure, Fault};
 use super::frame::Frame;
+use super::handshake::Session;
 use super::link::{Reader, Shared, write_frames};
 use super::pipe::Pipe;
 
-/// How often a node that waits looks at its limits and for a failure.
-pub(super) const POLL: Duration = Duration::from_millis(20);
+/// How often a node that waits looks at its `Control`, which cannot wake it, and at the clock.
+pub(super) const POLL: Duration = Duration::from_millis(250);
 
 /// How long a node whose run has failed waits for its last frames to be read.
 const GRACE: Duration = Duration::from_secs(2);
@@ -37,6 +38,8 @@ struct Link {
     pipe: Pipe,
     votes: Receiver<u64>,
     threads: [JoinHandle<()>; 2],
+    /// Carries nothing, and is closed once both threads have ended.
+    running: Receiver<Infallible>,
 }
 
 impl Mesh {
@@ -64,7 +67,7 @@ impl Mesh {
     }
 
     /// Starts the link to `peer`. A second socket for the same peer is dropped.
-    pub fn attach(&mut self, peer: usize, socket: TcpStream, keys: Keys) -> io::Result<()> {
+    pub fn attach(&mut self, peer: usize, socket: TcpStream, session: Session) -> io::Result<()> {
         let Some(frames) = self.unattached[peer].take() else { return Ok(()) };
         let socket = Arc::new(socket);
         let (pipe, data) = Pipe::new(self.shared.outgoing[peer].clone());
@@ -75,13 +78,21 @@ impl Mesh {
         let (input, output) = (Arc::clone(&socket), Arc::clone(&socket));
         let shared = Arc::clone(&self.shared);
         let named = |job| thread::Builder::new().name(format!("dlx-{job}-{peer}"));
+        let Session { keys, peer_timeout } = session;
+        let (reading, running) = mpsc::channel();
+        let writing = reading.clone();
         let threads = [
-            named("read").spawn(move || reader.run(&input, keys.receiving))?,
-            // A write fails only on a broken connection, whose cause the reader finds out.
-            named("write")
-                .spawn(move || drop(write_frames(&output, keys.sending, &frames, &shared)))?,
+            named("read").spawn(move || {
+                reader.run(&input, keys.receiving);
+                drop(reading);
+            })?,
+            named("write").spawn(move || {
+                // A write fails only on a broken connection, whose cause the reader finds out.
+                let _ = write_frames(&output, keys.sending, peer_timeout, &frames, &shared);
+                drop(writing);
+            })?,
         ];
-        self.links.push(Link { peer, socket, pipe, votes, threads });
+        self.links.push(Link { peer, socket, pipe, votes, threads, running });
         Ok(())
     }
 
@@ -146,9 +157,8 @@ impl Drop for Mesh {
         // Closing a socket with unread input resets it, and can take the last frame with it.
         let patience = if self.finished { self.deadline } else { GRACE };
         let leaving = Instant::now();
-        let threads = || self.links.iter().flat_map(|link| &link.threads);
-        while leaving.elapsed() < patience && !threads().all(JoinHandle::is_finished) {
-            thread::sleep(Duration::from_millis(1));
+        for link in &self.links {
+            let _ = link.running.recv_timeout(patience.saturating_sub(leaving.elapsed()));
         }
         for link in self.links.drain(..) {
             let _ = link.socket.shutdown(Shutdown::Both);

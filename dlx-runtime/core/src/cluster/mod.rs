@@ -7,6 +7,7 @@
 //! Only `run` knows what a program is, and nothing here knows of the command line.
 
 mod address;
+mod callers;
 mod cipher;
 pub(crate) mod codec;
 mod config;

@@ -60,7 +60,6 @@ fn run(
         let mut mock = Mock { slice, more: false, stage: 0, stages };
         let control = Control::new();
         let cluster = Cluster::new(&list, index)?.peer_timeout(Duration::from_secs(60));
-        port.set_nonblocking(true).unwrap();
         let addresses = list.iter().map(|&address| vec![address]).collect();
         cluster.with_mesh(Endpoint { listener: port, addresses }, [0; 32], &control, |mesh| {
             drive(&mut mock, &Codec::new(), mesh, &control)

@@ -7,7 +7,9 @@ use super::*;
 const SECRET: &[u8] = b"correct horse battery staple";
 
 fn identity(node: usize) -> Identity {
-    Identity { node, program: digest(["p"]), list: digest(["a", "b"]), secret: SECRET.to_vec() }
+    let (program, list) = (digest(["p"]), digest(["a", "b"]));
+    let peer_timeout = Duration::from_secs(10 + node as u64);
+    Identity { node, program, list, secret: SECRET.to_vec(), peer_timeout }
 }
 
 /// A socket that remembers what was written to it.
@@ -34,7 +36,7 @@ impl Write for Tap {
 type End<T> = (Result<T, Refusal>, Vec<u8>);
 
 /// Has `caller` call node 0.
-fn shake(caller: &Identity) -> (End<Keys>, End<(usize, Keys)>) {
+fn shake(caller: &Identity) -> (End<Session>, End<(usize, Session)>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let mut near = Tap(TcpStream::connect(listener.local_addr().unwrap()).unwrap(), Vec::new());
     let mut far = Tap(listener.accept().unwrap().0, Vec::new());
@@ -43,7 +45,7 @@ fn shake(caller: &Identity) -> (End<Keys>, End<(usize, Keys)>) {
 }
 
 /// Has node 0 answer a caller that says these bytes, whatever it is told.
-fn answer_script(script: &[u8]) -> End<(usize, Keys)> {
+fn answer_script(script: &[u8]) -> End<(usize, Session)> {
     struct Script<'a>(&'a [u8], Vec<u8>);
     impl Read for Script<'_> {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -72,8 +74,9 @@ fn fault<T>((result, _): &End<T>) -> (usize, Fault) {
 #[test]
 fn equals_agree_and_the_secret_is_not_sent() {
     let ((called, said), (answered, replied)) = shake(&identity(1));
-    called.unwrap();
-    assert_eq!(answered.unwrap().0, 1);
+    let (caller, session) = answered.unwrap();
+    assert_eq!((caller, session.peer_timeout), (1, identity(1).peer_timeout));
+    assert_eq!(called.unwrap().peer_timeout, identity(0).peer_timeout);
     assert!(![said, replied].concat().windows(SECRET.len()).any(|bytes| bytes == SECRET));
 }
 
@@ -115,11 +118,11 @@ fn another_wire_version_is_named_and_told_ours() {
 /// Sends `content` over a new connection, and reads as much back from what `change` makes of it.
 fn carry(content: &[u8], change: impl FnOnce(&mut Vec<u8>)) -> io::Result<Vec<u8>> {
     let ((called, _), (answered, _)) = shake(&identity(1));
-    let mut wire = Encrypting { key: called.unwrap().sending, out: Vec::new() };
+    let mut wire = Encrypting { key: called.unwrap().keys.sending, out: Vec::new() };
     wire.write_all(content)?;
     change(&mut wire.out);
     let mut arrived = vec![0; content.len()];
-    Decrypting::new(answered.unwrap().1.receiving, &wire.out[..]).read_exact(&mut arrived)?;
+    Decrypting::new(answered.unwrap().1.keys.receiving, &wire.out[..]).read_exact(&mut arrived)?;
     Ok(arrived)
 }
 
