@@ -60,10 +60,12 @@ macro_rules! __if_files {
 macro_rules! __codec_method {
     () => {
         #[inline]
-        fn codec() -> ::core::option::Option<$crate::__private::CodecOf<Self::Domains>> {
+        fn codec() -> ::core::option::Option<$crate::__private::Codecs<Self::Domains, Self::Inputs>>
+        {
             #[allow(unused_imports)]
-            use $crate::__private::{WithSerde as _, WithoutSerde as _};
-            (&$crate::__private::probe::<Self::Domains>()).codec()
+            use $crate::__private::{WithDealer as _, WithSerde as _, Without as _};
+            let probe = &$crate::__private::probe::<Self::Domains, Self::Inputs>();
+            probe.codecs(probe.dealer())
         }
     };
 }
@@ -83,7 +85,7 @@ pub mod __private {
     pub use crate::__if_files as if_files;
     pub use crate::batch::{run, run_freely, run_parallel, run_parallel_freely};
     #[cfg(feature = "cluster")]
-    pub use crate::cluster::codec::{CodecOf, WithSerde, WithoutSerde, probe};
+    pub use crate::cluster::probe::{Codecs, WithDealer, WithSerde, Without, probe};
     pub use crate::engine::{
         Context, IndexPlan, Out, Plan, RelationPlan, Repeat, Route, Routine, StagePlan, Strategy,
         TableKind, TablePlan,

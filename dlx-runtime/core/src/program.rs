@@ -168,7 +168,7 @@ pub trait Compiled {
 
     /// How messages are encoded, if every column has serde.
     #[cfg(feature = "cluster")]
-    fn codec() -> Option<crate::cluster::codec::CodecOf<Self::Domains>> {
+    fn codec() -> Option<crate::cluster::probe::Codecs<Self::Domains, Self::Inputs>> {
         None
     }
 

@@ -6,6 +6,7 @@
 mod answers;
 mod failures;
 mod harness;
+mod loading;
 mod programs;
 mod relay;
 mod wire;
@@ -35,6 +36,13 @@ fn main() -> ExitCode {
         Ok("doubled") => dlx_runtime::main::<programs::Doubled>(),
         Ok("walk") => dlx_runtime::main::<programs::Walk>(),
         Ok("borrowing") => dlx_runtime::main::<programs::Borrowing>(),
+        Ok("notes") => {
+            let code = dlx_runtime::main::<programs::Notes>();
+            loading::report_parsed();
+            code
+        }
+        Ok("lossy") => dlx_runtime::main::<programs::Lossy>(),
+        Ok("generic") => dlx_runtime::main::<programs::Generic<u32>>(),
         Ok("no_serde") => dlx_runtime::main::<programs::NoSerde>(),
         Ok(other) => panic!("there is no program {other}"),
         Err(_) => libtest_mimic::run(&Arguments::from_args(), tests()).exit_code(),
@@ -51,6 +59,14 @@ fn tests() -> Vec<Trial> {
         answers::nodes_that_share_a_directory_name_their_files,
         answers::the_library_and_the_command_make_one_cluster,
         answers::a_secret_comes_from_a_file_or_the_environment,
+        loading::each_node_parses_a_part_of_a_file_in_any_format,
+        loading::a_fault_in_any_part_gets_the_error_of_one_process,
+        loading::a_row_named_total_may_end_a_part,
+        loading::files_that_are_cut_into_shares_load,
+        loading::a_file_is_divided_although_another_differs,
+        loading::the_same_bytes_in_another_format_are_another_file,
+        loading::rows_that_cannot_be_sent_are_read_at_home,
+        loading::the_library_loads_a_large_input_with_the_command,
         failures::a_missing_peer_is_named,
         failures::a_listener_that_never_answers_is_named,
         failures::a_killed_peer_is_named,
@@ -68,6 +84,7 @@ fn tests() -> Vec<Trial> {
     ];
     if cfg!(unix) {
         tests.extend(trials![
+            loading::a_pipe_is_read_once,
             failures::a_frozen_peer_is_named,
             failures::two_nodes_work_on_while_the_third_is_paused,
         ]);

@@ -2,10 +2,13 @@
 
 use std::fs::File;
 use std::path::Path;
+use std::str::FromStr;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 use std::time::Duration;
 
 use dlx_runtime::dlx;
+use serde::{Deserialize, Serialize};
 
 dlx! {
     #![model(coordinated)]
@@ -95,4 +98,64 @@ dlx! {
     from(y, ["even", "odd"][x as usize % 2]) :- moves(x, y);
     from(z, parity) :- from(y, parity), moves(y, z);
     from_odd(y) :- from(y, "odd");
+}
+
+/// How many [`Text`]s this process has parsed.
+pub static PARSED: AtomicUsize = AtomicUsize::new(0);
+
+/// Text that counts how often it is parsed. It borrows for ever, which the command must allow.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Text(&'static str);
+
+impl FromStr for Text {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        PARSED.fetch_add(1, Ordering::Relaxed);
+        Ok(Self(text.to_owned().leak()))
+    }
+}
+
+dlx! {
+    /// Writes what it has loaded.
+    pub struct Notes;
+
+    input note(text: Text, number: u32);
+    input extra(number: u32);
+    output copy(number: u32, text: String);
+
+    copy(n, format!("{:?}", text.0)) :- note(text, n);
+    copy(n, String::from("extra")) :- extra(n);
+}
+
+/// A number that serde turns into zero.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Unsent(#[serde(skip)] u32);
+
+impl FromStr for Unsent {
+    type Err = std::num::ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().map(Self)
+    }
+}
+
+dlx! {
+    /// Has an input column that no rule sends.
+    pub struct Lossy;
+
+    input extra(Unsent);
+    output copy(u32);
+
+    copy(n.0) :- extra(n);
+}
+
+dlx! {
+    /// Its bounds promise serde, and not `FromStr`.
+    pub struct Generic<T: Clone + Ord + std::hash::Hash + Serialize + serde::de::DeserializeOwned>;
+
+    input extra(T);
+    output copy(T);
+
+    copy(n) :- extra(n);
 }

@@ -11,7 +11,10 @@ use clap::{Arg, ArgMatches, value_parser};
 use super::job::Job;
 use super::options::{option, seconds};
 use super::{Command, Failure};
-use crate::cluster::{CONNECT_TIMEOUT, Cluster, ClusterError, LEAST_PEER_TIMEOUT, PEER_TIMEOUT};
+use crate::cluster::probe::Codecs;
+use crate::cluster::{
+    CONNECT_TIMEOUT, Cluster, ClusterError, LEAST_PEER_TIMEOUT, Loader, PEER_TIMEOUT,
+};
 use crate::program::Compiled;
 
 const SECRET_VARIABLE: &str = "DLX_SECRET";
@@ -81,16 +84,17 @@ pub(super) fn solve<P: Command>(cluster: &Cluster, job: &Job) -> Result<(), Fail
     if job.threads > 1 {
         return Err("`-j` does not go with `--cluster`: start one process for each core".into());
     }
-    let codec = P::Code::codec().ok_or(
+    let Codecs { messages, dealer } = P::Code::codec().ok_or(
         "`--cluster` needs serde's `Serialize` and `Deserialize` for every column of the \
          program; a generic program must have them in its bounds",
     )?;
+    let load = |loader: &Loader<'_>| job.load(|reader, dir| loader.files::<P>(reader, dir, dealer));
     let stage = |output: &P::Output, shared: bool| {
         let (node, nodes) = if shared { (cluster.node, cluster.addresses.len()) } else { (0, 1) };
         job.stage::<P>(output, node, nodes)
     };
     let (share, staged) = cluster
-        .solve(&codec, &job.control, |own| job.load::<P>(own), job.output_dir.as_deref(), stage)
+        .solve(&messages, &job.control, load, job.output_dir.as_deref(), stage)
         .map_err(|error| match error {
             ClusterError::Nodes { .. } | ClusterError::Stopped(_) => {
                 format!("{error}; nothing was written").into()

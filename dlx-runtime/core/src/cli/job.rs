@@ -9,7 +9,7 @@ use clap::ArgMatches;
 use super::progress::Progress;
 use super::{Command, Failure, stats};
 use crate::__private::Info;
-use crate::files::{Keep, Save, StagedFiles};
+use crate::files::{Save, StagedFiles};
 use crate::{Control, FileError, FileReader, FileWriter};
 
 /// What the command line asks for.
@@ -83,9 +83,12 @@ impl Job {
         Ok(())
     }
 
-    /// Loads the rows that `keep` keeps.
-    pub fn load<P: Command>(&self, keep: &impl Keep) -> Result<P, FileError> {
-        let program = self.reader.load_where(&self.fact_dir, keep)?;
+    /// Has `load` read the directory of the inputs.
+    pub fn load<P, E>(
+        &self,
+        load: impl FnOnce(&FileReader, &Path) -> Result<P, E>,
+    ) -> Result<P, E> {
+        let program = load(&self.reader, &self.fact_dir)?;
         self.progress.phase("solving");
         Ok(program)
     }

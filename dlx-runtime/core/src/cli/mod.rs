@@ -16,7 +16,7 @@ use clap::ArgMatches;
 
 use job::Job;
 
-use crate::files::{Everything, Load, Save};
+use crate::files::{Load, Save};
 use crate::{FileError, Hashed, Parallel, Placed, Program, batch};
 
 /// What a shell reports for a command whose reader has gone.
@@ -80,7 +80,7 @@ fn solve<P: Command>(job: &Job) -> Result<(), Failure> {
     if let Some(cluster) = &job.cluster {
         return cluster::solve::<P>(cluster, job);
     }
-    let program = job.load::<P>(&Everything)?;
+    let program = job.load(|reader, dir| reader.load::<P>(dir))?;
     let output = match job.threads {
         1 => batch::run(program, &job.control),
         threads => batch::run_parallel(program, threads, &job.control),

@@ -1,19 +1,9 @@
-//! How a program's messages are turned into bytes, for programs whose columns allow it.
-//!
-//! Turning on a feature must not break a build, so `main` cannot ask for serde. Generated code
-//! finds out whether the columns have it, and offers a [`Codec`] if they do.
-
-use std::marker::PhantomData;
+//! How messages and rows are turned into bytes.
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::lasting::Lasting;
-use crate::Message;
-use crate::trees::DomainTree;
-
-/// The codec of a program with the dictionaries `D`.
-pub type CodecOf<D> = Codec<Message<<D as DomainTree>::Value>>;
 
 /// Postcard, for messages of type `M`. Each message must take at least one byte.
 pub struct Codec<M> {
@@ -23,9 +13,27 @@ pub struct Codec<M> {
     pub(super) decode: fn(Vec<u8>, &mut Vec<M>) -> postcard::Result<()>,
 }
 
-impl<M: Serialize + DeserializeOwned> Codec<M> {
-    pub(super) fn new() -> Self {
-        Self { encode, decode: decode_owned }
+/// A way to decode an `M`. The bytes are the same for all.
+pub trait Decoding<M> {
+    /// The codec that decodes this way.
+    fn codec() -> Codec<M>;
+}
+
+/// For types that borrow nothing.
+pub enum Owned {}
+
+impl<M: Serialize + DeserializeOwned> Decoding<M> for Owned {
+    fn codec() -> Codec<M> {
+        Codec { encode, decode: decode_owned }
+    }
+}
+
+/// For types that may borrow for ever, from a [`Lasting`] batch.
+pub enum Borrowed {}
+
+impl<M: Serialize + Deserialize<'static>> Decoding<M> for Borrowed {
+    fn codec() -> Codec<M> {
+        Codec { encode, decode: decode_lasting }
     }
 }
 
@@ -55,35 +63,3 @@ fn decode_lasting<M: Deserialize<'static>>(
     }
     Ok(())
 }
-
-/// Calling `codec` on a reference to this resolves to [`WithSerde`] if it can.
-pub struct Probe<M>(PhantomData<M>);
-
-/// The probe for a program with the dictionaries `D`.
-pub fn probe<D: DomainTree>() -> Probe<Message<D::Value>> {
-    Probe(PhantomData)
-}
-
-/// The first choice of `Probe`.
-pub trait WithSerde<M> {
-    /// The codec.
-    fn codec(&self) -> Option<Codec<M>>;
-}
-
-// Method lookup ignores lifetimes. Asking for `DeserializeOwned` here would choose this for `&str`,
-// and then fail the build.
-impl<M: Serialize + Deserialize<'static>> WithSerde<M> for Probe<M> {
-    fn codec(&self) -> Option<Codec<M>> {
-        Some(Codec { encode, decode: decode_lasting })
-    }
-}
-
-/// The second choice of `Probe`, one reference further away.
-pub trait WithoutSerde<M> {
-    /// No codec.
-    fn codec(&self) -> Option<Codec<M>> {
-        None
-    }
-}
-
-impl<M> WithoutSerde<M> for &Probe<M> {}

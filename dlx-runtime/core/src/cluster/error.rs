@@ -53,7 +53,7 @@ impl ClusterError {
 }
 
 /// An end to a run that the peers may not have heard of yet.
-pub(super) enum Halt {
+pub enum Halt {
     Blame(Failure),
     Own(ClusterError),
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 /// What is wrong with one node.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Fault {
+pub enum Fault {
     /// It never connected. `last_error` is what dialling it gave, if this node was the one to dial.
     Missing {
         waited: Duration,
@@ -60,7 +60,7 @@ impl fmt::Display for Fault {
 
 /// Why a run ended early: the nodes at fault, each with its fault.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Failure(pub Vec<(usize, Fault)>);
+pub struct Failure(pub Vec<(usize, Fault)>);
 
 impl Failure {
     pub fn of(node: usize, fault: Fault) -> Self {

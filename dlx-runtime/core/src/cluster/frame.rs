@@ -9,6 +9,8 @@ use super::fault::Failure;
 pub(super) enum Frame {
     /// Whole messages of timely's.
     Data(Vec<u8>),
+    /// Rows of an input file that live with the receiver. An empty one ends the file's.
+    Parcel(Vec<u8>),
     /// The sender is alive, however busy.
     Beat,
     /// The sender has taken this many more bytes of batches off the receiver's hands.
@@ -27,6 +29,7 @@ const CREDIT: u8 = 2;
 const VOTE: u8 = 3;
 const ABORT: u8 = 4;
 const BYE: u8 = 5;
+const PARCEL: u8 = 6;
 
 impl Frame {
     pub fn is_last(&self) -> bool {
@@ -41,6 +44,7 @@ impl Frame {
         };
         match self {
             Self::Data(body) => put(DATA, body.len() as u64, body),
+            Self::Parcel(body) => put(PARCEL, body.len() as u64, body),
             Self::Beat => put(BEAT, 0, &[]),
             Self::Credit(bytes) => put(CREDIT, *bytes, &[]),
             Self::Vote(vote) => put(VOTE, *vote, &[]),
@@ -60,6 +64,7 @@ impl Frame {
         let number = u64::from_be_bytes(number);
         Ok(match tag {
             DATA => Self::Data(read_body(input, number)?),
+            PARCEL => Self::Parcel(read_body(input, number)?),
             BEAT => Self::Beat,
             CREDIT => Self::Credit(number),
             VOTE => Self::Vote(number),

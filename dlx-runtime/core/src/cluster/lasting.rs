@@ -20,6 +20,7 @@ impl Flavor<'static> for Lasting {
     type Remainder = Self;
     type Source = Self;
 
+    #[inline]
     fn pop(&mut self) -> postcard::Result<u8> {
         Ok(self.try_take_n_temp(1)?[0])
     }
@@ -36,6 +37,7 @@ impl Flavor<'static> for Lasting {
         Ok(copy)
     }
 
+    #[inline]
     fn try_take_n_temp<'a>(&'a mut self, count: usize) -> postcard::Result<&'a [u8]>
     where
         'static: 'a,

@@ -87,7 +87,7 @@ pub(super) fn write_frames(
                 }
             }
         };
-        if matches!(frame, Frame::Data(_)) && shared.failure.get().is_some() {
+        if matches!(frame, Frame::Data(_) | Frame::Parcel(_)) && shared.failure.get().is_some() {
             continue;
         }
         frame.write(&mut out)?;
@@ -103,6 +103,7 @@ pub(super) struct Reader {
     pub peer: usize,
     pub deadline: Duration,
     pub data: Sender<Option<Vec<u8>>>,
+    pub parcels: Sender<Vec<u8>>,
     pub votes: Sender<u64>,
     pub shared: Arc<Shared>,
 }
@@ -125,6 +126,7 @@ impl Reader {
             // A channel is closed only once the node has no more use for what it carries.
             match Frame::read(&mut input)? {
                 Frame::Data(bytes) => drop(self.data.send(Some(bytes))),
+                Frame::Parcel(bytes) => drop(self.parcels.send(bytes)),
                 Frame::Beat => {}
                 Frame::Credit(bytes) => {
                     self.shared.credit[self.peer].fetch_add(bytes, Ordering::Relaxed);

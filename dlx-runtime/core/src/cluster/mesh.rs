@@ -9,11 +9,13 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::error::Halt;
 use super::fault::{Failure, Fault};
 use super::frame::Frame;
 use super::handshake::Session;
 use super::link::{Reader, Shared, write_frames};
 use super::pipe::Pipe;
+use crate::Control;
 
 /// How often a node that waits looks at its `Control`, which cannot wake it, and at the clock.
 pub(super) const POLL: Duration = Duration::from_millis(250);
@@ -36,6 +38,7 @@ struct Link {
     peer: usize,
     socket: Arc<TcpStream>,
     pipe: Pipe,
+    parcels: Receiver<Vec<u8>>,
     votes: Receiver<u64>,
     threads: [JoinHandle<()>; 2],
     /// Carries nothing, and is closed once both threads have ended.
@@ -66,14 +69,20 @@ impl Mesh {
         self.unattached.len()
     }
 
+    pub fn peers(&self) -> impl Iterator<Item = usize> {
+        self.links.iter().map(|link| link.peer)
+    }
+
     /// Starts the link to `peer`. A second socket for the same peer is dropped.
     pub fn attach(&mut self, peer: usize, socket: TcpStream, session: Session) -> io::Result<()> {
         let Some(frames) = self.unattached[peer].take() else { return Ok(()) };
         let socket = Arc::new(socket);
         let (pipe, data) = Pipe::new(self.shared.outgoing[peer].clone());
+        let (parcel, parcels) = mpsc::channel();
         let (vote, votes) = mpsc::channel();
         let shared = Arc::clone(&self.shared);
-        let reader = Reader { peer, deadline: self.deadline, data, votes: vote, shared };
+        let reader =
+            Reader { peer, deadline: self.deadline, data, parcels: parcel, votes: vote, shared };
 
         let (input, output) = (Arc::clone(&socket), Arc::clone(&socket));
         let shared = Arc::clone(&self.shared);
@@ -92,7 +101,7 @@ impl Mesh {
                 drop(writing);
             })?,
         ];
-        self.links.push(Link { peer, socket, pipe, votes, threads, running });
+        self.links.push(Link { peer, socket, pipe, parcels, votes, threads, running });
         Ok(())
     }
 
@@ -124,21 +133,49 @@ impl Mesh {
         self.shared.bytes_sent.load(Ordering::Relaxed)
     }
 
-    /// Waits until every node has called this, and gives the greatest of their votes.
-    pub fn agree(&self, vote: u64) -> Result<u64, Failure> {
+    pub fn send_parcel(&self, peer: usize, rows: Vec<u8>) {
+        if !rows.is_empty() {
+            self.shared.send(peer, Frame::Parcel(rows));
+        }
+    }
+
+    pub fn end_parcels(&self, peer: usize) {
+        self.shared.send(peer, Frame::Parcel(Vec::new()));
+    }
+
+    /// Waits for the peer's next parcel, or for the end of those of one file.
+    pub fn parcel_from(&self, peer: usize, control: &Control) -> Result<Option<Vec<u8>>, Halt> {
+        let link = self.links.iter().find(|link| link.peer == peer).expect("a link to each peer");
+        let parcel = self.receive(peer, &link.parcels, control)?;
+        Ok(if parcel.is_empty() { None } else { Some(parcel) })
+    }
+
+    /// Waits until every node has voted, and gives all the votes in no order.
+    pub fn votes(&self, vote: u64, control: &Control) -> Result<Vec<u64>, Halt> {
         self.check()?;
-        self.links.iter().for_each(|link| self.shared.send(link.peer, Frame::Vote(vote)));
-        self.links.iter().try_fold(vote, |greatest, link| {
-            loop {
-                match link.votes.recv_timeout(POLL) {
-                    Ok(vote) => return Ok(greatest.max(vote)),
-                    Err(RecvTimeoutError::Timeout) => self.check()?,
-                    Err(RecvTimeoutError::Disconnected) => {
-                        return Err(self.fail(Failure::of(link.peer, Fault::Disconnected)));
-                    }
+        self.peers().for_each(|peer| self.shared.send(peer, Frame::Vote(vote)));
+        let theirs = self.links.iter().map(|link| self.receive(link.peer, &link.votes, control));
+        theirs.chain([Ok(vote)]).collect()
+    }
+
+    /// The greatest of the [`votes`](Self::votes). No limit ends this wait.
+    pub fn agree(&self, vote: u64) -> Result<u64, Halt> {
+        Ok(self.votes(vote, &Control::new())?.into_iter().fold(vote, u64::max))
+    }
+
+    fn receive<T>(&self, peer: usize, channel: &Receiver<T>, control: &Control) -> Result<T, Halt> {
+        loop {
+            match channel.recv_timeout(POLL) {
+                Ok(item) => return Ok(item),
+                Err(RecvTimeoutError::Timeout) => {
+                    self.check()?;
+                    control.check()?;
+                }
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(self.fail(Failure::of(peer, Fault::Disconnected)).into());
                 }
             }
-        })
+        }
     }
 
     /// Tells the peers that this node leaves in good order.

@@ -4,15 +4,17 @@
 //! `link` and `mesh` carry `frame`s through the `cipher`, watch for silence and spread the first
 //! `fault`. `pipe` hides all failure from timely, whose `dataflow` moves batches and detects the end
 //! of a stage. `post` packs messages and bounds the queues, and `driver` works one node in slices.
-//! Only `run` knows what a program is, and nothing here knows of the command line.
+//! Before that, `load` gets the node its share of the input, and `deal` divides the parsing. `run`
+//! puts it all together for a program. Nothing here knows of the command line.
 
 mod address;
 mod callers;
 mod cipher;
-pub(crate) mod codec;
+mod codec;
 mod config;
 mod connect;
 mod dataflow;
+mod deal;
 mod directory;
 mod driver;
 mod error;
@@ -21,9 +23,11 @@ mod frame;
 mod handshake;
 mod lasting;
 mod link;
+mod load;
 mod mesh;
 mod pipe;
 mod post;
+pub(crate) mod probe;
 mod run;
 #[cfg(test)]
 mod tests;
@@ -31,4 +35,5 @@ mod tests;
 pub use config::Cluster;
 pub(crate) use config::{CONNECT_TIMEOUT, LEAST_PEER_TIMEOUT, PEER_TIMEOUT};
 pub use error::ClusterError;
+pub(crate) use load::Loader;
 pub use run::Share;

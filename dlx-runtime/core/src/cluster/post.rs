@@ -15,7 +15,7 @@ use super::mesh::Mesh;
 pub(super) const WINDOW: u64 = 8 << 20;
 
 /// The size at which a batch is closed, and about as much as one slice of work is given to read.
-const BATCH: usize = 64 << 10;
+pub(super) const BATCH: usize = 64 << 10;
 
 /// One node's batches and accounts, over all stages.
 pub(super) struct Post<'a> {

@@ -6,16 +6,16 @@ use std::path::Path;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::codec::Codec;
+use super::codec::{Codec, Decoding, Owned};
 use super::directory::any_share_a_directory;
 use super::driver::{Transducer, drive};
+use super::error::Halt;
 use super::handshake::digest;
+use super::load::{Deal, Dealer, Loader};
 use super::{Cluster, ClusterError};
-use crate::files::{Keep, Load};
-use crate::node::{Node, shards};
-use crate::{
-    Columns, Control, FileError, FileReader, Hashed, Message, Placed, Placement, Program, Stopped,
-};
+use crate::files::Load;
+use crate::node::Node;
+use crate::{Control, FileError, FileReader, Hashed, Message, Placed, Placement, Program, Stopped};
 
 /// One node's part of the result of a run that has ended well on all nodes.
 #[non_exhaustive]
@@ -56,12 +56,12 @@ impl Cluster {
     where
         P: Placed<Hashed> + Program<Value: Serialize + DeserializeOwned>,
     {
-        let load = |own: &Own| Ok(shards(program, &own.placement).swap_remove(own.node));
-        self.solve(&Codec::new(), control, load, None, |_, _| Ok(())).map(|(share, ())| share)
+        let load = |loader: &Loader<'_>| loader.memory(program);
+        self.solve(&Owned::codec(), control, load, None, |_, _| Ok(())).map(|(share, ())| share)
     }
 
-    /// As [`run_with`](Self::run_with), with the input read from the files in `dir`. Only this
-    /// node's share of it is ever held in memory.
+    /// As [`run_with`](Self::run_with), with the input read from the files in `dir`. The whole
+    /// input is never held in memory. Of a file that all nodes have, each parses only a part.
     ///
     /// # Errors
     /// As [`run_with`](Self::run_with), or if any node cannot read its files.
@@ -71,10 +71,12 @@ impl Cluster {
         control: &Control,
     ) -> Result<Share<P>, ClusterError>
     where
-        P: Placed<Hashed> + Program<Value: Serialize + DeserializeOwned, Inputs: Load>,
+        P: Placed<Hashed>
+            + Program<Value: Serialize + DeserializeOwned, Inputs: Load + Deal<Owned>>,
     {
-        let load = |own: &Own| FileReader::new().load_where(dir.as_ref(), own);
-        self.solve(&Codec::new(), control, load, None, |_, _| Ok(())).map(|(share, ())| share)
+        let dealer = Some(Dealer::new::<Owned>());
+        let load = |loader: &Loader<'_>| loader.files(&FileReader::new(), dir.as_ref(), dealer);
+        self.solve(&Owned::codec(), control, load, None, |_, _| Ok(())).map(|(share, ())| share)
     }
 
     /// Connects first, so that the peers hear of a load that is slow or fails. Returns only when
@@ -83,14 +85,15 @@ impl Cluster {
         &self,
         codec: &Codec<Message<P::Value>>,
         control: &Control,
-        load: impl FnOnce(&Own) -> Result<P, FileError>,
+        load: impl FnOnce(&Loader<'_>) -> Result<P, Halt>,
         dir: Option<&Path>,
         stage: impl FnOnce(&P::Output, bool) -> Result<T, FileError>,
     ) -> Result<(Share<P>, T), ClusterError> {
         let program = digest([env!("CARGO_PKG_VERSION"), &P::INFO.fingerprint.to_string()]);
         self.with_mesh(self.listen()?, program, control, |mesh| {
-            let own = Own { placement: Placement::hashed(mesh.nodes()), node: mesh.node() };
-            let mut node = Node::new(load(&own)?, &own.placement, own.node)
+            let placement = &Placement::hashed(mesh.nodes());
+            let shard = load(&Loader { mesh, control, placement })?;
+            let mut node = Node::new(shard, placement, mesh.node())
                 .map_err(|error| ClusterError::Setup(error.to_string()))?;
             drive(&mut node, codec, mesh, control)?;
             let output = node.into_output();
@@ -98,18 +101,6 @@ impl Cluster {
             mesh.agree(0)?;
             Ok((Share { output, bytes_sent: mesh.bytes_sent() }, staged))
         })
-    }
-}
-
-/// Chooses one node's rows.
-pub(crate) struct Own {
-    placement: Placement,
-    node: usize,
-}
-
-impl Keep for Own {
-    fn keeps<C: Columns>(&self, row: &C::Row) -> bool {
-        self.placement.holds::<C>(self.node, row)
     }
 }
 

@@ -6,7 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::address::Endpoint;
-use super::codec::Codec;
+use super::codec::{Decoding, Owned};
 use super::driver::{Transducer, drive};
 use super::post::WINDOW;
 use super::{Cluster, ClusterError};
@@ -62,7 +62,7 @@ fn run(
         let cluster = Cluster::new(&list, index)?.peer_timeout(Duration::from_secs(60));
         let addresses = list.iter().map(|&address| vec![address]).collect();
         cluster.with_mesh(Endpoint { listener: port, addresses }, [0; 32], &control, |mesh| {
-            drive(&mut mock, &Codec::new(), mesh, &control)
+            drive(&mut mock, &Owned::codec(), mesh, &control)
         })
     };
     thread::scope(|scope| {

@@ -10,6 +10,7 @@ mod explain;
 mod find;
 mod header;
 mod layout;
+mod part;
 mod reader;
 mod records;
 mod row;
@@ -21,11 +22,14 @@ mod writer;
 
 pub use error::FileError;
 pub use reader::{FileReader, Load, load};
-pub use writer::{FileWriter, Save, save};
 #[cfg(feature = "cli")]
+pub(crate) use writer::StagedFiles;
+pub use writer::{FileWriter, Save, save};
+#[cfg(feature = "cluster")]
 pub(crate) use {
-    reader::{Everything, Keep},
-    writer::StagedFiles,
+    part::Part,
+    reader::{InputFile, Keep},
+    row::ParseRow,
 };
 
 /// The most bytes in a line, or in a row whose quoted fields span lines.

@@ -1,11 +1,12 @@
 //! Loading: a program from a directory, or one file.
 
 use std::path::{Path, PathBuf};
-use std::slice;
+use std::vec;
 
 use encoding_rs::Encoding;
 
 use super::error::{Fault, FileError};
+use super::part::{Part, Whole};
 use super::row::{Column, ParseRow};
 use super::text::Text;
 use super::{find, records};
@@ -59,10 +60,14 @@ impl FileReader {
         dir: &Path,
         keep: &impl Keep,
     ) -> Result<P, FileError> {
-        let paths = Self::paths(P::INFO, dir)?;
-        let mut files =
-            Files { reader: self, paths: paths.iter(), relations: P::INFO.inputs.iter() };
+        let mut files = Files(self.inputs(P::INFO, dir)?.into_iter());
         P::Inputs::load(&mut files, keep).map(P::from_inputs)
+    }
+
+    /// The files of a program's inputs, in order.
+    pub(crate) fn inputs(&self, info: &Info, dir: &Path) -> Result<Vec<InputFile<'_>>, FileError> {
+        let files = Self::paths(info, dir)?.into_iter().zip(info.inputs);
+        Ok(files.map(|(path, relation)| InputFile { reader: self, path, relation }).collect())
     }
 
     /// The file of each input. All are found before any is read, which may take long.
@@ -120,7 +125,7 @@ impl FileReader {
         keep: &impl Keep,
     ) -> Result<Vec<C::Row>, FileError> {
         let mut rows = Vec::new();
-        self.read(path, columns, &mut |fields| {
+        self.read(path, columns, &mut Whole, &mut |fields| {
             let Some(row) = C::parse(fields) else { return false };
             if keep.keeps::<C>(&row) {
                 rows.push(row);
@@ -134,11 +139,12 @@ impl FileReader {
         &self,
         path: &Path,
         columns: &[Column<'_>],
+        part: &mut dyn Part,
         sink: records::Sink<'_>,
     ) -> Result<(), FileError> {
         let read = self
             .open(path)
-            .and_then(|text| records::read(text, find::extension(path), columns, sink));
+            .and_then(|text| records::read(text, find::extension(path), columns, part, sink));
         read.map_err(|fault| fault.in_file(path))
     }
 
@@ -166,7 +172,7 @@ pub trait Keep {
 }
 
 /// Keeps every row.
-pub(crate) struct Everything;
+struct Everything;
 
 impl Keep for Everything {
     fn keeps<C: Columns>(&self, _: &C::Row) -> bool {
@@ -174,12 +180,45 @@ impl Keep for Everything {
     }
 }
 
-/// The files that are still to be read, in the order of the inputs.
-pub struct Files<'a> {
+/// The file of one input.
+pub(crate) struct InputFile<'a> {
     reader: &'a FileReader,
-    paths: slice::Iter<'a, PathBuf>,
-    relations: slice::Iter<'a, RelationInfo>,
+    path: PathBuf,
+    relation: &'static RelationInfo,
 }
+
+impl InputFile<'_> {
+    /// Reads the whole file, and gives the rows that `keep` keeps.
+    pub fn rows<C: ParseRow>(&self, keep: &impl Keep) -> Result<Vec<C::Row>, FileError> {
+        self.reader.rows_where::<C>(&self.path, &self.columns::<C>(), keep)
+    }
+
+    /// The size of a file that has parts. A pipe has none, since it cannot be read a second time.
+    #[cfg(feature = "cluster")]
+    pub fn size(&self) -> Option<u64> {
+        let metadata = self.path.metadata().ok()?;
+        (metadata.is_file() && !self.relation.columns.is_empty()).then_some(metadata.len())
+    }
+
+    /// Calls `visit` with each row of `part`, and gives whether it got to the end. If not,
+    /// [`Self::rows`] tells what is wrong, if anything is.
+    #[cfg(feature = "cluster")]
+    pub fn read_part<C: ParseRow>(
+        &self,
+        part: &mut dyn Part,
+        mut visit: impl FnMut(C::Row),
+    ) -> bool {
+        let mut sink = |fields: &[&str]| C::parse(fields).map(&mut visit).is_some();
+        self.reader.read(&self.path, &self.columns::<C>(), part, &mut sink).is_ok()
+    }
+
+    fn columns<C: ParseRow>(&self) -> Vec<Column<'static>> {
+        Column::all::<C>(self.relation.columns.iter().map(|column| column.name))
+    }
+}
+
+/// The files that are still to be read, in the order of the inputs.
+pub struct Files<'a>(vec::IntoIter<InputFile<'a>>);
 
 /// A tree of inputs whose columns are all `FromStr`.
 #[diagnostic::on_unimplemented(
@@ -198,10 +237,7 @@ impl Load for () {
 
 impl<C: ParseRow> Load for Input<C> {
     fn load(files: &mut Files<'_>, keep: &impl Keep) -> Result<Self, FileError> {
-        let (path, relation) =
-            files.paths.next().zip(files.relations.next()).expect("a file for each input");
-        let columns = Column::all::<C>(relation.columns.iter().map(|column| column.name));
-        files.reader.rows_where::<C>(path, &columns, keep).map(Input)
+        files.0.next().expect("a file for each input").rows::<C>(keep).map(Input)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::error::{Fault, shown};
 use super::layout::{self, Extension, Layout, Sample, Table};
+use super::part::Part;
 use super::row::Column;
 use super::split::{self, BadQuote, Field};
 use super::text::{Text, content, line_feeds};
@@ -10,11 +11,12 @@ use super::{LINE_LIMIT, MAX_ARITY, explain};
 /// Takes one field for each column, and says whether they all parsed.
 pub(super) type Sink<'a> = &'a mut dyn FnMut(&[&str]) -> bool;
 
-/// Reads every row of a file into `sink`.
+/// Reads the rows of `part` of a file into `sink`. A relation with no columns has no parts.
 pub(super) fn read(
     mut text: Text,
     extension: Extension,
     columns: &[Column<'_>],
+    part: &mut dyn Part,
     sink: Sink<'_>,
 ) -> Result<(), Fault> {
     if columns.is_empty() {
@@ -31,7 +33,8 @@ pub(super) fn read(
         Extension::Facts => Layout::Plain,
         _ => layout::detect(&Sample::new(&start, text.is_marked()), extension, columns)?,
     };
-    let mut rows = Rows { columns, sink, extension, line: 1, first: true, totals: None };
+    part.begin(&format!("{layout:?}"));
+    let mut rows = Rows { columns, part, sink, extension, line: 1, first: true, totals: None };
     match layout {
         Layout::Plain => rows.plain(start, text),
         Layout::Table(table) => rows.table(&start, text, &table),
@@ -67,6 +70,7 @@ fn read_start(text: &mut Text) -> Result<String, Fault> {
 
 struct Rows<'a, 's> {
     columns: &'a [Column<'a>],
+    part: &'a mut dyn Part,
     sink: Sink<'s>,
     extension: Extension,
     /// The number of the line being read.
@@ -84,7 +88,9 @@ impl Rows<'_, '_> {
             if !block.ends_with('\n') {
                 block.push('\n');
             }
-            self.plain_block(&block)?;
+            if self.part.takes(&block) {
+                self.plain_block(&block)?;
+            }
             next = text.block(self.line)?;
         }
         Ok(())
@@ -178,8 +184,13 @@ impl Rows<'_, '_> {
         }
     }
 
-    /// Reads the whole records of `block`, and returns their length.
+    /// Reads or passes over the whole records of `block`, and returns their length.
     fn table_block(&mut self, block: &str, table: &Table) -> Result<usize, Fault> {
+        let is_taken = self.part.takes(block);
+        // Only quotes can carry a record past the end of a block.
+        if !is_taken && !block.contains('"') {
+            return Ok(block.len());
+        }
         let mut fields = Vec::new();
         let mut rest = block;
         while !rest.is_empty() {
@@ -189,7 +200,9 @@ impl Rows<'_, '_> {
                 Err(bad) => return Err(Fault::at(self.line, explain::quotes(bad, rest))),
             };
             let record = &rest[..length];
-            self.table_row(record, &fields, table)?;
+            if is_taken {
+                self.table_row(record, &fields, table)?;
+            }
             let may_span_lines = fields.iter().any(|field| field.quoted);
             self.line += if may_span_lines { line_feeds(record.as_bytes()) } else { 1 };
             rest = &rest[length..];

@@ -86,7 +86,7 @@ impl<K> Placement<K> {
         assert!(out.len() > before, "dlx: the placement named no node; it must name at least one");
     }
 
-    fn of_hash(&self, hash: u64) -> usize {
+    pub(crate) fn of_hash(&self, hash: u64) -> usize {
         ((u128::from(hash) * self.nodes as u128) >> 64) as usize
     }
 }

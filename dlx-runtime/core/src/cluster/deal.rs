@@ -1,0 +1,179 @@
+//! Deals a file that all nodes have: each parses its part, and sends the rows to their homes.
+//!
+//! Every node still reads and decodes all the text, which costs far less than parsing it. That
+//! shows where rows begin whatever the format, and whether the files really are the same. Nothing
+//! is relied on before the nodes have agreed that all went well. If not, each drops what it has and
+//! reads the file whole, so dealing changes neither the rows that are loaded nor any error.
+
+use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
+use std::mem;
+use std::num::Wrapping;
+
+use twox_hash::XxHash64;
+
+use super::codec::Codec;
+use super::error::Halt;
+use super::load::Loader;
+use super::post::BATCH;
+use crate::Columns;
+use crate::files::{InputFile, ParseRow, Part};
+
+/// This node's rows of `file`, or `None` on all nodes if the file could not be dealt.
+pub(super) fn deal<C: ParseRow>(
+    loader: &Loader<'_>,
+    file: &InputFile<'_>,
+    codec: &Codec<C::Row>,
+) -> Result<Option<Vec<C::Row>>, Halt> {
+    let (mut turns, mut parcels) = (Turns::new(loader), Parcels::new(loader));
+    let (mut rows, mut hashes, mut encoded) = (Vec::new(), RefCell::default(), Vec::new());
+    let mut is_carried = true;
+
+    let is_parsed = file.read_part::<C>(&mut turns, |row| {
+        let hashes = hash_values::<C>(&row, &mut hashes);
+        let is_own = parcels.address(hashes);
+        if parcels.has_addressee() {
+            encoded.clear();
+            is_carried &= (codec.encode)(&row, &mut encoded).is_ok();
+            parcels.add(&encoded, checksum(hashes));
+        }
+        if is_own {
+            rows.push(row);
+        }
+    });
+    let mut balance = parcels.finish();
+
+    for peer in loader.mesh.peers() {
+        while let Some(parcel) = loader.mesh.parcel_from(peer, loader.control)? {
+            let old = rows.len();
+            is_carried &= (codec.decode)(parcel, &mut rows).is_ok();
+            for row in &rows[old..] {
+                balance -= checksum(hash_values::<C>(row, &mut hashes));
+            }
+        }
+    }
+    let is_dealt = all_went_well(loader, is_parsed && is_carried, &turns, balance)?;
+    Ok(is_dealt.then_some(rows))
+}
+
+/// `balance` is the checksum of the rows that this node sent, less that of those it received. The
+/// balances add up to zero unless a column's serde gives back another value than it was given.
+fn all_went_well(
+    loader: &Loader<'_>,
+    no_fault_here: bool,
+    turns: &Turns,
+    balance: Wrapping<u64>,
+) -> Result<bool, Halt> {
+    let no_fault = loader.all_have(no_fault_here.into())? && no_fault_here;
+    let same_text = loader.all_have(turns.seen.finish())?;
+    let balances = loader.mesh.votes(balance.0, loader.control)?;
+    let same_rows = balances.into_iter().fold(0, u64::wrapping_add) == 0;
+    Ok(no_fault && same_text && same_rows)
+}
+
+/// The hashes that place a row, one for each value.
+fn hash_values<'a, C: Columns>(row: &C::Row, scratch: &'a mut RefCell<Vec<u64>>) -> &'a [u64] {
+    scratch.get_mut().clear();
+    C::any_hash(row, |hash| {
+        scratch.borrow_mut().push(hash);
+        false
+    });
+    scratch.get_mut()
+}
+
+/// Starts from one, so that a row counts even if its values hash to zero.
+#[inline]
+fn checksum(hashes: &[u64]) -> Wrapping<u64> {
+    Wrapping(hashes.iter().copied().fold(1, u64::wrapping_add))
+}
+
+/// Gives the blocks of a file to the nodes in turn, and keeps a digest of all of them.
+struct Turns {
+    node: usize,
+    nodes: usize,
+    /// The node that gets the next block.
+    next: usize,
+    seen: XxHash64,
+}
+
+impl Turns {
+    fn new(Loader { mesh, .. }: &Loader<'_>) -> Self {
+        Self { node: mesh.node(), nodes: mesh.nodes(), next: 0, seen: XxHash64::default() }
+    }
+}
+
+impl Part for Turns {
+    fn begin(&mut self, layout: &str) {
+        layout.hash(&mut self.seen);
+    }
+
+    fn takes(&mut self, block: &str) -> bool {
+        block.hash(&mut self.seen);
+        let owner = self.next;
+        self.next = (owner + 1) % self.nodes;
+        owner == self.node
+    }
+}
+
+/// Encoded rows on their way to the peers.
+///
+/// No window holds them back. A node sends only rows of its part and gets only rows of its share,
+/// so what waits at either end is about as much as the share itself.
+struct Parcels<'a> {
+    loader: &'a Loader<'a>,
+    /// By node: the parcel that is being filled.
+    open: Vec<Vec<u8>>,
+    /// The peers that the next row is for.
+    addressees: Vec<usize>,
+    /// The checksum of all rows so far, each counted once for each peer that gets it.
+    sent: Wrapping<u64>,
+}
+
+impl<'a> Parcels<'a> {
+    fn new(loader: &'a Loader<'a>) -> Self {
+        let open = vec![Vec::new(); loader.mesh.nodes()];
+        Self { loader, open, addressees: Vec::new(), sent: Wrapping(0) }
+    }
+
+    /// Finds the homes of the next row from the hashes of its values. Gives whether this is one.
+    #[inline]
+    fn address(&mut self, hashes: &[u64]) -> bool {
+        self.addressees.clear();
+        let mut is_own = false;
+        for &hash in hashes {
+            let home = self.loader.placement.of_hash(hash);
+            if home == self.loader.mesh.node() {
+                is_own = true;
+            } else if !self.addressees.contains(&home) {
+                self.addressees.push(home);
+            }
+        }
+        is_own
+    }
+
+    #[inline]
+    fn has_addressee(&self) -> bool {
+        !self.addressees.is_empty()
+    }
+
+    fn add(&mut self, row: &[u8], checksum: Wrapping<u64>) {
+        for &peer in &self.addressees {
+            self.sent += checksum;
+            let parcel = &mut self.open[peer];
+            parcel.extend_from_slice(row);
+            if parcel.len() >= BATCH {
+                self.loader.mesh.send_parcel(peer, mem::take(parcel));
+            }
+        }
+    }
+
+    /// Sends the rest, and gives the checksum of all that was sent.
+    fn finish(mut self) -> Wrapping<u64> {
+        let mesh = self.loader.mesh;
+        for peer in mesh.peers() {
+            mesh.send_parcel(peer, mem::take(&mut self.open[peer]));
+            mesh.end_parcels(peer);
+        }
+        self.sent
+    }
+}
