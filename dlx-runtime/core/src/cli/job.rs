@@ -9,11 +9,11 @@ use clap::ArgMatches;
 use super::progress::Progress;
 use super::{Command, Failure, stats};
 use crate::__private::Info;
-use crate::files::{Keep, Save, StagedFiles};
+use crate::files::{Save, StagedFiles};
 use crate::{Control, FileError, FileReader, FileWriter};
 
 /// What the command line asks for.
-pub(crate) struct Job {
+pub(super) struct Job {
     pub control: Control,
     pub threads: usize,
     #[cfg(feature = "cluster")]
@@ -43,7 +43,7 @@ impl Job {
             control,
             threads: matches.get_one("jobs").copied().unwrap_or(1),
             #[cfg(feature = "cluster")]
-            cluster: crate::cluster::command::cluster(matches)?,
+            cluster: super::cluster::cluster(matches)?,
             info,
             reader: matches
                 .get_one::<String>("encoding")
@@ -83,9 +83,12 @@ impl Job {
         Ok(())
     }
 
-    /// Loads the rows that `keep` keeps.
-    pub fn load<P: Command>(&self, keep: &impl Keep) -> Result<P, FileError> {
-        let program = self.reader.load_where(&self.fact_dir, keep)?;
+    /// Has `load` read the directory of the inputs.
+    pub fn load<P, E>(
+        &self,
+        load: impl FnOnce(&FileReader, &Path) -> Result<P, E>,
+    ) -> Result<P, E> {
+        let program = load(&self.reader, &self.fact_dir)?;
         self.progress.phase("solving");
         Ok(program)
     }
@@ -126,7 +129,7 @@ impl Job {
 }
 
 /// Output that nobody can see yet. Dropping it leaves no trace.
-pub(crate) enum Staged<'a> {
+pub(super) enum Staged<'a> {
     Files(StagedFiles),
     Print { job: &'a Job, writer: FileWriter, outputs: Box<dyn Save> },
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 /// What is wrong with one node.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Fault {
+pub enum Fault {
     /// It never connected. `last_error` is what dialling it gave, if this node was the one to dial.
     Missing {
         waited: Duration,
@@ -24,6 +24,8 @@ pub(super) enum Fault {
     OtherProgram,
     Disconnected,
     Silent(Duration),
+    /// What came from it fails authentication.
+    Altered,
     Garbled,
     /// It gave up, for this reason of its own.
     Failed(String),
@@ -49,6 +51,7 @@ impl fmt::Display for Fault {
             Self::Silent(time) => {
                 write!(f, "sent nothing for {} s, so it is frozen or cut off", time.as_secs_f64())
             }
+            Self::Altered => f.write_str("sent a message that was changed on the way"),
             Self::Garbled => f.write_str("sent a message that cannot be read"),
             Self::Failed(reason) => write!(f, "failed: {reason}"),
         }
@@ -57,7 +60,7 @@ impl fmt::Display for Fault {
 
 /// Why a run ended early: the nodes at fault, each with its fault.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Failure(pub Vec<(usize, Fault)>);
+pub struct Failure(pub Vec<(usize, Fault)>);
 
 impl Failure {
     pub fn of(node: usize, fault: Fault) -> Self {

@@ -4,11 +4,13 @@ use std::io::{self, Read, Write};
 
 use super::fault::Failure;
 
-/// On the wire: a tag byte, a big-endian `u64`, and that many bytes if the frame has a body.
+/// Before encryption: a tag byte, a big-endian `u64`, and that many bytes if the frame has a body.
 #[derive(Debug, PartialEq)]
 pub(super) enum Frame {
     /// Whole messages of timely's.
     Data(Vec<u8>),
+    /// Rows of an input file that live with the receiver. An empty one ends the file's.
+    Parcel(Vec<u8>),
     /// The sender is alive, however busy.
     Beat,
     /// The sender has taken this many more bytes of batches off the receiver's hands.
@@ -27,22 +29,22 @@ const CREDIT: u8 = 2;
 const VOTE: u8 = 3;
 const ABORT: u8 = 4;
 const BYE: u8 = 5;
+const PARCEL: u8 = 6;
 
 impl Frame {
     pub fn is_last(&self) -> bool {
         matches!(self, Self::Abort(_) | Self::Bye)
     }
 
-    /// Gives the number of bytes written.
-    pub fn write(&self, out: &mut impl Write) -> io::Result<u64> {
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
         let mut put = |tag: u8, number: u64, body: &[u8]| {
             out.write_all(&[tag])?;
             out.write_all(&number.to_be_bytes())?;
-            out.write_all(body)?;
-            Ok(9 + body.len() as u64)
+            out.write_all(body)
         };
         match self {
             Self::Data(body) => put(DATA, body.len() as u64, body),
+            Self::Parcel(body) => put(PARCEL, body.len() as u64, body),
             Self::Beat => put(BEAT, 0, &[]),
             Self::Credit(bytes) => put(CREDIT, *bytes, &[]),
             Self::Vote(vote) => put(VOTE, *vote, &[]),
@@ -62,6 +64,7 @@ impl Frame {
         let number = u64::from_be_bytes(number);
         Ok(match tag {
             DATA => Self::Data(read_body(input, number)?),
+            PARCEL => Self::Parcel(read_body(input, number)?),
             BEAT => Self::Beat,
             CREDIT => Self::Credit(number),
             VOTE => Self::Vote(number),

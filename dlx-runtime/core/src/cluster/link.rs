@@ -11,11 +11,12 @@ use std::sync::{Arc, OnceLock};
 use std::thread::Thread;
 use std::time::Duration;
 
+use super::cipher::{Altered, Decrypting, Encrypting, PACKET, ReceiveKey, SendKey};
 use super::fault::{Failure, Fault};
 use super::frame::Frame;
 
-/// How long a connection stays quiet before it carries a beat.
-const BEAT: Duration = Duration::from_millis(200);
+/// How many beats a quiet connection carries in the time that its reader waits for one.
+const BEATS: u32 = 15;
 
 /// What the node's thread and the threads of all its links share.
 pub(super) struct Shared {
@@ -48,29 +49,48 @@ impl Shared {
     }
 }
 
-/// Writes the frames queued for one peer, and beats when there are none.
+/// A socket that counts the bytes written to it.
+struct Counting<'a>(&'a TcpStream, &'a AtomicU64);
+
+impl Write for Counting<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.0.write(bytes)?;
+        self.1.fetch_add(written as u64, Ordering::Relaxed);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+/// Writes the frames queued for one peer, and beats when there are none. The peer waits for
+/// `peer_timeout`.
 pub(super) fn write_frames(
     socket: &TcpStream,
+    key: SendKey,
+    peer_timeout: Duration,
     frames: &Receiver<Frame>,
     shared: &Shared,
 ) -> io::Result<()> {
-    let mut out = BufWriter::new(socket);
+    let encrypting = Encrypting { key, out: Counting(socket, &shared.bytes_sent) };
+    let mut out = BufWriter::with_capacity(PACKET, encrypting);
     loop {
         let frame = match frames.try_recv() {
             Ok(frame) => frame,
             Err(_) => {
                 out.flush()?;
-                match frames.recv_timeout(BEAT) {
+                match frames.recv_timeout(peer_timeout / BEATS) {
                     Ok(frame) => frame,
                     Err(RecvTimeoutError::Timeout) => Frame::Beat,
                     Err(RecvTimeoutError::Disconnected) => return Ok(()),
                 }
             }
         };
-        if matches!(frame, Frame::Data(_)) && shared.failure.get().is_some() {
+        if matches!(frame, Frame::Data(_) | Frame::Parcel(_)) && shared.failure.get().is_some() {
             continue;
         }
-        shared.bytes_sent.fetch_add(frame.write(&mut out)?, Ordering::Relaxed);
+        frame.write(&mut out)?;
         if frame.is_last() {
             out.flush()?;
             return socket.shutdown(Shutdown::Write);
@@ -83,13 +103,14 @@ pub(super) struct Reader {
     pub peer: usize,
     pub deadline: Duration,
     pub data: Sender<Option<Vec<u8>>>,
+    pub parcels: Sender<Vec<u8>>,
     pub votes: Sender<u64>,
     pub shared: Arc<Shared>,
 }
 
 impl Reader {
-    pub fn run(self, socket: &TcpStream) {
-        let failure = match self.read_frames(socket) {
+    pub fn run(self, socket: &TcpStream, key: ReceiveKey) {
+        let failure = match self.read_frames(socket, key) {
             Ok(None) => return,
             Ok(Some(failure)) => failure,
             Err(error) => Failure::of(self.peer, self.fault(&error)),
@@ -98,13 +119,14 @@ impl Reader {
     }
 
     /// Gives the failure that the peer reports, if it does not say goodbye.
-    fn read_frames(&self, socket: &TcpStream) -> io::Result<Option<Failure>> {
+    fn read_frames(&self, socket: &TcpStream, key: ReceiveKey) -> io::Result<Option<Failure>> {
         socket.set_read_timeout(Some(self.deadline))?;
-        let mut input = BufReader::new(socket);
+        let mut input = Decrypting::new(key, BufReader::new(socket));
         loop {
             // A channel is closed only once the node has no more use for what it carries.
             match Frame::read(&mut input)? {
                 Frame::Data(bytes) => drop(self.data.send(Some(bytes))),
+                Frame::Parcel(bytes) => drop(self.parcels.send(bytes)),
                 Frame::Beat => {}
                 Frame::Credit(bytes) => {
                     self.shared.credit[self.peer].fetch_add(bytes, Ordering::Relaxed);
@@ -120,6 +142,7 @@ impl Reader {
     fn fault(&self, error: &io::Error) -> Fault {
         match error.kind() {
             ErrorKind::WouldBlock | ErrorKind::TimedOut => Fault::Silent(self.deadline),
+            ErrorKind::InvalidData if Altered::caused(error) => Fault::Altered,
             ErrorKind::InvalidData => Fault::Garbled,
             _ => Fault::Disconnected,
         }

@@ -8,22 +8,26 @@ use std::time::Duration;
 
 use clap::{Arg, ArgMatches, value_parser};
 
-use super::config::{CONNECT_TIMEOUT, LEAST_PEER_TIMEOUT, PEER_TIMEOUT};
-use super::{Cluster, ClusterError};
-use crate::cli::{Command, Failure, Job, option, seconds};
+use super::job::Job;
+use super::options::{option, seconds};
+use super::{Command, Failure};
+use crate::cluster::probe::Codecs;
+use crate::cluster::{
+    CONNECT_TIMEOUT, Cluster, ClusterError, LEAST_PEER_TIMEOUT, Loader, PEER_TIMEOUT,
+};
 use crate::program::Compiled;
 
 const SECRET_VARIABLE: &str = "DLX_SECRET";
 const LONGEST_SECRET: u64 = 4096;
 
-pub(crate) fn arguments() -> [Arg; 5] {
+pub(super) fn arguments() -> [Arg; 5] {
     let detail = |name, value| option(name, value).requires("cluster");
     let (connect, peer) = (CONNECT_TIMEOUT.as_secs(), PEER_TIMEOUT.as_secs());
     [
         option("cluster", "HOST:PORT,...")
             .value_delimiter(',')
             .requires("node")
-            .help("Run as one of the processes at these addresses. Traffic is not encrypted"),
+            .help("Run as one of the processes at these addresses"),
         detail("node", "I")
             .value_parser(value_parser!(usize))
             .help("This process's place in the list, from 0"),
@@ -46,7 +50,7 @@ fn peer_timeout(text: &str) -> Result<Duration, String> {
 }
 
 /// The cluster that the command line names, if any.
-pub(crate) fn cluster(matches: &ArgMatches) -> Result<Option<Cluster>, Failure> {
+pub(super) fn cluster(matches: &ArgMatches) -> Result<Option<Cluster>, Failure> {
     let Some(addresses) = matches.get_many::<String>("cluster") else { return Ok(None) };
     let node = matches.get_one("node").copied().unwrap_or_default();
     let timeout = |name, default| matches.get_one(name).copied().unwrap_or(default);
@@ -76,20 +80,21 @@ fn read_secret(path: &Path) -> Result<Vec<u8>, String> {
 }
 
 /// Runs this node's share. Its files appear only once every node has written its own.
-pub(crate) fn solve<P: Command>(cluster: &Cluster, job: &Job) -> Result<(), Failure> {
+pub(super) fn solve<P: Command>(cluster: &Cluster, job: &Job) -> Result<(), Failure> {
     if job.threads > 1 {
         return Err("`-j` does not go with `--cluster`: start one process for each core".into());
     }
-    let codec = P::Code::codec().ok_or(
+    let Codecs { messages, dealer } = P::Code::codec().ok_or(
         "`--cluster` needs serde's `Serialize` and `Deserialize` for every column of the \
          program; a generic program must have them in its bounds",
     )?;
+    let load = |loader: &Loader<'_>| job.load(|reader, dir| loader.files::<P>(reader, dir, dealer));
     let stage = |output: &P::Output, shared: bool| {
         let (node, nodes) = if shared { (cluster.node, cluster.addresses.len()) } else { (0, 1) };
         job.stage::<P>(output, node, nodes)
     };
     let (share, staged) = cluster
-        .solve(&codec, &job.control, |own| job.load::<P>(own), job.output_dir.as_deref(), stage)
+        .solve(&messages, &job.control, load, job.output_dir.as_deref(), stage)
         .map_err(|error| match error {
             ClusterError::Nodes { .. } | ClusterError::Stopped(_) => {
                 format!("{error}; nothing was written").into()
