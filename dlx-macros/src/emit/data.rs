@@ -9,7 +9,7 @@ use quote::{ToTokens, quote};
 
 use crate::ir::{ConstId, Kind, Program, RelId, Term};
 use crate::plan::{
-    Condition, Flow, Home, Index, IndexRead, Mode, Plan, Secondary, Stage, StagedClause, Step,
+    Arrangement, Condition, Flow, Home, Index, IndexRead, Mode, Plan, Secondary, Stage, StagedClause, Step,
     Strategy, TableKind, Text, View,
 };
 
@@ -105,8 +105,13 @@ fn relations(plan: &Plan) -> TokenStream {
 fn index(index: &Index) -> TokenStream {
     let (relation, columns, equal) =
         (index.relation.0, list(&index.columns), pairs(index.equal.clone()));
-    let (sorted, by_value) = (index.sorted, option(index.by_value));
-    quote!(__rt::IndexPlan { relation: #relation, columns: #columns, equal: #equal, sorted: #sorted, by_value: #by_value })
+    let sorted = index.sorted;
+    let arrangement = match index.arrangement {
+        Arrangement::ByKey => quote!(ByKey),
+        Arrangement::ByValue(place) => quote!(ByValue(#place)),
+        Arrangement::AsTheyLie => quote!(AsTheyLie),
+    };
+    quote!(__rt::IndexPlan { relation: #relation, columns: #columns, equal: #equal, sorted: #sorted, arrangement: __rt::Arrangement::#arrangement })
 }
 
 fn clause(flow: &Flow, StagedClause { clause, reducible, .. }: &StagedClause) -> TokenStream {

@@ -93,6 +93,12 @@ impl Clause {
         members
     }
 
+    /// How many comparisons read `var`.
+    pub fn comparisons_of(&self, var: Var) -> usize {
+        let comparisons = self.body.iter().filter(|literal| literal.comparison().is_some());
+        comparisons.filter(|literal| literal.needs().contains(&var)).count()
+    }
+
     /// How often `var` is written in the head and the body.
     pub fn uses(&self, var: Var) -> usize {
         let body = self.body.iter().flat_map(Literal::variables);

@@ -2,7 +2,7 @@
 
 use super::clause::Site;
 use super::{
-    Clause, Emit, Home, Memo, MemoKey, Plan, Probe, Slot, Source, Stage, StagedClause, Step,
+    Arrangement, Clause, Emit, Home, Memo, MemoKey, Plan, Probe, Slot, Source, Stage, StagedClause, Step,
     Strategy, Table, Text, strata,
 };
 use crate::ir::{self, Kind, Model, Term, Var};
@@ -33,11 +33,12 @@ impl Writer<'_> {
     fn plan(&mut self) {
         let flow = &self.plan.flow;
         for index in &self.plan.indexes {
-            let form = match index.columns.len() {
-                _ if index.by_value.is_some() => "groups in the order of a value",
-                0 | 1 => "bitmap",
-                _ if index.sorted => "sorted groups",
-                _ => "groups",
+            let form = match index.arrangement {
+                Arrangement::AsTheyLie => "rows as they lie",
+                Arrangement::ByValue(_) => "groups in the order of a value",
+                Arrangement::ByKey if index.columns.len() < 2 => "bitmap",
+                Arrangement::ByKey if index.sorted => "sorted groups",
+                Arrangement::ByKey => "groups",
             };
             self.lines
                 .push(format!("  index {}{:?}: {form}", flow[index.relation].name, index.columns));

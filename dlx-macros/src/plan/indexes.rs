@@ -13,8 +13,15 @@ pub struct Index {
     pub equal: Vec<(usize, usize)>,
     /// Whether groups are sorted and free of repeats, which costs time to build.
     pub sorted: bool,
-    /// The place of a column by whose values the rows that agree before it ascend.
-    pub by_value: Option<usize>,
+    pub arrangement: Arrangement,
+}
+
+/// How the rows of an index lie. The runtime's `Arrangement` describes each.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Arrangement {
+    ByKey,
+    ByValue(usize),
+    AsTheyLie,
 }
 
 /// What a rule needs of an index, in the columns of a relation that may be an alias.
@@ -45,7 +52,7 @@ pub struct Found {
 #[derive(Default)]
 pub struct Indexes {
     all: Vec<Index>,
-    /// All but those that ascend by a value, which no other request can use.
+    /// Those that are arranged by key, and so can serve other requests than their first.
     by_relation: BTreeMap<RelId, Vec<usize>>,
     /// The order of the columns in the sets that a finished relation was derived into.
     sets: BTreeMap<RelId, Vec<usize>>,
@@ -71,13 +78,12 @@ impl Indexes {
         index
     }
 
-    /// An index in which the rows of each key ascend by the value of the first of the rest.
-    pub fn by_value(&mut self, flow: &Flow, request: Request) -> Found {
-        let wanted =
-            Index { sorted: true, by_value: Some(request.key.len()), ..resolve(flow, request) };
+    /// An index with the columns in just the order asked for, and its rows arranged in some way.
+    pub fn arranged(&mut self, flow: &Flow, request: Request, arrangement: Arrangement) -> Found {
+        let mut wanted = Index { arrangement, ..resolve(flow, request) };
+        wanted.sorted |= request.key.len() > 1;
         let is_it = |has: &Index| {
-            (has.relation, &has.columns, has.by_value)
-                == (wanted.relation, &wanted.columns, wanted.by_value)
+            (has.relation, &has.columns, has.arrangement) == (wanted.relation, &wanted.columns, arrangement)
         };
         let index = self.all.iter().position(is_it).unwrap_or_else(|| {
             self.all.push(wanted);
@@ -148,6 +154,6 @@ fn resolve(flow: &Flow, request: Request) -> Index {
         columns: view.columns,
         equal: request.equal.iter().map(pair).collect(),
         sorted,
-        by_value: None,
+        arrangement: Arrangement::ByKey,
     }
 }

@@ -23,7 +23,7 @@ mod text;
 pub use clause::Clause;
 pub use domains::{Domain, DomainId, Domains, Link};
 pub use flow::{Flow, Home};
-pub use indexes::Index;
+pub use indexes::{Arrangement, Index};
 pub use join::Order;
 pub use stage::{Routine, Stage, StagedClause, Strategy};
 pub use step::{Bound, Emit, Held, IndexRead, Memo, MemoKey, Probe, SetForm, Slot, Source, Step};

@@ -57,6 +57,19 @@ pub enum Step {
 }
 
 impl Step {
+    /// The index in which it looks up a group, and that group's key.
+    pub fn lookup(&self) -> Option<(IndexRead, Term)> {
+        match self {
+            Self::Fetch { source: Source::Index(index), key, .. }
+            | Self::Rows { source: Source::Index(index), key, .. } => Some((*index, *key.first()?)),
+            Self::Test { probe: Probe::In(Source::Index(index)), row, .. } if row.len() > 1 => {
+                Some((*index, row[0]))
+            }
+            Self::Intersect { index, key, .. } => Some((*index, *key)),
+            _ => None,
+        }
+    }
+
     /// The finished relations whose sets it looks into.
     pub fn looks_into(&self) -> Vec<RelId> {
         match self {

@@ -87,7 +87,7 @@ pub mod __private {
     #[cfg(feature = "cluster")]
     pub use crate::cluster::probe::{Codecs, WithDealer, WithSerde, Without, probe};
     pub use crate::engine::{
-        AtomPlan, ClausePlan, ConditionPlan, Context, IndexPlan, IndexRead, Order, Out, Plan,
+        Arrangement, AtomPlan, ClausePlan, ConditionPlan, Context, IndexPlan, IndexRead, Order, Out, Plan,
         RelationPlan, Repeat, Route, Routine, SecondaryPlan, StagePlan, Strategy, TablePlan, View,
     };
     #[cfg(feature = "files")]

@@ -50,9 +50,9 @@ impl Nest<'_> {
                 quote!(for &__word in #set { #each })
             }
             SetForm::Group(_) => {
-                let intersected = self.index_intersected_at(var).into_iter();
+                let next = self.index_keyed_by(var).into_iter();
                 let each = each(quote!(&#id), quote!(#set.ids()), inner);
-                quote!(#(#intersected.prefetch_ends(#set);)* #each)
+                quote!(#(#next.prefetch_groups(#set);)* #each)
             }
         }
     }

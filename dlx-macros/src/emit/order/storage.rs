@@ -61,13 +61,11 @@ impl Nest<'_> {
         })
     }
 
-    /// The index whose group under `var` is intersected with another, if there is one.
-    pub(super) fn index_intersected_at(&mut self, var: Var) -> Option<Ident> {
-        let index = self.order.steps.iter().find_map(|step| match *step {
-            Step::Intersect { index, key, .. } if key == Term::Var(var) => Some(index),
-            _ => None,
-        });
-        index.map(|index| self.index(index))
+    /// The first index in which a later step looks up the group of `var`, if there is one.
+    pub(super) fn index_keyed_by(&mut self, var: Var) -> Option<Ident> {
+        let is_keyed = |(_, key): &(IndexRead, Term)| *key == Term::Var(var);
+        let (index, _) = self.order.steps.iter().filter_map(Step::lookup).find(is_keyed)?;
+        Some(self.index(index))
     }
 
     fn table(&mut self, table: usize) -> Ident {

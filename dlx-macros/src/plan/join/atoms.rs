@@ -5,7 +5,7 @@ use crate::comparison::{Operand, Passing};
 use crate::ir::{Atom, Literal, RelId, Term, Var};
 use crate::plan::indexes::{Found, Request};
 use crate::plan::layout::{Access, Lookup, Purpose};
-use crate::plan::{Bound, Held, IndexRead, MemoKey, SetForm, Source, Step, TableKind};
+use crate::plan::{Arrangement, Bound, Held, IndexRead, MemoKey, SetForm, Source, Step, TableKind};
 
 /// A column of an atom, and the places of the comparisons that bound its values.
 struct Range {
@@ -164,7 +164,7 @@ impl<'a> Joiner<'a, '_> {
         let (key, mut rest) = self.split(atom);
         rest.sort_by_key(|&column| column != range.column);
         let request = Request::new(atom.relation, &key, &rest);
-        let found = self.layout.indexes.by_value(self.layout.flow, request);
+        let found = self.layout.indexes.arranged(self.layout.flow, request, Arrangement::ByValue(key.len()));
         let (source, _) = self.note_read(at, found);
         let (key, slots) = (self.ids(atom, &key), self.slots(&atom.at(&rest)));
         let bound = |literal: usize| {

@@ -16,7 +16,7 @@ mod variables;
 use super::clause::Site;
 use super::indexes::Found;
 use super::layout::Layout;
-use super::{Clause, Emit, IndexRead, MemoKey, SetForm, Slot, Source, StagedClause, Step};
+use super::{Clause, Emit, IndexRead, MemoKey, SetForm, Slot, StagedClause, Step};
 use crate::ir::{Term, Var};
 
 /// Where a routine's outer loop gets its rows.
@@ -58,15 +58,9 @@ impl Order {
     /// The first index in which an id of the delta is looked up, and that id's place in the delta.
     pub fn first_lookup(&self) -> Option<(IndexRead, usize)> {
         let [Step::Delta { slots, .. }, rest @ ..] = &self.steps[..] else { return None };
-        rest.iter().find_map(|step| {
-            let (Step::Fetch { source: Source::Index(index), key, .. }
-            | Step::Rows { source: Source::Index(index), key, .. }) = step
-            else {
-                return None;
-            };
-            let key = key.first()?.var()?;
-            let is_key = |slot: &Slot| matches!(slot, &Slot::Bind(var) if var == key);
-            Some((*index, slots.iter().position(is_key)?))
+        rest.iter().filter_map(Step::lookup).find_map(|(index, key)| {
+            let is_key = |slot: &Slot| matches!(slot, &Slot::Bind(var) if key == Term::Var(var));
+            Some((index, slots.iter().position(is_key)?))
         })
     }
 }

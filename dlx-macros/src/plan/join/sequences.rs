@@ -85,7 +85,10 @@ impl<'a> Sketch<'a> {
         let written = from(starts.first().map(|&(at, _)| at)).written(key.is_some());
         starts.sort_by_key(|(_, atom)| {
             let has_constant = atom.terms.iter().any(|term| matches!(term, Term::Const(_)));
-            (!atom.variables().any(|var| self.is_in_head(var)), !has_constant, atom.columns().len())
+            // An atom that comparisons bound on both sides is better looked up than scanned.
+            let is_range = atom.variables().any(|var| self.clause.comparisons_of(var) > 1);
+            let has_result = atom.variables().any(|var| self.is_in_head(var));
+            (is_range, !has_result, !has_constant, atom.columns().len())
         });
         let mut guesses: Vec<_> = starts.iter().map(|&(at, _)| from(Some(at)).greedy()).collect();
         if guesses.is_empty() {

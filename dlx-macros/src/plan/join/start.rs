@@ -3,7 +3,7 @@
 use super::{Joiner, State};
 use crate::ir::{Atom, Term, Var};
 use crate::plan::indexes::Request;
-use crate::plan::{MemoKey, Probe, SetForm, Step, TableKind};
+use crate::plan::{Arrangement, MemoKey, Probe, SetForm, Source, Step, TableKind};
 
 impl Joiner<'_, '_> {
     pub(super) fn delta(&mut self, literal: usize, table: usize) {
@@ -48,19 +48,33 @@ impl Joiner<'_, '_> {
         let target = &self.layout.tables[self.job.target];
         let home = target.columns.first().map(|&column| self.clause.head.terms[column]);
         let next = self.sequence.get(1).map_or(Vec::new(), |&next| self.clause.body[next].binds());
-        let is_compared = |var: &Var| {
-            let mut comparisons = self.clause.body.iter().filter(|it| it.comparison().is_some());
-            atom.column_of(Term::Var(*var)).is_none()
-                && comparisons.any(|it| it.needs().contains(var))
+        let is_compared = |&var: &Var| {
+            atom.column_of(Term::Var(var)).is_none() && self.clause.comparisons_of(var) > 0
         };
         let follows_next = target.kind == TableKind::List || next.iter().any(is_compared);
         let rank = |&var: &Var| {
             let is_shared = follows_next && next.contains(&var);
             (!self.has_index(atom, var), !is_shared, home != Some(Term::Var(var)))
         };
-        if let Some(var) = key.or_else(|| atom.variables().min_by_key(rank)) {
+        let Some(var) = key.or_else(|| atom.variables().min_by_key(rank)) else { return };
+        let has_use_for_keys = key.is_some() || self.sequence.len() > 1 || target.kind.is_exact();
+        if has_use_for_keys || atom.columns().len() < 3 || self.has_index(atom, var) {
             self.scan(at, atom, var, true);
+        } else {
+            self.scan_ungrouped(at, atom);
         }
+    }
+
+    /// Goes through the rows of an atom as they lie, which saves grouping them.
+    fn scan_ungrouped(&mut self, at: usize, atom: &Atom) {
+        let columns = atom.columns();
+        let request = Request::new(atom.relation, &[], &columns);
+        let found = self.layout.indexes.arranged(self.layout.flow, request, Arrangement::AsTheyLie);
+        let (index, run) = (self.read(at, found.index), Var(self.clause.variables.len()));
+        let (key, slots) = (vec![Term::Var(run)], self.slots(&atom.at(&columns)));
+        self.steps.push(Step::Keys { index, var: run, unary: false, ranged: true });
+        self.steps.push(Step::Rows { source: Source::Index(index), key, slots, bounds: Vec::new() });
+        self.done(at);
     }
 
     /// Whether an atom already has an index with the column of `var` first.

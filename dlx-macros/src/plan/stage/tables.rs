@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Planner, Strategy};
-use crate::ir::{Literal, RelId};
+use crate::ir::{Kind, Literal, RelId};
 use crate::plan::clause::Site;
 use crate::plan::indexes::Request;
 use crate::plan::{Clause, Home, Mode, Table, TableKind};
@@ -68,16 +68,16 @@ impl Planner<'_> {
                 reads.iter().filter(|(_, home)| *home == Some(Home::Column(column))).count()
             };
             let rank = |&column: &usize| {
-                (
-                    flow[relation].blind.contains(&column),
-                    std::cmp::Reverse(wanted(column)),
-                    scores[column],
-                )
+                let is_blind = flow[relation].blind.contains(&column);
+                (is_blind, std::cmp::Reverse(wanted(column)), scores[column])
             };
-            let first = (0..scores.len()).min_by_key(rank);
+            // On one thread no row travels, so the column that passes as a set is chosen first.
+            let passed = (0..scores.len()).filter(|&column| is_batch && flow[relation].kind == Kind::Growing && scores[column] > 0);
+            let passed = passed.max_by_key(|column| (scores[*column], rank(column)));
+            let first = (0..scores.len()).min_by_key(|column| (Some(*column) == passed, rank(column)));
             let last = (0..scores.len())
                 .filter(|&column| Some(column) != first)
-                .max_by_key(|&column| scores[column]);
+                .max_by_key(|&column| (Some(column) == passed, scores[column]));
             let home = match first {
                 None if !is_batch => Home::Everywhere,
                 first => Home::Column(first.unwrap_or(0)),

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::database::{Finished, LazyIndex};
 use super::reduce::Reduced;
-use super::{ConditionPlan, Database, Host, IndexRead, StagePlan, View, Watch};
+use super::{Arrangement, ConditionPlan, Database, Host, IndexRead, StagePlan, View, Watch};
 use crate::store::{BitSet, Condition, Filter, Index, IndexSpec, Indexes, Rows};
 
 /// What a node is responsible for.
@@ -91,10 +91,15 @@ impl<'a> Env<'a> {
         let spec =
             IndexSpec { columns: plan.columns, equal: plan.equal, sorted: plan.sorted, span };
         let threads = self.threads_for(rows.len());
-        let Some(place) = plan.by_value else { return Index::build(rows, spec, threads) };
-        let domain = self.database.plan.relations[plan.relation].domains[plan.columns[place]];
-        let sort = |pairs: &mut [[u32; 2]]| self.host.sort_by_value(domain, pairs);
-        Index::build_by_value(rows, spec, place, threads, &sort)
+        match plan.arrangement {
+            Arrangement::ByKey => Index::build(rows, spec, threads),
+            Arrangement::AsTheyLie => Index::ungrouped(rows, plan.columns),
+            Arrangement::ByValue(place) => {
+                let domain = self.database.plan.relations[plan.relation].domains[plan.columns[place]];
+                let sort = |pairs: &mut [[u32; 2]]| self.host.sort_by_value(domain, pairs);
+                Index::build_by_value(rows, spec, place, threads, &sort)
+            }
+        }
     }
 }
 

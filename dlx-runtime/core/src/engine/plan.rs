@@ -53,8 +53,19 @@ pub struct IndexPlan {
     pub equal: &'static [(usize, usize)],
     /// Whether its groups are sorted and free of repeats.
     pub sorted: bool,
-    /// The place of a column by whose values the rows that agree before it ascend.
-    pub by_value: Option<usize>,
+    /// How its rows lie.
+    pub arrangement: Arrangement,
+}
+
+/// How the rows of an index lie.
+#[derive(Clone, Copy)]
+pub enum Arrangement {
+    /// Grouped by the first column.
+    ByKey,
+    /// The same, and those that agree before this place ascend by the value there.
+    ByValue(usize),
+    /// In any order, for a scan. The key of a group is just its number.
+    AsTheyLie,
 }
 
 /// Relations that reach their fixpoint together.

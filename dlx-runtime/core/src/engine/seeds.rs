@@ -98,11 +98,12 @@ impl Seeds {
             return false;
         }
         let spent = progress.spent + cost;
+        let under_way = if has_ended { 0.0 } else { slice.share };
         if has_ended {
             progress.note_end(slice, cost);
         }
         let routine = &cx.env.database.plan.routines[slice.routine];
-        if spent < progress.patience || !progress.challenge(cx, routine, spent) {
+        if spent < progress.patience || !progress.challenge(cx, routine, spent, under_way) {
             return true;
         }
         self.first.fetch_min(slice.seed, Relaxed);
@@ -168,15 +169,14 @@ impl Progress {
     }
 
     /// Gives a trial to each rival that might beat what the leader has left to do. Tells whether
-    /// one took the lead.
-    fn challenge(&mut self, cx: &Context, routine: &Routine, spent: u64) -> bool {
+    /// one took the lead. `spent` includes the cost so far of a slice whose share is `under_way`.
+    fn challenge(&mut self, cx: &Context, routine: &Routine, spent: u64, under_way: f64) -> bool {
         let Some(leader) = self.leader else { return false };
         self.patience = 2 * spent;
         self.forecasts.resize(routine.orders.len(), 0);
         cx.env.note_cost(routine.clause, spent);
-        let in_slices = spent - self.spent;
-        let by_share = (self.spent as f64 * (1.0 / self.covered.max(1e-9) - 1.0)) as u64;
-        let left = by_share.max(in_slices);
+        let begun = (self.covered + under_way).clamp(1e-9, 1.0);
+        let left = (spent as f64 * (1.0 / begun - 1.0)) as u64 + (spent - self.spent);
         // Forecasts miss a rare hub that every order must get through. Each new start therefore
         // needs a larger promise, so that little of the hub's work is done twice.
         let mut to_beat = left >> (1 + self.attempt.min(5));

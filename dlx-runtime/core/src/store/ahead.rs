@@ -7,6 +7,9 @@ use super::index::short_group;
 use super::{Group, Index};
 use crate::prefetch::{AHEAD, prefetch, warm};
 
+/// More groups than this would push each other out of the cache before they are read.
+const MOST_WARMED: usize = 2048;
+
 /// Rows that each look up one of their ids in an index.
 pub struct Ahead<'a> {
     index: &'a Index,
@@ -47,14 +50,20 @@ impl Index {
         Ahead { index: self, rows, stride, place, asks }
     }
 
-    /// Brings in both ends of the group of each of `keys`, in an index of two columns.
-    pub fn prefetch_ends(&self, keys: Group) {
-        if self.is_worth_prefetching() {
-            let rows = keys.ids().iter().map(|&key| self.rows_of(key));
-            warm(rows.clone().map(|rows| rows.end as u32));
-            let id = |at: usize| self.tails.get(at).copied().unwrap_or(0);
-            warm(rows.map(|rows| id(rows.start) | id(rows.end.wrapping_sub(1))));
+    /// Brings in both ends of the group of each of `keys`, so that their cache misses overlap.
+    #[inline(always)]
+    pub fn prefetch_groups(&self, keys: Group) {
+        if keys.ids().len() > 1 && self.is_worth_prefetching() {
+            self.warm_groups(keys.ids());
         }
+    }
+
+    #[inline(never)]
+    fn warm_groups(&self, keys: &[u32]) {
+        let rows = keys.iter().take(MOST_WARMED).map(|&key| self.rows_of(key));
+        warm(rows.clone().map(|rows| rows.end as u32));
+        let id = |at: usize| self.tails.get(at).copied().unwrap_or(0);
+        warm(rows.map(|rows| id(rows.start * self.tail) | id((rows.end * self.tail).wrapping_sub(1))));
     }
 
     /// A small index stays in the cache by itself.
@@ -63,7 +72,7 @@ impl Index {
         self.keys.is_none() && self.starts.len() + self.tails.len() >= 1 << 17
     }
 
-    /// Asks for what the first rows need, since no earlier turn of the loop can.
+    /// Asks for what the first rows need, since no earlier row can.
     fn prime(&self, rows: &[u32], stride: usize, place: usize) {
         let keys = rows.chunks_exact(stride).map(|row| row[place]);
         warm(keys.clone().take(2 * AHEAD).filter_map(|key| self.starts.get(key as usize).copied()));

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use super::directory::Directories;
 use super::keys::HashedKeys;
 use super::{BitSet, Buffer};
 
@@ -10,8 +11,9 @@ use super::{BitSet, Buffer};
 ///
 /// An index of one column, or of none, is just its `members`. Searches within a group need an
 /// index that was built sorted.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Index {
+    /// In an index with `keys`, those again, so that most that are absent need no search. Or none.
     pub(super) members: BitSet,
     /// The keys, numbered in order, if they are too few to address the groups directly.
     pub(super) keys: Option<HashedKeys>,
@@ -23,6 +25,7 @@ pub struct Index {
     pub(super) len: usize,
     /// Whether the rows of each key ascend by the *values* of the next column.
     pub(super) ascends: bool,
+    pub(super) directories: Directories,
 }
 
 /// The ids of one group of an index of two columns.
@@ -110,6 +113,9 @@ impl Index {
         prefix: [u32; N],
     ) -> &[[u32; TAIL]] {
         let group = self.group::<TAIL>(key);
+        if let Some(rows) = self.by_directory(group.len(), key, prefix) {
+            return &self.tails.as_chunks().0[rows];
+        }
         let group = &group[group.partition_point(|row| precedes(&row[..N], &prefix))..];
         &group[..gallop(group, |row| row[..N] == prefix)]
     }
@@ -118,6 +124,9 @@ impl Index {
     #[inline]
     pub fn position<const TAIL: usize>(&self, key: u32, tail: [u32; TAIL]) -> Option<u32> {
         let rows = self.rows_of(key);
+        if let Some(rows) = self.by_directory(rows.len(), key, tail) {
+            return (!rows.is_empty()).then_some(rows.start as u32);
+        }
         let group = &self.tails.as_chunks::<TAIL>().0[rows.clone()];
         let at = group.partition_point(|row| precedes(row, &tail));
         (group.get(at) == Some(&tail)).then_some((rows.start + at) as u32)
@@ -271,6 +280,7 @@ impl Index {
     pub(super) fn rows_of(&self, key: u32) -> Range<usize> {
         let group = match &self.keys {
             None => key as usize,
+            Some(_) if self.members.span() > 0 && !self.members.contains(key) => return 0..0,
             Some(keys) => sparse_group(keys, key),
         };
         match self.starts.get(group..group + 2) {

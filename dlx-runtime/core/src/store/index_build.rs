@@ -13,6 +13,9 @@ use crate::spread::{split_front, spread};
 /// Groups are addressed directly unless there are this many possible keys for each row.
 const SPARSE: usize = 16;
 
+/// With this many, even a bitmap of the keys is too large.
+const VERY_SPARSE: usize = 2048;
+
 /// Fewer rows than this need no buckets.
 const FEW: usize = 1 << 12;
 
@@ -44,12 +47,20 @@ impl Index {
         }
         let places: Vec<usize> = spec.columns.iter().map(|&column| rows.place(column)).collect();
         if rows.len() * SPARSE + 64 < spec.span {
-            sparse(rows, &places)
+            sparse(rows, &places, spec.span)
         } else if rows.len() < FEW && threads == 1 {
             small(rows, &places, spec)
         } else {
             Buckets::new(rows, &places, spec.span, threads).sort(spec)
         }
+    }
+
+    /// Some columns of all rows, in groups of a few whose keys are their numbers.
+    pub(crate) fn ungrouped(rows: &Rows, columns: &[usize]) -> Self {
+        let len = u32::try_from(rows.len()).expect("dlx: a relation has over 2^32 rows to index");
+        let places: Vec<usize> = columns.iter().map(|&column| rows.place(column)).collect();
+        let (starts, tails) = ((0..len).step_by(16).chain([len]).collect(), gather(rows, &places));
+        Self { starts, tails, tail: places.len(), len: rows.len(), ..Self::default() }
     }
 
     /// An index whose rows with the same first `key` columns ascend by the value in the next.
@@ -63,7 +74,7 @@ impl Index {
         threads: usize,
         sort: &dyn Fn(&mut [[u32; 2]]) -> bool,
     ) -> Self {
-        let mut index = Self::build(rows, IndexSpec { sorted: true, ..spec }, threads);
+        let mut index = Self::build(rows, spec, threads);
         if key == 0 {
             let (mut tails, len) = (Vec::new(), index.len);
             index.for_each(|_, row| tails.extend_from_slice(&row[..spec.columns.len()]));
@@ -101,7 +112,8 @@ fn select(rows: &Rows, equal: &[(usize, usize)], threads: usize) -> Rows {
 
 /// The ids at `places` of every row.
 fn gather(rows: &Rows, places: &[usize]) -> Vec<u32> {
-    let (mut all, mut chunk, mut chunks) = (Vec::new(), Vec::new(), rows.chunks());
+    let mut all = Vec::with_capacity(rows.len() * places.len());
+    let (mut chunk, mut chunks) = (Vec::new(), rows.chunks());
     chunks.next_at(places, &mut all);
     while chunks.next_at(places, &mut chunk) {
         all.extend_from_slice(&chunk);
@@ -109,7 +121,7 @@ fn gather(rows: &Rows, places: &[usize]) -> Vec<u32> {
     all
 }
 
-fn sparse(rows: &Rows, places: &[usize]) -> Index {
+fn sparse(rows: &Rows, places: &[usize], span: usize) -> Index {
     let (mut all, width) = (gather(rows, places), places.len());
     let len = sort_rows(&mut all, width);
     let (mut keys, mut starts) = (HashedKeys::new(1), Vec::with_capacity(len + 1));
@@ -122,7 +134,11 @@ fn sparse(rows: &Rows, places: &[usize]) -> Index {
         tails.extend_from_slice(&row[1..]);
     }
     starts.push(len as u32);
-    Index { keys: Some(keys), starts, tails, tail: width - 1, len, ..Index::default() }
+    let mut members = BitSet::default();
+    if span <= len * VERY_SPARSE {
+        keys.ids().iter().rev().for_each(|&key| _ = members.insert(key));
+    }
+    Index { members, keys: Some(keys), starts, tails, tail: width - 1, len, ..Index::default() }
 }
 
 /// A counting sort straight on the key, for rows that fit the cache.

@@ -24,6 +24,11 @@ impl Intersection {
     /// The ids in both groups.
     #[inline]
     pub fn common(&mut self, steady: &[u32], other: &[u32]) -> &[u32] {
+        if let (&[id], long) | (long, &[id]) = (steady, other) {
+            self.common.clear();
+            self.common.extend(long.binary_search(&id).ok().map(|_| id));
+            return &self.common;
+        }
         let identity = (steady.as_ptr().addr(), steady.len());
         if self.steady != identity {
             (self.steady, self.spent) = (identity, 0);

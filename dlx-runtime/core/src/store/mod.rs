@@ -11,6 +11,7 @@ mod ahead;
 mod bit_set;
 mod block;
 mod buffer;
+mod directory;
 mod filter;
 mod finished_sets;
 mod index;
