@@ -9,8 +9,8 @@ use quote::{ToTokens, quote};
 
 use crate::ir::{ConstId, Kind, Program, RelId, Term};
 use crate::plan::{
-    Arrangement, Condition, Flow, Home, Index, IndexRead, Mode, Plan, Secondary, Stage, StagedClause, Step,
-    Strategy, TableKind, Text, View,
+    Arrangement, Condition, Flow, Home, Index, IndexRead, Mode, Plan, Secondary, Stage,
+    StagedClause, Step, Strategy, TableKind, Text, View,
 };
 
 pub fn option(value: Option<impl ToTokens>) -> TokenStream {

@@ -2,8 +2,8 @@
 
 use super::clause::Site;
 use super::{
-    Arrangement, Clause, Emit, Home, Memo, MemoKey, Plan, Probe, Slot, Source, Stage, StagedClause, Step,
-    Strategy, Table, Text, strata,
+    Arrangement, Clause, Emit, Home, Memo, MemoKey, Plan, Probe, Slot, Source, Stage, StagedClause,
+    Step, Strategy, Table, Text, strata,
 };
 use crate::ir::{self, Kind, Model, Term, Var};
 
@@ -204,11 +204,14 @@ impl Writer<'_> {
             format!("{}({}{star})", source(from), self.text.terms(clause, &terms))
         };
         let memo = |memo: &Memo| {
-            let names = memo.key.iter().map(|&(MemoKey::Id(var) | MemoKey::Word(var))| name(var));
+            let names = memo
+                .key
+                .iter()
+                .map(|&(MemoKey::Id(var) | MemoKey::Word(var) | MemoKey::Run(var))| name(var));
             format!("({})", names.collect::<Vec<_>>().join(", "))
         };
         Some(match step {
-            Step::Delta { table, slots, set } => {
+            Step::Delta { table, slots, set, .. } => {
                 format!("each new {}", access(Source::Table(*table), &[], slots, *set))
             }
             Step::Keys { index, var, .. } => {

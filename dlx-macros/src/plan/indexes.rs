@@ -83,7 +83,8 @@ impl Indexes {
         let mut wanted = Index { arrangement, ..resolve(flow, request) };
         wanted.sorted |= request.key.len() > 1;
         let is_it = |has: &Index| {
-            (has.relation, &has.columns, has.arrangement) == (wanted.relation, &wanted.columns, arrangement)
+            (has.relation, &has.columns, has.arrangement)
+                == (wanted.relation, &wanted.columns, arrangement)
         };
         let index = self.all.iter().position(is_it).unwrap_or_else(|| {
             self.all.push(wanted);

@@ -11,14 +11,14 @@ use crate::ir::{RelId, Term, Var};
 /// One level of an order's nest of loops and tests.
 #[derive(Clone)]
 pub enum Step {
-    /// Goes through the delta. In a packed table, the last column is fetched as `set`.
-    Delta { table: usize, slots: Vec<Slot>, set: Option<Var> },
+    /// Goes through the delta. In a packed table, the last column is fetched as `set`: a word
+    /// at a time, or with `by_key` all the words of a key.
+    Delta { table: usize, slots: Vec<Slot>, set: Option<Var>, by_key: bool },
     /// Goes through the keys of an index: all, or the range that the engine asks for.
     Keys { index: IndexRead, var: Var, unary: bool, ranged: bool },
     /// Fetches the one column that follows `key`, unless it has no id.
     Fetch { source: Source, key: Vec<Term>, var: Var },
-    /// Fetches the union of the groups of the ids `of` the delta, unless it is empty. The delta of
-    /// such an order comes a key at a time.
+    /// Fetches the union of the groups of the ids `of` the delta, unless it is empty.
     Union { of: Var, index: IndexRead, var: Var },
     /// Goes through a fetched set.
     Each { var: Var, form: SetForm },
@@ -104,6 +104,8 @@ pub enum MemoKey {
     Id(Var),
     /// A fetched word of the delta.
     Word(Var),
+    /// A fetched run of the delta, which means something only within one call.
+    Run(Var),
 }
 
 /// What to do with one id of a row.
@@ -147,6 +149,8 @@ pub enum Probe {
 pub enum SetForm {
     /// One word of the delta.
     Word,
+    /// All the words that the delta has for one key.
+    Run,
     /// The words of a table's key, or of an union.
     Words,
     /// A group of this index.

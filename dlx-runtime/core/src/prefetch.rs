@@ -3,6 +3,9 @@
 /// How many items ahead a loop asks for the lines that it will need.
 pub(crate) const AHEAD: usize = 16;
 
+/// More items than this would push each other out of the cache before they are read.
+pub(crate) const MOST_WARMED: usize = 4096;
+
 /// Asks for the cache line of `items[index]`. The index may be out of bounds.
 ///
 /// `docs/performance.md` has what this gains.

@@ -17,11 +17,12 @@ impl Nest<'_> {
         &mut self,
         slots: &[Slot],
         fetched: Option<Var>,
+        by_key: bool,
         inner: TokenStream,
     ) -> TokenStream {
         let stride = (slots.len() + 2 * usize::from(fetched.is_some())).max(1);
         let (at, set) = (slots.len(), fetched.map(set).into_iter());
-        if self.order.steps.iter().any(|step| matches!(step, Step::Union { .. })) {
+        if by_key {
             let body = self.bind_row(0, slots, inner);
             let body = quote!(let __row = &__run[0]; #(let #set = __run;)* #body);
             return each(quote!(__run), quote!(__cx.delta_by_key::<#stride>()), body);
@@ -45,14 +46,15 @@ impl Nest<'_> {
         let (set, id) = (set(var), id(var));
         match form {
             SetForm::Word => each(id, quote!(#set), inner),
-            SetForm::Words => {
+            SetForm::Run | SetForm::Words => {
                 let each = each(id, quote!(__word), inner);
                 quote!(for &__word in #set { #each })
             }
             SetForm::Group(_) => {
                 let next = self.index_keyed_by(var).into_iter();
                 let each = each(quote!(&#id), quote!(#set.ids()), inner);
-                quote!(#(#next.prefetch_groups(#set);)* #each)
+                let values = self.prefetch_values(var, quote!(#set.ids().as_chunks::<1>().0), 0);
+                quote!(#(#next.prefetch_groups(#set);)* #values #each)
             }
         }
     }
@@ -83,11 +85,29 @@ impl Nest<'_> {
         };
         let body = self.bind_row(first, slots, inner);
         let (&[Slot::Bind(var), ..], [_, ..]) = (slots, bounds) else {
-            return each(quote!(__row), rows, body);
+            let prefetch = |(place, slot): (usize, &Slot)| match *slot {
+                Slot::Bind(var) => self.prefetch_values(var, quote!(__rows), first + place),
+                Slot::Check(_) | Slot::Skip => None,
+            };
+            let values = slots.iter().enumerate().filter_map(prefetch);
+            let each = each(quote!(__row), quote!(__rows), body);
+            return quote!(let __rows = #rows; #(#values)* #each);
         };
         let narrowings = bounds.iter().map(|bound| self.narrowing(&name, bound, var, first));
         let each = each(quote!(__row), quote!(__rows), body);
         quote!(let mut __rows = #rows; if #name.ascends() { #(#narrowings)* } #each)
+    }
+
+    /// If Rust code reads a variable, brings in the values that it has at one place of some rows.
+    fn prefetch_values(&self, var: Var, rows: TokenStream, place: usize) -> Option<TokenStream> {
+        let is_decoded = |step: &Step| matches!(*step, Step::Rust { literal, .. } if self.clause.body[literal].needs().contains(&var));
+        let domain = self.clause.variables[var.0].domain?;
+        let dictionary = self.emitter.dictionary(domain);
+        self.order
+            .steps
+            .iter()
+            .any(is_decoded)
+            .then(|| quote!(#dictionary.prefetch(#rows, #place);))
     }
 
     /// Binds or checks the places of `__row` from `first` on.

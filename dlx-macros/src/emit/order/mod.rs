@@ -78,7 +78,7 @@ impl Nest<'_> {
 
     fn step(&mut self, step: &Step, inner: TokenStream) -> TokenStream {
         match step {
-            Step::Delta { slots, set, .. } => self.delta(slots, *set, inner),
+            Step::Delta { slots, set, by_key, .. } => self.delta(slots, *set, *by_key, inner),
             Step::Keys { index, var, unary, ranged } => {
                 let range = if *ranged { quote!(__cx.keys()) } else { quote!(0..u32::MAX) };
                 let index = self.index(*index);
@@ -203,6 +203,10 @@ impl Nest<'_> {
                 let set = set(var);
                 quote!(#set.index, #set.bits)
             }
+            MemoKey::Run(var) => {
+                let set = set(var);
+                quote!(__cx.number_of(#set))
+            }
         });
         (name, if memo.key.is_empty() { quote!([0]) } else { quote!([#(#parts),*]) })
     }
@@ -224,6 +228,9 @@ impl Nest<'_> {
                     SetForm::Word => quote!(__out.word([#(#key),*], #set #(.without(#except))*);),
                     SetForm::Words => {
                         quote!(__out.words([#(#key),*], #set, |__word| __word #(.without(#except))*);)
+                    }
+                    SetForm::Run => {
+                        quote!(__out.run([#(#key),*], #set, |__word| __word #(.without(#except))*);)
                     }
                     SetForm::Group(_) => quote!(__out.ids(#set);),
                 }

@@ -164,7 +164,11 @@ impl<'a> Joiner<'a, '_> {
         let (key, mut rest) = self.split(atom);
         rest.sort_by_key(|&column| column != range.column);
         let request = Request::new(atom.relation, &key, &rest);
-        let found = self.layout.indexes.arranged(self.layout.flow, request, Arrangement::ByValue(key.len()));
+        let found = self.layout.indexes.arranged(
+            self.layout.flow,
+            request,
+            Arrangement::ByValue(key.len()),
+        );
         let (source, _) = self.note_read(at, found);
         let (key, slots) = (self.ids(atom, &key), self.slots(&atom.at(&rest)));
         let bound = |literal: usize| {

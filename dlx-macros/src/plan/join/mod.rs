@@ -4,13 +4,13 @@
 //! tests as soon as they can run, and a loop only when the next atom needs one.
 
 mod atoms;
+mod by_key;
 mod choice;
 mod head;
 mod literals;
 mod projection;
 mod sequences;
 mod start;
-mod union;
 mod variables;
 
 use super::clause::Site;
@@ -111,8 +111,10 @@ pub fn plan(job: &Job, layout: &mut Layout) -> (Vec<Order>, Vec<(usize, Found)>)
         }
         joiner.join();
         let emit = joiner.emit();
-        let emit =
-            joiner.through_union(&emit).unwrap_or_else(|| emit.fused_with(&mut joiner.steps));
+        let emit = joiner
+            .through_union(&emit)
+            .or_else(|| joiner.by_runs(&emit))
+            .unwrap_or_else(|| emit.fused_with(&mut joiner.steps));
         orders.push(Order { steps: joiner.steps, emit, literals: joiner.taken });
     }
     (orders, reads)

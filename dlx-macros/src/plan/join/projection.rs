@@ -8,6 +8,9 @@ use crate::ir::{Term, Var};
 use crate::plan::clause::Site;
 use crate::plan::{Memo, MemoKey, Step};
 
+/// Values of more variables than this seldom repeat, and are dear to remember.
+const WIDEST_KEY: usize = 4;
+
 impl Joiner<'_, '_> {
     /// If the next atoms only have to have a match, plans them as a test that stops at the first.
     ///
@@ -37,7 +40,10 @@ impl Joiner<'_, '_> {
     /// In `r(a, d) :- e(a, b), e(b, c), e(c, d)` the last atom is then joined once for each `a` and
     /// `c`, and not for each `b` between them.
     pub(super) fn skip_repeats(&mut self) {
-        let Some(key) = self.key_of(&self.needed()).filter(|_| self.outside.is_none()) else {
+        let Some(key) = self
+            .key_of(&self.needed())
+            .filter(|it| self.outside.is_none() && it.len() <= WIDEST_KEY)
+        else {
             return;
         };
         let is_dropped =

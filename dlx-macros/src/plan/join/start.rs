@@ -15,7 +15,12 @@ impl Joiner<'_, '_> {
         // A last term that is not a fresh variable is fetched under a spare one, and then checked.
         let spare = Var(self.clause.variables.len());
         let fresh = last.and_then(Term::var).filter(|&var| self.states[var.0] == State::Unbound);
-        self.steps.push(Step::Delta { table, slots, set: last.map(|_| fresh.unwrap_or(spare)) });
+        self.steps.push(Step::Delta {
+            table,
+            slots,
+            set: last.map(|_| fresh.unwrap_or(spare)),
+            by_key: false,
+        });
         match (fresh, last) {
             (Some(var), _) => {
                 self.states[var.0] = State::Fetched(SetForm::Word);
@@ -57,8 +62,10 @@ impl Joiner<'_, '_> {
             (!self.has_index(atom, var), !is_shared, home != Some(Term::Var(var)))
         };
         let Some(var) = key.or_else(|| atom.variables().min_by_key(rank)) else { return };
+        let fills_pairs = target.kind.is_grouped() && target.columns.len() == 2;
         let has_use_for_keys = key.is_some() || self.sequence.len() > 1 || target.kind.is_exact();
-        if has_use_for_keys || atom.columns().len() < 3 || self.has_index(atom, var) {
+        if has_use_for_keys || fills_pairs || atom.columns().len() < 2 || self.has_index(atom, var)
+        {
             self.scan(at, atom, var, true);
         } else {
             self.scan_ungrouped(at, atom);
@@ -73,7 +80,12 @@ impl Joiner<'_, '_> {
         let (index, run) = (self.read(at, found.index), Var(self.clause.variables.len()));
         let (key, slots) = (vec![Term::Var(run)], self.slots(&atom.at(&columns)));
         self.steps.push(Step::Keys { index, var: run, unary: false, ranged: true });
-        self.steps.push(Step::Rows { source: Source::Index(index), key, slots, bounds: Vec::new() });
+        self.steps.push(Step::Rows {
+            source: Source::Index(index),
+            key,
+            slots,
+            bounds: Vec::new(),
+        });
         self.done(at);
     }
 

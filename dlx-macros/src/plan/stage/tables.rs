@@ -72,9 +72,12 @@ impl Planner<'_> {
                 (is_blind, std::cmp::Reverse(wanted(column)), scores[column])
             };
             // On one thread no row travels, so the column that passes as a set is chosen first.
-            let passed = (0..scores.len()).filter(|&column| is_batch && flow[relation].kind == Kind::Growing && scores[column] > 0);
+            let passed = (0..scores.len()).filter(|&column| {
+                is_batch && flow[relation].kind == Kind::Growing && scores[column] > 0
+            });
             let passed = passed.max_by_key(|column| (scores[*column], rank(column)));
-            let first = (0..scores.len()).min_by_key(|column| (Some(*column) == passed, rank(column)));
+            let first =
+                (0..scores.len()).min_by_key(|column| (Some(*column) == passed, rank(column)));
             let last = (0..scores.len())
                 .filter(|&column| Some(column) != first)
                 .max_by_key(|&column| (Some(column) == passed, scores[column]));

@@ -36,6 +36,12 @@ impl<'a> Context<'a> {
         self.delta().chunk_by(|a, b| a[..STRIDE - 2] == b[..STRIDE - 2])
     }
 
+    /// What tells one of those runs from the others of this call.
+    #[inline(always)]
+    pub fn number_of<const STRIDE: usize>(&self, run: &[[u32; STRIDE]]) -> u32 {
+        (run.as_ptr().addr() - self.delta.as_ptr().addr()) as u32
+    }
+
     /// The keys that this call of a seed is to cover.
     #[inline(always)]
     pub fn keys(&self) -> Range<u32> {

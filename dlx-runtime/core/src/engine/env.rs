@@ -95,7 +95,8 @@ impl<'a> Env<'a> {
             Arrangement::ByKey => Index::build(rows, spec, threads),
             Arrangement::AsTheyLie => Index::ungrouped(rows, plan.columns),
             Arrangement::ByValue(place) => {
-                let domain = self.database.plan.relations[plan.relation].domains[plan.columns[place]];
+                let domain =
+                    self.database.plan.relations[plan.relation].domains[plan.columns[place]];
                 let sort = |pairs: &mut [[u32; 2]]| self.host.sort_by_value(domain, pairs);
                 Index::build_by_value(rows, spec, place, threads, &sort)
             }

@@ -94,6 +94,23 @@ impl Out {
         pack(&key, words, keep, &mut self.ids);
     }
 
+    /// The same for the words of some packed entries.
+    #[inline(always)]
+    pub fn run<const KEY: usize, const STRIDE: usize>(
+        &mut self,
+        key: [u32; KEY],
+        entries: &[[u32; STRIDE]],
+        keep: impl Fn(Word) -> Word,
+    ) {
+        self.visited += entries.len() as u64 / 2;
+        pack(
+            &key,
+            entries,
+            |entry| keep(Word { index: entry[STRIDE - 2], bits: entry[STRIDE - 1] }),
+            &mut self.ids,
+        );
+    }
+
     /// Lends scratch space for an intersection.
     pub fn borrow_intersection(&mut self) -> Intersection {
         self.intersections.pop().unwrap_or_default()

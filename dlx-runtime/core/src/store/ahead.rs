@@ -5,10 +5,7 @@
 
 use super::index::short_group;
 use super::{Group, Index};
-use crate::prefetch::{AHEAD, prefetch, warm};
-
-/// More groups than this would push each other out of the cache before they are read.
-const MOST_WARMED: usize = 2048;
+use crate::prefetch::{AHEAD, MOST_WARMED, prefetch, warm};
 
 /// Rows that each look up one of their ids in an index.
 pub struct Ahead<'a> {
@@ -63,7 +60,11 @@ impl Index {
         let rows = keys.iter().take(MOST_WARMED).map(|&key| self.rows_of(key));
         warm(rows.clone().map(|rows| rows.end as u32));
         let id = |at: usize| self.tails.get(at).copied().unwrap_or(0);
-        warm(rows.map(|rows| id(rows.start * self.tail) | id((rows.end * self.tail).wrapping_sub(1))));
+        warm(
+            rows.map(|rows| {
+                id(rows.start * self.tail) | id((rows.end * self.tail).wrapping_sub(1))
+            }),
+        );
     }
 
     /// A small index stays in the cache by itself.

@@ -1,6 +1,6 @@
 //! A growing relation whose last column passes through its recursion unchanged.
 
-use super::keys::{hash, slot_of};
+use super::hashed_keys::{hash, slot_of};
 use super::{Buffer, Part, unpack, with_width};
 
 /// The rows of one block of last ids, in a table that stays in the cache. It takes and gives packed

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::Index;
-use super::keys::HashedKeys;
+use super::hashed_keys::HashedKeys;
 
 /// A group of up to this many rows is searched about as fast as a key is hashed.
 const SHORT: usize = 32;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::directory::Directories;
-use super::keys::HashedKeys;
+use super::hashed_keys::HashedKeys;
 use super::{BitSet, Buffer};
 
 /// Some columns of a finished relation, in compressed sparse row form.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::keys::HashedKeys;
+use super::hashed_keys::HashedKeys;
 use super::sort::sort_rows;
 use super::{BitSet, Condition, Filter, Index, Rows, with_width};
 use crate::spread::{split_front, spread};

@@ -1,8 +1,9 @@
 //! A hash index of a growing relation: a list of rows for each key.
 
-use super::keys::{HashedKeys, Keys};
+use super::hashed_keys::HashedKeys;
+use super::keys::Keys;
 use super::with_width;
-use crate::prefetch::prefetch;
+use crate::prefetch::{AHEAD, prefetch};
 
 /// Where a list lies in the arena, counted in rows. Its room is its length's next power of two.
 #[derive(Clone, Copy, Default)]
@@ -56,6 +57,9 @@ impl Lists {
             let stride = (key + tail).max(1);
             while let Some(row) = rows.get(..stride) {
                 prefetch(&self.lists, self.keys.look_ahead(rows, stride, key));
+                if let (Some(seen), Some(later)) = (&self.seen, rows.get(AHEAD * stride..(AHEAD + 1) * stride)) {
+                    seen.prefetch_slot(later);
+                }
                 rows = &rows[stride..];
                 if self.seen.as_mut().is_none_or(|seen| seen.len() < seen.find_or_add(row)) {
                     self.push(&row[..key], &row[stride - tail.max(1)..]);

@@ -1,6 +1,6 @@
 //! Remembering which values a join has been through.
 
-use super::keys::{hash, slot_of};
+use super::hashed_keys::{hash, slot_of};
 
 /// How many lookups a memo makes before it asks whether they have paid.
 const WINDOW: u32 = 512;
@@ -26,6 +26,9 @@ pub struct Memo {
     lookups: u32,
     hits: u32,
     visited: u64,
+    /// The misses of late, and the rows that were visited after them.
+    misses: f32,
+    after_misses: f32,
     /// The lookups left to sit out, and the length of the last rest.
     resting: u32,
     rest: u32,
@@ -109,12 +112,19 @@ impl Memo {
         }
     }
 
-    /// Rests if there were few hits, and each would have saved little.
+    /// Rests if the hits have saved less than the lookups cost, and a miss is not dear.
     #[cold]
     fn review(&mut self, visited: u64) {
-        let per_lookup = visited.saturating_sub(self.visited) / u64::from(WINDOW);
-        let pays = self.hits >= WINDOW / 8 || per_lookup >= 16;
-        self.rest = if pays { 0 } else { (2 * self.rest).clamp(WINDOW / 2, LONGEST_REST) };
+        // Each lookup follows a visit that no hit can save.
+        let window = visited.saturating_sub(self.visited + u64::from(WINDOW));
+        self.after_misses += window as f32;
+        self.misses += (WINDOW - self.hits) as f32;
+        let per_miss = 1.0 + self.after_misses / self.misses.max(1.0);
+        if self.misses > 4.0 * WINDOW as f32 {
+            (self.after_misses, self.misses) = (self.after_misses / 2.0, self.misses / 2.0);
+        }
+        let pays = self.hits as f32 * per_miss >= WINDOW as f32 || per_miss >= 32.0;
+        self.rest = if pays { 0 } else { (2 * self.rest).clamp(WINDOW, LONGEST_REST) };
         (self.lookups, self.hits, self.visited, self.resting) = (0, 0, visited, self.rest);
     }
 }

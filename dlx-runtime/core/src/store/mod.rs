@@ -14,6 +14,7 @@ mod buffer;
 mod directory;
 mod filter;
 mod finished_sets;
+mod hashed_keys;
 mod index;
 mod index_build;
 mod intersection;

@@ -49,7 +49,7 @@ impl Iterator for Word {
 
 /// Appends an entry of `key` for each of `words` in which `keep` leaves an id.
 #[inline(always)]
-pub(crate) fn pack(key: &[u32], words: &[Word], keep: impl Fn(Word) -> Word, out: &mut Buffer) {
+pub(crate) fn pack<W: Copy>(key: &[u32], words: &[W], keep: impl Fn(W) -> Word, out: &mut Buffer) {
     let stride = key.len() + 2;
     let (spare, mut len) = (out.spare(words.len() * stride), 0);
     for word in words.iter().copied().map(keep) {

@@ -4,7 +4,7 @@ use super::Word;
 use crate::prefetch::prefetch;
 
 /// The largest table that shares its hash function with others.
-const SMALL: usize = 256;
+const SMALL: u32 = 256;
 
 /// A set of ids: one [`Word`] held inline, or a hash table of words in the [`Arena`].
 #[derive(Clone, Copy, Default)]
@@ -19,6 +19,23 @@ pub(super) struct WordSet {
 struct Extent {
     start: u32,
     len: u32,
+}
+
+impl Extent {
+    /// The first of its slots to look at for the word with this index.
+    ///
+    /// Words are read in the order of their slots and often go straight to another set. Under one
+    /// hash function they would all arrive at one end of its table, and each would probe past the
+    /// others. So every large table has a function of its own.
+    #[inline(always)]
+    fn home(self, index: u32) -> usize {
+        let mut hash = index.wrapping_mul(0x9e37_79b9);
+        if self.len > SMALL {
+            hash = hash.wrapping_add(self.start.wrapping_mul(0x85eb_ca6b));
+            hash = (hash ^ hash >> 15).wrapping_mul(0x2c1b_3c6d);
+        }
+        ((u64::from(hash) * u64::from(self.len)) >> 32) as usize
+    }
 }
 
 impl WordSet {
@@ -160,20 +177,22 @@ impl Arena {
         self.slots[table.start as usize].index = std::mem::replace(free, table.start + 1);
     }
 
+    /// Asks for the slot of the word with this index.
+    #[inline(always)]
+    pub(super) fn prefetch_word(&self, set: &WordSet, index: u32) {
+        prefetch(&self.slots, set.table().map_or(0, |it| it.start as usize + it.home(index)));
+    }
+
+    /// The bits in that slot, which are probably that word's.
+    #[inline(always)]
+    pub(super) fn guess(&self, set: &WordSet, index: u32) -> u32 {
+        set.table().map_or(set.head, |it| self.slots[it.start as usize + it.home(index)]).bits
+    }
+
     /// The slot that has `index`, or the free one where it belongs.
-    ///
-    /// Words are read in the order of their slots and often go straight to another set. Under one
-    /// hash function they would all arrive at one end of its table, and each would probe past the
-    /// others. So every large table has a function of its own.
     #[inline(always)]
     fn search(&self, table: Extent, index: u32) -> usize {
-        let (start, len) = (table.start as usize, table.len as usize);
-        let mut hash = index.wrapping_mul(0x9e37_79b9);
-        if len > SMALL {
-            hash = hash.wrapping_add(table.start.wrapping_mul(0x85eb_ca6b));
-            hash = (hash ^ hash >> 15).wrapping_mul(0x2c1b_3c6d);
-        }
-        let mut at = ((u64::from(hash) * len as u64) >> 32) as usize;
+        let (start, len, mut at) = (table.start as usize, table.len as usize, table.home(index));
         loop {
             let slot = self.slots[start + at];
             if slot.index == index || slot.bits == 0 {

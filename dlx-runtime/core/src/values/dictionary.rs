@@ -6,7 +6,10 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::overflow::Overflow;
 use super::{Column, Decoder, Numbering, code};
-use crate::prefetch::{AHEAD, prefetch};
+use crate::prefetch::{AHEAD, MOST_WARMED, prefetch, warm};
+
+/// A dictionary of up to this many values stays in the cache by itself.
+const FEW_VALUES: u32 = 1 << 16;
 
 /// The values of one domain. Threads share it, and ids never change.
 ///
@@ -51,6 +54,25 @@ impl<T: Column> Dictionary<T> {
             return Cow::Borrowed(value);
         }
         Cow::Borrowed(self.overflow_value(id))
+    }
+
+    /// Brings in the values at one place of some rows, so that their cache misses overlap.
+    #[inline(always)]
+    pub fn prefetch<const WIDTH: usize>(&self, rows: &[[u32; WIDTH]], place: usize) {
+        if rows.len() > 1 && self.numbering.len() > FEW_VALUES && self.direct().is_none() {
+            self.warm(rows.as_flattened(), WIDTH, place);
+        }
+    }
+
+    #[inline(never)]
+    fn warm(&self, rows: &[u32], width: usize, place: usize) {
+        let ids = rows.chunks_exact(width).take(MOST_WARMED).map(|row| row[place]);
+        match self.decoder {
+            Some(_) => warm(ids.map(|id| self.code_of(id).unwrap_or(0) as u32)),
+            None => warm(
+                ids.map(|id| self.cells.get(id as usize).and_then(OnceLock::get).is_some().into()),
+            ),
+        }
     }
 
     /// The code of an id, unless it has overflowed.
