@@ -62,9 +62,11 @@ impl Joiner<'_, '_> {
             (!self.has_index(atom, var), !is_shared, home != Some(Term::Var(var)))
         };
         let Some(var) = key.or_else(|| atom.variables().min_by_key(rank)) else { return };
-        let fills_pairs = target.kind.is_grouped() && target.columns.len() == 2;
+        // A recursion that is seeded key by key works on few keys at a time, which stay in the cache.
+        let is_recursive = self.layout.tables.iter().any(|table| !table.triggers.is_empty());
+        let fills_sets = target.kind.is_grouped() && (is_recursive || target.columns.len() == 2);
         let has_use_for_keys = key.is_some() || self.sequence.len() > 1 || target.kind.is_exact();
-        if has_use_for_keys || fills_pairs || atom.columns().len() < 2 || self.has_index(atom, var)
+        if has_use_for_keys || fills_sets || atom.columns().len() < 2 || self.has_index(atom, var)
         {
             self.scan(at, atom, var, true);
         } else {
