@@ -2,8 +2,8 @@
 
 use super::clause::Site;
 use super::{
-    Arrangement, Clause, Emit, Home, Memo, MemoKey, Plan, Probe, Slot, Source, Stage, StagedClause,
-    Step, Strategy, Table, Text, strata,
+    Arrangement, Clause, Emit, Home, IndexRead, Mask, Memo, MemoKey, Plan, Probe, Slot, Source,
+    Stage, StagedClause, Step, Strategy, Table, Text, strata,
 };
 use crate::ir::{self, Kind, Model, Term, Var};
 
@@ -177,11 +177,13 @@ impl Writer<'_> {
                 let table = tables.find(|table| table.relation == relation && table.result);
                 format!("finished {}", table.map_or(String::new(), |table| self.table(table)))
             }
-            Source::Index(read) => {
-                let index = &self.plan.indexes[read.index];
-                format!("{}{:?}", self.plan.flow[index.relation].name, index.columns)
-            }
+            Source::Index(read) => self.index(read),
         }
+    }
+
+    fn index(&self, read: IndexRead) -> String {
+        let index = &self.plan.indexes[read.index];
+        format!("{}{:?}", self.plan.flow[index.relation].name, index.columns)
     }
 
     fn steps(&self, clause: &Clause, stage: &Stage, steps: &[Step]) -> Vec<String> {
@@ -234,6 +236,12 @@ impl Writer<'_> {
                 let range = if bounds.is_empty() { "" } else { " in a range" };
                 format!("each {}{range}", access(*source, key, slots, None))
             }
+            Step::Prefix { source, first, slots, var } => {
+                format!("each {}", access(*source, &[*first], slots, Some(*var)))
+            }
+            Step::Mask { var, index } => {
+                format!("test {}", access(Source::Index(*index), &[], &[], Some(*var)))
+            }
             Step::Test { probe, row, wanted } => {
                 let source = match *probe {
                     Probe::In(source) => source,
@@ -271,10 +279,13 @@ impl Writer<'_> {
         match emit {
             Emit::Each { var, emit } => format!("each {}; {}", name(*var), self.emit(clause, emit)),
             Emit::Row(row) => format!("emit ({})", self.text.terms(clause, row)),
-            Emit::Set { key, var, except, .. } => {
+            Emit::Set { key, var, masks, .. } => {
                 let row = self.text.terms(clause, &[key, &[Term::Var(*var)][..]].concat());
-                let except = except.iter().map(|&var| format!(" but {}", name(var)));
-                format!("emit ({row}*){}", except.collect::<String>())
+                let masks = masks.iter().map(|mask| match *mask {
+                    Mask::Not(var) => format!(" but {}", name(var)),
+                    Mask::In(read) => format!(" in {}", self.index(read)),
+                });
+                format!("emit ({row}*){}", masks.collect::<String>())
             }
         }
     }

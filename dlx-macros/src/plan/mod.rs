@@ -26,7 +26,9 @@ pub use flow::{Flow, Home};
 pub use indexes::{Arrangement, Index};
 pub use join::Order;
 pub use stage::{Routine, Stage, StagedClause, Strategy};
-pub use step::{Bound, Emit, Held, IndexRead, Memo, MemoKey, Probe, SetForm, Slot, Source, Step};
+pub use step::{
+    Bound, Emit, Held, IndexRead, Mask, Memo, MemoKey, Probe, SetForm, Slot, Source, Step,
+};
 pub use table::{Condition, Secondary, Table, TableKind, View};
 pub use text::Text;
 

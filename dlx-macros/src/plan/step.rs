@@ -27,6 +27,11 @@ pub enum Step {
     /// Goes through the rows that start with `key`, whose other places are `slots`. It may skip
     /// those whose first slot fails the `bounds`, which later steps test again.
     Rows { source: Source, key: Vec<Term>, slots: Vec<Slot>, bounds: Vec<Bound> },
+    /// Goes through the keys of a table of sets that start with `first`, whose other places are
+    /// `slots`, and fetches the set of each as `var`.
+    Prefix { source: Source, first: Term, slots: Vec<Slot>, var: Var },
+    /// Narrows a fetched word to the ids that an index of one column has, unless that leaves none.
+    Mask { var: Var, index: IndexRead },
     /// Goes on if whether the row is there is `wanted`.
     Test { probe: Probe, row: Vec<Term>, wanted: bool },
     /// Goes on, once, if there is a way through `steps`.
@@ -57,6 +62,20 @@ pub enum Step {
 }
 
 impl Step {
+    /// The variables that it binds in a loop, unless that is over a delta.
+    pub fn loop_variables(&self) -> Vec<Var> {
+        let bound = |slot: &Slot| if let Slot::Bind(var) = *slot { Some(var) } else { None };
+        match self {
+            Self::Keys { var, .. } | Self::Each { var, .. } | Self::Intersect { var, .. } => {
+                vec![*var]
+            }
+            Self::Rows { slots, .. } | Self::Prefix { slots, .. } => {
+                slots.iter().filter_map(bound).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// The index in which it looks up a group, and that group's key.
     pub fn lookup(&self) -> Option<(IndexRead, Term)> {
         match self {
@@ -170,12 +189,12 @@ pub enum Held {
 #[derive(Clone)]
 pub enum Emit {
     Row(Vec<Term>),
-    /// A row for each id of a fetched set, but for the ids of `except`.
+    /// A row for each id of a fetched set, that passes the `masks`.
     Set {
         key: Vec<Term>,
         var: Var,
         form: SetForm,
-        except: Vec<Var>,
+        masks: Vec<Mask>,
     },
     /// One row or word for each id of a fetched group, written with no branch on their number.
     Each {
@@ -184,12 +203,21 @@ pub enum Emit {
     },
 }
 
+/// A test that can be made on a whole word.
+#[derive(Clone, Copy)]
+pub enum Mask {
+    /// Any id but that of this variable.
+    Not(Var),
+    /// Those of an index of one column.
+    In(IndexRead),
+}
+
 impl Emit {
     /// Takes in the last of the `steps`, if that is a loop over a group and writes one entry an id.
     pub fn fused_with(self, steps: &mut Vec<Step>) -> Self {
         let is_single = match &self {
             Self::Row(_) => true,
-            Self::Set { form, except, .. } => *form == SetForm::Word && except.is_empty(),
+            Self::Set { form, masks, .. } => *form == SetForm::Word && masks.is_empty(),
             Self::Each { .. } => false,
         };
         match steps.last() {

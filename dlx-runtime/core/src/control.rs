@@ -26,7 +26,7 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Debug, Default)]
 pub struct Control {
     time_limit: Option<Duration>,
-    row_limit: Option<u64>,
+    pub(crate) row_limit: Option<u64>,
     pub(crate) keeps_stats: bool,
     pub(crate) eager: bool,
     shared: Arc<Shared>,

@@ -98,6 +98,20 @@ impl Nest<'_> {
         quote!(let mut __rows = #rows; if #name.ascends() { #(#narrowings)* } #each)
     }
 
+    pub(super) fn prefix(
+        &mut self,
+        source: Source,
+        first: Term,
+        slots: &[Slot],
+        var: Var,
+        inner: TokenStream,
+    ) -> TokenStream {
+        let (sets, first, width, set) =
+            (self.source(source), self.term(first), slots.len() + 1, set(var));
+        let body = self.bind_row(1, slots, inner);
+        each(quote!((__row, #set)), quote!(#sets.starting_with::<#width>(#first)), body)
+    }
+
     /// If Rust code reads a variable, brings in the values that it has at one place of some rows.
     fn prefetch_values(&self, var: Var, rows: TokenStream, place: usize) -> Option<TokenStream> {
         let is_decoded = |step: &Step| matches!(*step, Step::Rust { literal, .. } if self.clause.body[literal].needs().contains(&var));

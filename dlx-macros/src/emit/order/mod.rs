@@ -3,18 +3,19 @@
 //! Variable number `n` is `__v{n}` as an id, `__n{n}` as a computed value and `__s{n}` as a set.
 
 mod loops;
+mod memos;
 mod storage;
 mod values;
 
 use std::collections::BTreeMap;
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
-use syn::{Ident, Lifetime};
+use syn::Ident;
 
 use super::{Emitter, types};
 use crate::ir::{Literal, Term, Var};
-use crate::plan::{Clause, Emit, Memo, MemoKey, Order, Routine, SetForm, Source, Stage, Step};
+use crate::plan::{Clause, Emit, Mask, Order, Routine, SetForm, Source, Stage, Step};
 
 impl Emitter<'_> {
     /// The body of the function for the `number`th order of a plan.
@@ -109,9 +110,13 @@ impl Nest<'_> {
                 self.rows(*source, key, slots, bounds, inner)
             }
             Step::Exists { steps, memo } => self.exists(steps, memo.as_ref(), inner),
-            Step::Distinct(memo) => {
-                let (memo, key) = self.memo(memo);
-                quote!(if #memo.is_new(#key, __out.visited()) { #inner })
+            Step::Distinct(memo) => self.distinct(memo, inner),
+            Step::Prefix { source, first, slots, var } => {
+                self.prefix(*source, *first, slots, *var, inner)
+            }
+            Step::Mask { var, index } => {
+                let (set, index) = (set(*var), self.index(*index));
+                quote!(let #set = #set.within(#index.members()); if #set.bits != 0 { #inner })
             }
             Step::Test { probe, row, wanted } => {
                 let is_there = self.probe(*probe, row);
@@ -169,48 +174,6 @@ impl Nest<'_> {
         }
     }
 
-    fn exists(&mut self, steps: &[Step], memo: Option<&Memo>, inner: TokenStream) -> TokenStream {
-        self.names += 1;
-        let label = Lifetime::new(&format!("'__found{}", self.names), Span::call_site());
-        let search = self.steps(steps, quote!(break #label true;));
-        let search = quote!(#label: { #search false });
-        let Some((memo, key)) = memo.map(|memo| self.memo(memo)) else {
-            return quote!(let __found = #search; if __found { #inner });
-        };
-        quote! {
-            let __found = match #memo.get(#key, __out.visited()) {
-                ::core::option::Option::Some(__found) => __found,
-                ::core::option::Option::None => {
-                    let __found = #search;
-                    #memo.put(#key, __found);
-                    __found
-                }
-            };
-            if __found { #inner }
-        }
-    }
-
-    /// Names a new memo, and gives its key.
-    fn memo(&mut self, memo: &Memo) -> (Ident, TokenStream) {
-        self.names += 1;
-        let (order, own, lasts) = (self.number, self.names, memo.lasts);
-        let borrow = |it: &Ident| quote!(let mut #it = __out.borrow_memo([#order, #own], #lasts););
-        let name = self.name(format!("__m{own}"), borrow);
-        self.after.push(quote!(__out.return_memo([#order, #own], #name);));
-        let parts = memo.key.iter().map(|part| match *part {
-            MemoKey::Id(var) => id(var).into_token_stream(),
-            MemoKey::Word(var) => {
-                let set = set(var);
-                quote!(#set.index, #set.bits)
-            }
-            MemoKey::Run(var) => {
-                let set = set(var);
-                quote!(__cx.number_of(#set))
-            }
-        });
-        (name, if memo.key.is_empty() { quote!([0]) } else { quote!([#(#parts),*]) })
-    }
-
     fn emit(&mut self) -> TokenStream {
         match &self.order.emit {
             Emit::Row(_) => {
@@ -221,19 +184,31 @@ impl Nest<'_> {
                 let (set, id, entry) = (set(*var), id(*var), self.entry(emit));
                 quote!(__out.each(#set, |#id| #entry);)
             }
-            Emit::Set { key, var, form, except } => {
-                let (key, set, except) =
-                    (self.terms(key), set(*var), except.iter().map(|&var| id(var)));
+            Emit::Set { key, var, form, masks } => {
+                let (key, set) = (self.terms(key), set(*var));
+                let masks: TokenStream = masks.iter().map(|&mask| self.mask(mask)).collect();
                 match form {
-                    SetForm::Word => quote!(__out.word([#(#key),*], #set #(.without(#except))*);),
+                    SetForm::Word => quote!(__out.word([#(#key),*], #set #masks);),
                     SetForm::Words => {
-                        quote!(__out.words([#(#key),*], #set, |__word| __word #(.without(#except))*);)
+                        quote!(__out.words([#(#key),*], #set, |__word| __word #masks);)
                     }
-                    SetForm::Run => {
-                        quote!(__out.run([#(#key),*], #set, |__word| __word #(.without(#except))*);)
-                    }
+                    SetForm::Run => quote!(__out.run([#(#key),*], #set, |__word| __word #masks);),
                     SetForm::Group(_) => quote!(__out.ids(#set);),
                 }
+            }
+        }
+    }
+
+    /// A method call that applies a mask to a word.
+    fn mask(&mut self, mask: Mask) -> TokenStream {
+        match mask {
+            Mask::Not(var) => {
+                let id = id(var);
+                quote!(.without(#id))
+            }
+            Mask::In(index) => {
+                let index = self.index(index);
+                quote!(.within(#index.members()))
             }
         }
     }

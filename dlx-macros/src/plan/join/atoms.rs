@@ -26,14 +26,23 @@ impl<'a> Joiner<'a, '_> {
         }
         let Access { source, key, rest } = self.access(at, atom);
         let key = self.ids(atom, &key);
-        if let (Some(form), &[Term::Var(var)]) = (self.set_form(source, &key), &atom.at(&rest)[..])
-        {
-            self.states[var.0] = State::Fetched(form);
-            self.origins[var.0] = key.iter().filter_map(|it| it.var()).map(MemoKey::Id).collect();
-            self.steps.push(Step::Fetch { source, key, var });
-        } else {
-            let slots = self.slots(&atom.at(&rest));
-            self.steps.push(Step::Rows { source, key, slots, bounds: Vec::new() });
+        let (form, rest) = (self.set_form(source, &key), atom.at(&rest));
+        let ids =
+            |terms: &[Term]| terms.iter().filter_map(|it| it.var()).map(MemoKey::Id).collect();
+        match (form, &rest[..]) {
+            (Some(form), &[Term::Var(var)]) => {
+                (self.states[var.0], self.origins[var.0]) = (State::Fetched(form), ids(&key));
+                self.steps.push(Step::Fetch { source, key, var });
+            }
+            (Some(form @ SetForm::Words), &[ref middle @ .., Term::Var(var)]) => {
+                let (slots, origin) = (self.slots(middle), ids(&[&key, middle].concat()));
+                (self.states[var.0], self.origins[var.0]) = (State::Fetched(form), origin);
+                self.steps.push(Step::Prefix { source, first: key[0], slots, var });
+            }
+            _ => {
+                let slots = self.slots(&rest);
+                self.steps.push(Step::Rows { source, key, slots, bounds: Vec::new() });
+            }
         }
         self.done(at);
     }
@@ -67,7 +76,13 @@ impl<'a> Joiner<'a, '_> {
         let (key, rest) = self.split(atom);
         if let Some(main) = self.job.staged.tables[at] {
             let passes = matches!(atom.at(&rest)[..], [Term::Var(var)] if self.could_pass(var));
-            let purpose = if passes { Purpose::PassOn } else { Purpose::Join };
+            let purpose =
+                match rest.iter().all(|&column| atom.column_of(atom.terms[column]) == Some(column))
+                {
+                    _ if passes => Purpose::PassOn,
+                    true => Purpose::JoinAll,
+                    false => Purpose::Join,
+                };
             let conditions = &self.job.staged.conditions[at];
             return self
                 .layout

@@ -9,28 +9,39 @@ impl Joiner<'_, '_> {
     /// Where a word of the delta goes to the head from within two lookups or more, lets all the
     /// words of its key share them.
     pub(super) fn by_runs(&mut self, emit: &Emit) -> Option<Emit> {
-        let (Emit::Set { key, var, form: SetForm::Word, except }, Step::Delta { table, .. }) =
+        let (Emit::Set { key, var, form: SetForm::Word, masks }, Step::Delta { table, .. }) =
             (emit, self.steps.first()?)
         else {
             return None;
         };
         let is_lookup = |step: &&Step| {
-            matches!(step, Step::Fetch { .. } | Step::Rows { .. } | Step::Exists { .. })
+            matches!(
+                step,
+                Step::Fetch { .. } | Step::Rows { .. } | Step::Prefix { .. } | Step::Exists { .. }
+            )
         };
+        // A memo ahead of the lookups removes repeats of the delta itself, for good.
+        let mut early = self.steps.iter().take_while(|step| !is_lookup(step));
+        let is_masked = |step: &Step| matches!(step, Step::Mask { .. });
         if !self.layout.tables[*table].kind.is_grouped()
             || self.steps.iter().filter(is_lookup).count() < 2
+            || early.any(|step| matches!(step, Step::Distinct(_)))
+            || self.steps.iter().any(is_masked)
         {
             return None;
         }
+        // Within one run, only what the loops so far have bound can differ.
+        let mut bound = Vec::new();
+        self.steps.retain_mut(|step| {
+            bound.extend(step.loop_variables());
+            let Step::Distinct(memo) = step else { return true };
+            memo.key.retain(|part| *part != MemoKey::Word(*var));
+            memo.key.push(MemoKey::Run(*var));
+            memo.lasts = false;
+            bound.iter().any(|&var| !memo.key.contains(&MemoKey::Id(var)))
+        });
         self.take_delta_by_key();
-        for step in &mut self.steps {
-            if let Step::Distinct(memo) = step
-                && let Some(part) = memo.key.iter_mut().find(|part| **part == MemoKey::Word(*var))
-            {
-                (*part, memo.lasts) = (MemoKey::Run(*var), false);
-            }
-        }
-        Some(Emit::Set { key: key.clone(), var: *var, form: SetForm::Run, except: except.clone() })
+        Some(Emit::Set { key: key.clone(), var: *var, form: SetForm::Run, masks: masks.clone() })
     }
 
     fn take_delta_by_key(&mut self) {
@@ -66,7 +77,7 @@ impl Joiner<'_, '_> {
             self.steps.pop();
             self.take_delta_by_key();
             self.steps.splice(at..at + 2, [Step::Union { of, index, var }]);
-            Emit::Set { key: key.to_vec(), var, form: SetForm::Words, except: Vec::new() }
+            Emit::Set { key: key.to_vec(), var, form: SetForm::Words, masks: Vec::new() }
         })
     }
 }

@@ -9,7 +9,7 @@ use crate::plan::{SetForm, Source, Step};
 impl Joiner<'_, '_> {
     /// Plans all the literals that are left.
     pub(super) fn join(&mut self) {
-        while self.check() || self.exists() || self.advance() {}
+        while self.check() || self.mask_word() || self.exists() || self.advance() {}
     }
 
     /// Takes the next atom if that needs no loop, and otherwise opens one.
@@ -56,13 +56,25 @@ impl Joiner<'_, '_> {
         next.inspect(|&at| self.run(at)).is_some()
     }
 
+    /// Tests all the ids of a fetched word at once.
+    fn mask_word(&mut self) -> bool {
+        let is_word = |var: &Var| self.states[var.0] == State::Fetched(SetForm::Word);
+        let test =
+            self.left.iter().find_map(|&at| Some((at, self.bitmap_test(at).filter(is_word)?)));
+        let Some((at, var)) = test else { return false };
+        let Some(index) = self.bitmap(at) else { return false };
+        self.steps.push(Step::Mask { var, index });
+        self.done(at);
+        true
+    }
+
     /// The literal that could run with the fewest loops over fetched sets, and no lookup.
     fn next_test(&self) -> Option<usize> {
         let is_reachable = |var: &Var| self.states[var.0] != State::Unbound;
         let is_test = |&at: &usize| {
             self.may_run(at)
                 && self.inputs(at).iter().all(is_reachable)
-                && self.exception(at).is_none()
+                && !self.is_left_to_head(at)
         };
         let tests = self.left.iter().copied().filter(is_test);
         tests.min_by_key(|&at| self.fetched(&self.inputs(at)).len())

@@ -78,7 +78,7 @@ enum State {
 
 /// A routine's orders, and the place of each plain atom that reads an index, with that index.
 pub fn plan(job: &Job, layout: &mut Layout) -> (Vec<Order>, Vec<(usize, Found)>) {
-    let clause = &job.staged.clause;
+    let clause = &job.staged.reduced();
     let word = match job.start {
         Start::Delta { literal, table } if layout.tables[table].kind.is_packed() => {
             let last = layout.tables[table].columns.last().zip(clause.body[literal].outer());
@@ -87,7 +87,7 @@ pub fn plan(job: &Job, layout: &mut Layout) -> (Vec<Order>, Vec<(usize, Found)>)
         _ => None,
     };
     let (mut orders, mut reads) = (Vec::new(), Vec::new());
-    for sequence in sequences::choose(clause, job.start, word, job.most_orders) {
+    for sequence in sequences::choose(&job.staged.clause, job.start, word, job.most_orders) {
         let mut joiner = Joiner {
             job,
             clause,
@@ -110,6 +110,7 @@ pub fn plan(job: &Job, layout: &mut Layout) -> (Vec<Order>, Vec<(usize, Found)>)
             Start::Seed(key) => joiner.seed(key),
         }
         joiner.join();
+        joiner.skip_repeated_sets();
         let emit = joiner.emit();
         let emit = joiner
             .through_union(&emit)

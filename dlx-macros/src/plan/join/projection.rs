@@ -6,7 +6,7 @@
 use super::{Joiner, State};
 use crate::ir::{Term, Var};
 use crate::plan::clause::Site;
-use crate::plan::{Memo, MemoKey, Step};
+use crate::plan::{Memo, MemoKey, SetForm, Step};
 
 /// Values of more variables than this seldom repeat, and are dear to remember.
 const WIDEST_KEY: usize = 4;
@@ -53,8 +53,31 @@ impl Joiner<'_, '_> {
         let is_new = |var: &Var| !self.forgotten.contains(var) && self.states[var.0] == State::Id;
         if self.has_skipped || dropped.iter().any(is_new) {
             (self.forgotten, self.has_skipped) = (dropped, false);
-            self.steps.push(Step::Distinct(Memo { key, lasts: self.are_finished(&self.left) }));
+            self.steps.push(Step::Distinct(Memo { key, lasts: self.may_skip_for_good() }));
         }
+    }
+
+    /// The same before the head, if that has loops of its own.
+    pub(super) fn skip_repeated_sets(&mut self) {
+        let is_long = |var: &Var| {
+            matches!(self.states[var.0], State::Fetched(SetForm::Group(_) | SetForm::Words))
+        };
+        if self.results().iter().any(is_long) {
+            self.skip_repeats();
+        }
+    }
+
+    /// Whether values that have been here in an earlier call can be skipped too.
+    ///
+    /// They can if what is left to join is finished. If it is not, each row that comes later must
+    /// find the earlier values by its own delta. It does if they rest on no moving row but this
+    /// routine's, which has been taken. A count is another matter: it has to be looked at again.
+    fn may_skip_for_good(&self) -> bool {
+        let moves = |at: &&usize| self.job.staged.tables[**at].is_some();
+        let counts = |&at: &usize| self.clause.body[at].is_ordered();
+        let rests_on_delta = self.taken.iter().filter(moves).count() <= 1;
+        self.are_finished(&self.left)
+            || rests_on_delta && !self.left.iter().filter(moves).any(counts)
     }
 
     /// The literals that open variables connect to the next atom, if nothing else needs those

@@ -54,6 +54,21 @@ pub struct StagedClause {
     pub is_needed: bool,
 }
 
+impl StagedClause {
+    /// The clause as its joins see it: the runtime has already applied the constants of its
+    /// reducible atoms.
+    pub fn reduced(&self) -> Clause {
+        let mut clause = self.clause.clone();
+        for &at in &self.reducible {
+            if let Literal::Atom(atom) = &mut clause.body[at] {
+                let constants = atom.terms.iter_mut().filter(|term| matches!(term, Term::Const(_)));
+                constants.for_each(|term| *term = Term::Wildcard);
+            }
+        }
+        clause
+    }
+}
+
 /// A clause as a seed, or as the delta of one of its literals sets it off.
 pub struct Routine {
     /// Its place in the stage, as is that of the table that it writes to.

@@ -4,8 +4,9 @@ use hashbrown::HashMap;
 
 use super::{Context, Routine};
 use crate::store::{
-    Buffer, Format, Group, Index, Intersection, Memo, Repeats, Union, Word, pack, sort_rows,
+    Buffer, Format, Group, Index, Intersection, Memo, Repeats, Union, Word, hash, pack, sort_rows,
 };
+use crate::values::Sample;
 
 /// How many ids one call may write before its repeats are removed.
 const ROOMY: usize = 1 << 22;
@@ -252,10 +253,13 @@ impl Out {
             interval = interval.min(budget.join / 8);
         } else if self.ids.len() > self.mark {
             let written = self.ids.len();
-            if self.repeats == Repeats::Nothing {
+            // Only distinct rows count against a row limit.
+            let is_sorted = self.repeats == Repeats::Nothing
+                && (watch.could_stop(self.rows()) || self.has_many_repeats());
+            if is_sorted {
                 self.drop_repeats();
             }
-            if self.repeats != Repeats::Counted {
+            if is_sorted || self.repeats == Repeats::Impossible {
                 distinct = self.rows();
             }
             self.dropped += ((written - self.ids.len()) / self.format.stride()) as u64;
@@ -265,6 +269,15 @@ impl Out {
         self.next_pause = self.visited + interval;
         self.is_stopped |= watch.is_halted() || cx.referee.is_some_and(|it| !it(self.used().join));
         self.is_stopped
+    }
+
+    /// Whether sorting would at least halve the ids, as far as a sample tells.
+    fn has_many_repeats(&self) -> bool {
+        let entries = self.ids.chunks_exact(self.format.stride());
+        let count = entries.len();
+        let Some(mut sample) = Sample::new(count) else { return true };
+        entries.for_each(|entry| sample.add(&[hash(&entry[..self.format.width])]));
+        sample.distinct() * 2 < count
     }
 
     fn drop_repeats(&mut self) {

@@ -213,7 +213,7 @@ pub struct ClausePlan {
 pub struct AtomPlan {
     /// The relation.
     pub relation: usize,
-    /// Each column that has a constant, and that constant.
+    /// Each column that has a constant, and that constant. The joins read no such column.
     pub constants: &'static [(usize, usize)],
     /// Each column that has a variable of another such atom, and that variable.
     pub variables: &'static [(usize, usize)],

@@ -70,20 +70,17 @@ impl<'a> Env<'a> {
 }
 
 #[cold]
-fn reduce(env: &Env, atoms: &'static [AtomPlan], thorough: bool) -> Reduction {
-    let len = |atom: &AtomPlan| env.rows_of(atom).len();
-    if atoms.iter().any(|atom| len(atom) == 0) {
-        return Reduction { atoms: Vec::new(), is_empty: true };
-    }
-    let can_filter = |atom: &AtomPlan| !atom.constants.is_empty() || !atom.variables.is_empty();
+fn reduce(env: &Env, plans: &'static [AtomPlan], thorough: bool) -> Reduction {
+    let atoms: Vec<Atom> = plans.iter().map(|plan| Atom::new(env, plan)).collect();
+    let mut reducer = Reducer { env, atoms, thorough };
     let least = if thorough { 1 } else { env.watch.threshold(FEW_ROWS) };
-    if !atoms.iter().any(|atom| can_filter(atom) && len(atom) >= least) {
-        return Reduction::default();
+    let can_shrink = |atom: &Atom| !atom.plan.variables.is_empty() && atom.rows().len() >= least;
+    if reducer.is_empty() || !reducer.atoms.iter().any(can_shrink) {
+        return reducer.finish();
     }
-    let states = atoms.iter().map(|plan| Atom::new(plan, env.rows_of(plan))).collect();
-    let mut reducer = Reducer { env, atoms: states, thorough };
+    reducer.atoms.iter_mut().for_each(|atom| atom.sample = atom.rows().sample(SAMPLE));
     // An acyclic body needs a pass from its leaves to its root, and one back.
-    for _ in 0..atoms.len() * (atoms.len() + 1) {
+    for _ in 0..plans.len() * (plans.len() + 1) {
         let Some((next, filter, passing)) = reducer.most_promising() else { break };
         reducer.visit(next, &filter, passing);
     }
@@ -109,15 +106,16 @@ struct Atom<'a> {
 }
 
 impl<'a> Atom<'a> {
-    fn new(plan: &'static AtomPlan, whole: &'a Rows) -> Self {
-        Self {
-            plan,
-            whole,
-            left: None,
-            sample: whole.sample(SAMPLE),
-            ids: Vec::new(),
-            is_due: true,
-        }
+    /// Starts with the rows that have the atom's constants. The joins do not test those again.
+    fn new(env: &Env<'a>, plan: &'static AtomPlan) -> Self {
+        let whole = env.rows_of(plan);
+        let condition = |&(column, constant): &(usize, usize)| {
+            (whole.place(column), Condition::Is(env.database.constants[constant]))
+        };
+        let filter = Filter(plan.constants.iter().map(condition).collect());
+        let left =
+            (!filter.0.is_empty()).then(|| whole.filtered(&filter, env.threads_for(whole.len())));
+        Self { plan, whole, left, sample: Vec::new(), ids: Vec::new(), is_due: true }
     }
 
     fn rows(&self) -> &Rows {
@@ -147,15 +145,10 @@ impl Reducer<'_> {
         })
     }
 
-    /// An atom's constants, and the ids that each neighbour has for each of its variables.
+    /// The ids that each neighbour has for each of an atom's variables, the rarest first.
     fn filter(&self, number: usize) -> Filter {
         let Atom { plan, whole, .. } = self.atoms[number];
         let mut filter = Filter::default();
-        for &(column, constant) in plan.constants {
-            filter
-                .0
-                .push((whole.place(column), Condition::Is(self.env.database.constants[constant])));
-        }
         let others = self.atoms.iter().enumerate().filter(|&(other, _)| other != number);
         for (_, other) in others {
             for (&(_, variable), ids) in other.plan.variables.iter().zip(&other.ids) {
@@ -199,8 +192,12 @@ impl Reducer<'_> {
         }
     }
 
+    fn is_empty(&self) -> bool {
+        self.atoms.iter().any(|atom| atom.rows().len() == 0)
+    }
+
     fn finish(self) -> Reduction {
-        let is_empty = self.atoms.iter().any(|atom| atom.rows().len() == 0);
+        let is_empty = self.is_empty();
         let reduced = |atom: Atom| {
             let indexes = self.env.database.plan.relations[atom.plan.relation].indexes.len();
             Some(Reduced { rows: atom.left?, indexes: vec![LazyIndex::new(); indexes] })

@@ -40,6 +40,11 @@ impl<'a> Watch<'a> {
         }
     }
 
+    /// Whether a relation of this many rows would pass the row limit.
+    pub(super) fn could_stop(&self, rows: usize) -> bool {
+        self.control.and_then(|control| control.row_limit).is_some_and(|limit| rows as u64 > limit)
+    }
+
     /// Whether all that has been done so far is whole.
     pub(crate) fn verdict(&self) -> Result<(), Stopped> {
         self.check(0);

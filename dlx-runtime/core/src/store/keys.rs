@@ -79,12 +79,31 @@ impl Keys {
         if key.len() == 1 {
             return first;
         }
-        self.search(&self.tables[first], key).unwrap_or_else(|index| {
-            self.len += 1;
-            self.ids.extend_from_slice(key);
-            let bits = u32::try_from(self.len).expect("dlx: a relation has over 2^32 keys");
-            self.arena.add(&mut self.tables[first], Word { index, bits });
-            self.len
+        let index = match self.search(&self.tables[first], key) {
+            Ok(number) => return number,
+            Err(tag) => tag,
+        };
+        self.len += 1;
+        self.ids.extend_from_slice(key);
+        let bits = u32::try_from(self.len).expect("dlx: a relation has over 2^32 keys");
+        self.arena.add(&mut self.tables[first], Word { index, bits });
+        self.len
+    }
+
+    /// The wide keys that start with `id`, each with its number.
+    #[inline(always)]
+    pub(super) fn starting_with<const KEY: usize>(
+        &self,
+        id: u32,
+    ) -> impl Iterator<Item = ([u32; KEY], usize)> {
+        let slots = self.tables.get(self.find_first(id)).map_or(&[][..], |it| self.arena.slots(it));
+        slots.iter().filter(|slot| slot.bits != 0).map(move |slot| {
+            let number = slot.bits as usize;
+            let id = |at: usize| match KEY {
+                2 => [id, slot.index][at],
+                _ => self.wide_key(number, KEY)[at],
+            };
+            (std::array::from_fn(id), number)
         })
     }
 

@@ -2,7 +2,7 @@
 
 use super::hashed_keys::HashedKeys;
 use super::keys::Keys;
-use super::with_width;
+use super::{Buffer, with_width};
 use crate::prefetch::{AHEAD, prefetch};
 
 /// Where a list lies in the arena, counted in rows. Its room is its length's next power of two.
@@ -18,7 +18,7 @@ pub struct Lists {
     keys: Keys,
     /// By the number of the key. List 0 stays empty.
     lists: Vec<List>,
-    arena: Vec<u32>,
+    arena: Buffer,
     /// The columns of a row after its key. A row with none is stored as one id.
     tail: usize,
     /// Every row so far, if one can come twice.
@@ -31,7 +31,7 @@ impl Lists {
     pub(crate) fn new(key: usize, columns: usize, repeats: bool) -> Self {
         let seen = repeats.then(|| HashedKeys::new(columns.max(1)));
         let (keys, lists) = (Keys::new(key), vec![List::default()]);
-        Self { keys, lists, arena: Vec::new(), tail: columns - key, seen, len: 0 }
+        Self { keys, lists, arena: Buffer::default(), tail: columns - key, seen, len: 0 }
     }
 
     /// The rest of the rows with this key.
@@ -72,15 +72,21 @@ impl Lists {
     fn push(&mut self, key: &[u32], tail: &[u32]) {
         let number = self.keys.find_or_add(key);
         if number >= self.lists.len() {
-            self.lists.resize(self.keys.end(), List::default());
+            match key.len() {
+                1 => self.lists.resize(self.keys.end(), List::default()),
+                _ => self.lists.push(List::default()),
+            }
         }
         let (list, width) = (&mut self.lists[number], tail.len());
         let (start, len) = (list.start as usize * width, list.len as usize * width);
         if list.len & list.len.wrapping_sub(1) == 0 {
-            let end = self.arena.len();
+            let (end, room) = (self.arena.len(), (2 * len).max(width));
             list.start = u32::try_from(end / width).expect("dlx: an index has over 2^32 rows");
-            self.arena.extend_from_within(start..start + len);
-            self.arena.resize(end + (2 * len).max(width), 0);
+            self.arena.spare(room);
+            self.arena.advance(room);
+            if len > 0 {
+                self.arena.copy_within(start..start + len, end);
+            }
         }
         self.arena[list.start as usize * width + len..][..width].copy_from_slice(tail);
         list.len += 1;

@@ -12,12 +12,12 @@ const LONGEST_REST: u32 = 32 * WINDOW;
 /// A key of one column has a slot to itself, in memory bounded by its domain.
 const MOST_SLOTS: usize = 1 << 18;
 
-/// A cache from a few ids to a truth value, in which a new entry may displace an old one.
+/// A cache from a few ids to 32 bits, in which a new entry may displace an old one.
 ///
 /// Forgetting costs only time. So a memo that saves less than it costs stops looking for a while.
 #[derive(Default)]
 pub struct Memo {
-    /// Each slot is a key and then its stamp: twice the epoch, plus the value.
+    /// Each slot is a key, the epoch in which it was put, and its value.
     slots: Vec<u32>,
     epoch: u32,
     /// The entries put in this epoch.
@@ -37,7 +37,7 @@ pub struct Memo {
 impl Memo {
     /// Begins a call of its join. Unless the memo `lasts`, that empties it.
     pub(crate) fn begin(&mut self, lasts: bool) {
-        if self.epoch >= u32::MAX / 2 {
+        if self.epoch == u32::MAX {
             *self = Self::default();
         }
         if !lasts || self.epoch == 0 {
@@ -47,67 +47,81 @@ impl Memo {
 
     /// The value of `key`, if it is remembered. `visited` is the count of rows visited so far.
     #[inline(always)]
-    pub fn get<const KEY: usize>(&mut self, key: [u32; KEY], visited: u64) -> Option<bool> {
+    pub fn get<const KEY: usize>(&mut self, key: [u32; KEY], visited: u64) -> Option<u32> {
+        let value = self.look_up(key, visited);
+        self.hits += u32::from(value.is_some());
+        value
+    }
+
+    /// Remembers the value of `key`.
+    #[inline(always)]
+    pub fn put<const KEY: usize>(&mut self, key: [u32; KEY], value: u32) {
+        if self.resting > 0 {
+            return;
+        }
+        self.entries += 1;
+        let slots = self.slots.len() / (KEY + 2);
+        let may_grow = slots < MOST_SLOTS || KEY == 1 && key[0] as usize >= slots;
+        if self.entries * 2 > slots && may_grow {
+            self.grow::<KEY>();
+        }
+        self.write(key, value);
+    }
+
+    /// Those of `bits` that `key` has not come with before, as far as it remembers.
+    #[inline(always)]
+    pub fn unseen<const KEY: usize>(&mut self, key: [u32; KEY], bits: u32, visited: u64) -> u32 {
+        let Some(seen) = self.look_up(key, visited) else {
+            self.put(key, bits);
+            return bits;
+        };
+        self.write(key, seen | bits);
+        self.hits += u32::from(bits & seen != 0);
+        bits & !seen
+    }
+
+    #[inline(always)]
+    fn look_up<const KEY: usize>(&mut self, key: [u32; KEY], visited: u64) -> Option<u32> {
+        if self.lookups == WINDOW {
+            self.review(visited);
+        }
         if self.resting > 0 {
             self.resting -= 1;
             self.visited = visited;
             return None;
         }
         self.lookups += 1;
-        if self.lookups == WINDOW {
-            self.review(visited);
-        }
-        let slot = self.slots.get(self.place(key)..)?.get(..KEY + 1)?;
-        let is_hit = slot[..KEY] == key && slot[KEY] / 2 == self.epoch;
-        self.hits += u32::from(is_hit);
-        is_hit.then_some(slot[KEY] % 2 == 1)
+        let slot = self.slots.get(self.place(key)..)?.get(..KEY + 2)?;
+        (slot[..KEY] == key && slot[KEY] == self.epoch).then_some(slot[KEY + 1])
     }
 
-    /// Remembers the value of `key`.
     #[inline(always)]
-    pub fn put<const KEY: usize>(&mut self, key: [u32; KEY], value: bool) {
-        if self.resting > 0 {
-            return;
-        }
-        self.entries += 1;
-        let slots = self.slots.len() / (KEY + 1);
-        if self.entries * 2 > slots && (slots < MOST_SLOTS || KEY == 1 && key[0] as usize >= slots)
-        {
-            self.grow::<KEY>();
-        }
+    fn write<const KEY: usize>(&mut self, key: [u32; KEY], value: u32) {
         let place = self.place(key);
-        self.slots[place..place + KEY].copy_from_slice(&key);
-        self.slots[place + KEY] = self.epoch * 2 + u32::from(value);
-    }
-
-    /// Whether `key` is new, as far as it remembers. Afterwards it is not.
-    #[inline(always)]
-    pub fn is_new<const KEY: usize>(&mut self, key: [u32; KEY], visited: u64) -> bool {
-        let is_new = self.get(key, visited).is_none();
-        if is_new {
-            self.put(key, true);
-        }
-        is_new
+        let slot = &mut self.slots[place..place + KEY + 2];
+        slot[..KEY].copy_from_slice(&key);
+        slot[KEY..].copy_from_slice(&[self.epoch, value]);
     }
 
     #[inline(always)]
     fn place<const KEY: usize>(&self, key: [u32; KEY]) -> usize {
-        let slots = self.slots.len() / (KEY + 1);
+        let slots = self.slots.len() / (KEY + 2);
         let slot = match key[..] {
             [id] => id as usize & slots.wrapping_sub(1),
             _ => slot_of(hash(&key), slots),
         };
-        slot * (KEY + 1)
+        slot * (KEY + 2)
     }
 
     #[cold]
     fn grow<const KEY: usize>(&mut self) {
-        let slots = (4 * self.slots.len() / (KEY + 1)).max(64);
-        let old = std::mem::replace(&mut self.slots, vec![0; slots * (KEY + 1)]);
+        let slots = (4 * self.slots.len() / (KEY + 2)).max(64);
+        let old = std::mem::replace(&mut self.slots, vec![0; slots * (KEY + 2)]);
+        let epoch = self.epoch;
         self.entries = 0;
-        for slot in old.chunks_exact(KEY + 1).filter(|slot| slot[KEY] / 2 == self.epoch) {
+        for slot in old.chunks_exact(KEY + 2).filter(|slot| slot[KEY] == epoch) {
             let place = self.place::<KEY>(std::array::from_fn(|at| slot[at]));
-            self.slots[place..=place + KEY].copy_from_slice(slot);
+            self.slots[place..place + KEY + 2].copy_from_slice(slot);
             self.entries += 1;
         }
     }
@@ -118,7 +132,7 @@ impl Memo {
         // Each lookup follows a visit that no hit can save.
         let window = visited.saturating_sub(self.visited + u64::from(WINDOW));
         self.after_misses += window as f32;
-        self.misses += (WINDOW - self.hits) as f32;
+        self.misses += WINDOW.saturating_sub(self.hits) as f32;
         let per_miss = 1.0 + self.after_misses / self.misses.max(1.0);
         if self.misses > 4.0 * WINDOW as f32 {
             (self.after_misses, self.misses) = (self.after_misses / 2.0, self.misses / 2.0);

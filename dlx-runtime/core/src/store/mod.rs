@@ -38,6 +38,7 @@ use block::Block;
 pub(crate) use buffer::Buffer;
 pub(crate) use filter::{Condition, Filter, Format};
 pub use finished_sets::FinishedSets;
+pub(crate) use hashed_keys::hash;
 pub use index::{Group, Index};
 pub(crate) use index_build::IndexSpec;
 pub use intersection::Intersection;

@@ -72,6 +72,17 @@ impl Sets {
         self.arena.slots(&self.leaves[self.keys.find(&key)].set)
     }
 
+    /// Each key of two columns or more that starts with `id`, and its last ids.
+    #[inline(always)]
+    pub fn starting_with<const KEY: usize>(
+        &self,
+        id: u32,
+    ) -> impl Iterator<Item = ([u32; KEY], &[Word])> {
+        self.keys
+            .starting_with(id)
+            .map(|(key, leaf)| (key, self.arena.slots(&self.leaves[leaf].set)))
+    }
+
     /// Whether the row of `key` and then `last` is there.
     #[inline]
     pub fn contains<const KEY: usize>(&self, key: [u32; KEY], last: u32) -> bool {

@@ -1,6 +1,6 @@
 //! Up to 32 neighbouring ids as one value.
 
-use super::{Buffer, with_width};
+use super::{BitSet, Buffer, with_width};
 
 /// The ids `32 * index + i`, for each bit `i` that is set.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,6 +22,13 @@ impl Word {
     #[inline(always)]
     pub fn contains(self, id: u32) -> bool {
         self.without(id).bits != self.bits
+    }
+
+    /// Those of its ids that are in `set`.
+    #[inline(always)]
+    #[must_use]
+    pub fn within(self, set: &BitSet) -> Self {
+        Self { index: self.index, bits: self.bits & set.bits(self.index) }
     }
 
     /// This word less `id`.

@@ -40,7 +40,7 @@ impl Bounds {
 
     /// Whether `count` codes within these bounds are dense enough to number by subtraction.
     pub(crate) fn is_dense(self, count: usize) -> bool {
-        self.greatest.saturating_sub(self.least) < (2 * count as u64 + 64).min(MOST_SLOTS)
+        self.greatest.saturating_sub(self.least) < (4 * count as u64 + 64).min(MOST_SLOTS)
     }
 }
 
