@@ -8,12 +8,17 @@ use dlx_lang::{Kind, Model, Program, Relation};
 
 /// The single seeds have shapes that are rare among the others.
 const DEFAULT_SEEDS: &str = "0..240,512,538,1031";
+const DEFAULT_JOINS: &str = "0..60";
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rerun-if-env-changed=DLX_SEEDS");
     let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
-    let seeds = seeds(&env::var("DLX_SEEDS").unwrap_or_else(|_| DEFAULT_SEEDS.to_owned()));
+    let joins = join(seeds("DLX_JOINS", DEFAULT_JOINS), join_subject);
+    write(
+        &folder.join("joins.rs"),
+        &format!("pub static SUBJECTS: &[crate::Subject] = &[{joins}];"),
+    );
+    let seeds = seeds("DLX_SEEDS", DEFAULT_SEEDS);
     let mut index = String::new();
     for seed in &seeds {
         write(&folder.join(format!("seed_{seed}.rs")), &module(*seed));
@@ -25,12 +30,14 @@ fn main() {
     write(&folder.join("seeds.rs"), &index);
 }
 
-/// Reads a list such as `7,100..140`.
-fn seeds(list: &str) -> Vec<u64> {
+/// Reads a list such as `7,100..140` from the environment.
+fn seeds(variable: &str, default: &str) -> Vec<u64> {
+    println!("cargo::rerun-if-env-changed={variable}");
+    let list = env::var(variable).unwrap_or_else(|_| default.to_owned());
     let number = |text: &str| -> u64 {
         text.trim()
             .parse()
-            .unwrap_or_else(|_| panic!("DLX_SEEDS is `{list}`, not a list like `7,100..140`"))
+            .unwrap_or_else(|_| panic!("{variable} is `{list}`, not a list like `7,100..140`"))
     };
     let range = |item: &str| match item.split_once("..") {
         Some((first, end)) => number(first)..number(end),
@@ -39,7 +46,7 @@ fn seeds(list: &str) -> Vec<u64> {
     let mut seeds: Vec<_> = list.split(',').flat_map(range).collect();
     seeds.sort_unstable();
     seeds.dedup();
-    assert!(!seeds.is_empty(), "DLX_SEEDS is `{list}`, which names no seed");
+    assert!(!seeds.is_empty(), "{variable} is `{list}`, which names no seed");
     seeds
 }
 
@@ -49,6 +56,33 @@ fn write(path: &Path, text: &str) {
 
 fn join<T>(items: impl IntoIterator<Item = T>, text: impl Fn(T) -> String) -> String {
     items.into_iter().map(text).collect::<Vec<_>>().join(", ")
+}
+
+/// An expression for the `Subject` of `tests/joins`.
+fn join_subject(seed: u64) -> String {
+    let generated = dlx_generator::joins::Join::new(seed);
+    let fields = join(generated.inputs.iter().enumerate(), |(input, &arity)| {
+        let row = join(0..arity, |column| format!("row[{column}]"));
+        let row = if arity == 1 { row } else { format!("({row})") };
+        format!("r{input}: inputs[{input}].iter().map(|row| {row}).collect()")
+    });
+    let row = match generated.head.len() {
+        1 => "row".to_owned(),
+        width => join(0..width, |column| format!("row.{column}")),
+    };
+    format!(
+        "{{
+    dlx_runtime::dlx! {{\n{generated}}}
+    fn load(inputs: &[crate::Rows]) -> Case {{ Case {{ {fields} }} }}
+    fn dump(output: &CaseOutput) -> crate::Rows {{ output.out.iter().map(|row| vec![{row}]).collect() }}
+    crate::Subject {{
+        seed: {seed},
+        plan: Case::PLAN,
+        run: |inputs, threads, control| dump(&load(inputs).run_parallel_with(threads, control).unwrap()),
+        start: |inputs| dump(load(inputs).start().view()),
+    }}
+}}"
+    )
 }
 
 fn module(seed: u64) -> String {

@@ -55,12 +55,12 @@ fn the_plan_shows_each_optimisation() {
     let walks = "struct P; input e(u32, u32); input l(u32, u32, u32); growing w(u32, u32, u32);
         output r(u32, u32); w(a, x, y) :- l(a, x, y); w(a, x, z) :- w(a, x, y), w(a, y, z);";
     let cases: [(&str, &str, &[&str], &str); 9] = [
-        (walks, "r(a, y)", &["e(a, x)", "w(a, x, y)"], "fetch kept w"),
-        (walks, "r(a, y)", &["e(a, x)", "e(x, y)", "w(a, x, y)"], "kept w"),
+        (walks, "r(a, y)", &["e(a, x)", "w(a, x, y)"], "fetch finished w"),
+        (walks, "r(a, y)", &["e(a, x)", "e(x, y)", "w(a, x, y)"], "finished w"),
         (pairs, "r(x, z)", &["r(x, y)", "e(y, z)"], "independent blocks"),
         (pairs, "r(x, z)", &["e(x, y)", "r(y, z)"], "independent blocks"),
         (pairs, "r(x, y)", &["e(a, x)", "r(a, b)", "e(b, y)"], "by their depth"),
-        (pairs, "r(p, o)", &["f(p, q)", "r(q, s)", "r(s, o)"], "table r#"),
+        (pairs, "r(p, o)", &["f(p, q)", "r(q, s)", "r(s, o)"], "a replica"),
         (triples, "t(a, b, c)", &["e(a, b)", "e(b, c)", "e(a, c)"], "intersect with"),
         (triples, "t(a, b, c)", &["e(a, b)", "e(b, c)"], "no row can repeat"),
         (game, "!g(x, y)", &["w(y)", "m(x, y)"], "table g[0]: a counter for each key\n"),

@@ -5,6 +5,7 @@
 
 mod body;
 mod inputs;
+pub mod joins;
 mod rule;
 mod rust;
 mod schema;

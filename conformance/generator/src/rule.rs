@@ -20,7 +20,10 @@ impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let split = if self.split { "#[split] " } else { "" };
         let neck = if self.parts.is_empty() { "" } else { " :- " };
-        write!(f, "{split}{}{neck}{};", self.heads.join(", "), self.parts.join(", "))
+        let text = format!("{}{neck}{};", self.heads.join(", "), self.parts.join(", "));
+        // The attribute cannot change a rule's meaning, so any rule in eight may have it.
+        let order = if text.len() % 8 == 0 { "#[written_order] " } else { "" };
+        write!(f, "{split}{order}{text}")
     }
 }
 

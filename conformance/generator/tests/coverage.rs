@@ -22,6 +22,7 @@ fn the_first_programs_use_the_whole_language() {
         "()",
         "init {",
         "#[split]",
+        "#[written_order]",
         "forall q",
         " => ",
         " | ",

@@ -17,3 +17,4 @@ mod models;
 pub mod names;
 mod shrinking;
 mod well_founded;
+mod work;

@@ -9,7 +9,7 @@ use crate::plan::clause::Site;
 use crate::plan::{Memo, MemoKey, SetForm, Step};
 
 /// Values of more variables than this seldom repeat, and are dear to remember.
-const WIDEST_KEY: usize = 4;
+const WIDEST_KEY: usize = 5;
 
 impl Joiner<'_, '_> {
     /// If the next atoms only have to have a match, plans them as a test that stops at the first.

@@ -4,9 +4,9 @@ use hashbrown::HashMap;
 
 use super::{Context, Routine};
 use crate::store::{
-    Buffer, Format, Group, Index, Intersection, Memo, Repeats, Union, Word, hash, pack, sort_rows,
+    Buffer, Format, Group, Index, Intersection, Memo, Repeats, Union, Word, drop_repeats,
+    has_many_repeats, pack,
 };
-use crate::values::Sample;
 
 /// How many ids one call may write before its repeats are removed.
 const ROOMY: usize = 1 << 22;
@@ -254,12 +254,12 @@ impl Out {
         } else if self.ids.len() > self.mark {
             let written = self.ids.len();
             // Only distinct rows count against a row limit.
-            let is_sorted = self.repeats == Repeats::Nothing
-                && (watch.could_stop(self.rows()) || self.has_many_repeats());
-            if is_sorted {
-                self.drop_repeats();
+            let is_distinct = self.repeats == Repeats::Nothing
+                && (watch.could_stop(self.rows()) || has_many_repeats(&self.ids, self.format));
+            if is_distinct {
+                drop_repeats(&mut self.ids, self.format);
             }
-            if is_sorted || self.repeats == Repeats::Impossible {
+            if is_distinct || self.repeats == Repeats::Impossible {
                 distinct = self.rows();
             }
             self.dropped += ((written - self.ids.len()) / self.format.stride()) as u64;
@@ -269,31 +269,5 @@ impl Out {
         self.next_pause = self.visited + interval;
         self.is_stopped |= watch.is_halted() || cx.referee.is_some_and(|it| !it(self.used().join));
         self.is_stopped
-    }
-
-    /// Whether sorting would at least halve the ids, as far as a sample tells.
-    fn has_many_repeats(&self) -> bool {
-        let entries = self.ids.chunks_exact(self.format.stride());
-        let count = entries.len();
-        let Some(mut sample) = Sample::new(count) else { return true };
-        entries.for_each(|entry| sample.add(&[hash(&entry[..self.format.width])]));
-        sample.distinct() * 2 < count
-    }
-
-    fn drop_repeats(&mut self) {
-        let (ids, stride) = (&mut self.ids, self.format.stride());
-        let mut len = sort_rows(ids, stride) * stride;
-        if self.format.packed {
-            let end = std::mem::replace(&mut len, stride);
-            for at in (stride..end).step_by(stride) {
-                if ids[at..at + stride - 1] == ids[len - stride..len - 1] {
-                    ids[len - 1] |= ids[at + stride - 1];
-                } else {
-                    ids.copy_within(at..at + stride, len);
-                    len += stride;
-                }
-            }
-        }
-        ids.truncate(len);
     }
 }

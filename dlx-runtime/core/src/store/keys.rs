@@ -3,7 +3,10 @@
 use super::Word;
 use super::hashed_keys::hash;
 use super::word_sets::{Arena, WordSet};
-use crate::prefetch::{AHEAD, prefetch};
+use crate::prefetch::prefetch;
+
+/// The most rows whose keys are numbered at once.
+pub(super) const BATCH: usize = 32;
 
 /// How many neighbouring ids are numbered together.
 const PAGE: usize = 32;
@@ -107,30 +110,40 @@ impl Keys {
         })
     }
 
-    /// For a loop that adds the key at the start of each of `rows`: asks for what later ones need,
-    /// and gives the likely number of one that is soon to come.
+    /// [`Self::find_or_add`] for the key at the start of each of a few rows.
+    ///
+    /// Each step of the search is taken for all keys before the next, so their cache misses overlap.
     #[inline(always)]
-    pub(super) fn look_ahead(&self, rows: &[u32], stride: usize, width: usize) -> usize {
-        let key = |ahead: usize| rows.get(ahead * stride..ahead * stride + width);
-        if width < 2 {
-            return key(AHEAD).map_or(0, |key| self.find(key));
+    pub(super) fn number_batch(
+        &mut self,
+        rows: &[u32],
+        stride: usize,
+        width: usize,
+    ) -> [u32; BATCH] {
+        let keys = || rows.chunks_exact(stride).map(|row| &row[..width]);
+        let mut numbers = [0; BATCH];
+        if width > 1 {
+            for (first, key) in numbers.iter_mut().zip(keys()) {
+                *first = self.find_first(key[0]) as u32;
+                prefetch(&self.tables, *first as usize);
+            }
+            for (&first, key) in numbers.iter().zip(keys()) {
+                if let Some(table) = self.tables.get(first as usize) {
+                    self.arena.prefetch_word(table, tag(key));
+                }
+            }
         }
-        // A run of one first id finds its table in the cache.
-        let table = |key: &[u32]| self.tables.get(self.find_first(key[0]));
-        let Some(far) = key(AHEAD + AHEAD / 2) else { return 0 };
-        if far[0] == rows[0] && table(far).is_some_and(|table| table.len() < 4096) {
-            return 0;
-        }
-        prefetch(&self.tables, self.find_first(far[0]));
-        if let Some((key, table)) = key(AHEAD).and_then(|key| Some((key, table(key)?))) {
-            self.arena.prefetch_word(table, tag(key));
-        }
-        let near = key(AHEAD / 2).and_then(|key| Some(self.arena.guess(table(key)?, tag(key))));
-        let number = near.unwrap_or(0) as usize;
         if width > 2 {
-            prefetch(&self.ids, number * width);
+            for (&first, key) in numbers.iter().zip(keys()) {
+                let guess =
+                    self.tables.get(first as usize).map(|it| self.arena.guess(it, tag(key)));
+                prefetch(&self.ids, guess.unwrap_or(0).saturating_sub(1) as usize * width);
+            }
         }
-        number
+        for (number, key) in numbers.iter_mut().zip(keys()) {
+            *number = self.find_or_add(key) as u32;
+        }
+        numbers
     }
 
     /// A *handle* is one id from which a key and its number can be had again: the key itself if it

@@ -1,9 +1,9 @@
 //! A hash index of a growing relation: a list of rows for each key.
 
 use super::hashed_keys::HashedKeys;
-use super::keys::Keys;
+use super::keys::{BATCH, Keys};
 use super::{Buffer, with_width};
-use crate::prefetch::{AHEAD, prefetch};
+use crate::prefetch::prefetch;
 
 /// Where a list lies in the arena, counted in rows. Its room is its length's next power of two.
 #[derive(Clone, Copy, Default)]
@@ -51,32 +51,29 @@ impl Lists {
         self.len
     }
 
-    pub(super) fn absorb(&mut self, mut rows: &[u32]) {
+    pub(super) fn absorb(&mut self, rows: &[u32]) {
         let (key, tail) = (self.keys.width(), self.tail);
         with_width!(key in [1, 2] => with_width!(tail in [1, 2] => {
             let stride = (key + tail).max(1);
-            while let Some(row) = rows.get(..stride) {
-                prefetch(&self.lists, self.keys.look_ahead(rows, stride, key));
-                if let (Some(seen), Some(later)) = (&self.seen, rows.get(AHEAD * stride..(AHEAD + 1) * stride)) {
-                    seen.prefetch_slot(later);
+            for rows in rows.chunks(BATCH * stride) {
+                let lists = self.keys.number_batch(rows, stride, key);
+                self.lists.resize(self.keys.end(), List::default());
+                let batch = || lists.iter().map(|&list| list as usize).zip(rows.chunks_exact(stride));
+                for (list, row) in batch() {
+                    prefetch(&self.lists, list);
+                    self.seen.iter().for_each(|seen| seen.prefetch_slot(row));
                 }
-                rows = &rows[stride..];
-                if self.seen.as_mut().is_none_or(|seen| seen.len() < seen.find_or_add(row)) {
-                    self.push(&row[..key], &row[stride - tail.max(1)..]);
+                for (list, row) in batch() {
+                    if self.seen.as_mut().is_none_or(|seen| seen.len() < seen.find_or_add(row)) {
+                        self.push(list, &row[stride - tail.max(1)..]);
+                    }
                 }
             }
         }));
     }
 
     #[inline(always)]
-    fn push(&mut self, key: &[u32], tail: &[u32]) {
-        let number = self.keys.find_or_add(key);
-        if number >= self.lists.len() {
-            match key.len() {
-                1 => self.lists.resize(self.keys.end(), List::default()),
-                _ => self.lists.push(List::default()),
-            }
-        }
+    fn push(&mut self, number: usize, tail: &[u32]) {
         let (list, width) = (&mut self.lists[number], tail.len());
         let (start, len) = (list.start as usize * width, list.len as usize * width);
         if list.len & list.len.wrapping_sub(1) == 0 {

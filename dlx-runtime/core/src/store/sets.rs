@@ -1,6 +1,6 @@
 //! A growing relation of two or more columns, as a set of last ids for each key.
 
-use super::keys::Keys;
+use super::keys::{BATCH, Keys};
 use super::schedule::Schedule;
 use super::word::{pack, unpack_words};
 use super::word_sets::{Arena, WordSet};
@@ -13,8 +13,8 @@ const LONG_RUN: usize = 8;
 /// The most entries that such a table is sized for, since they may be nearly all repeats.
 const LONGEST_RUN: usize = 4096;
 
-/// With fewer keys than this, a table stays in the cache and looking ahead gains nothing.
-const MANY_KEYS: usize = 1 << 13;
+/// With fewer keys and words than this, a table stays in the cache by itself.
+const IN_CACHE: usize = 1 << 14;
 
 /// In place of a first link: none of the set's words has been taken, so all are pending.
 const ALL: u32 = u32::MAX;
@@ -113,15 +113,18 @@ impl Sets {
     #[inline(never)]
     fn absorb_as<const KEY: usize>(&mut self, mut entries: &[u32]) {
         let width = if KEY == 0 { self.keys.width() } else { KEY };
-        let (stride, looks_ahead) = (width + 2, self.leaves.len() > MANY_KEYS);
+        let (stride, is_large) = (width + 2, self.leaves.len() + self.arena.len() > IN_CACHE);
         while let Some(key) = entries.get(..width) {
-            if looks_ahead {
-                prefetch(&self.leaves, self.keys.look_ahead(entries, stride, width));
-            }
-            let leaf = self.find_or_add(key);
             let has_key = |entries: &[u32], at: usize| {
                 entries.get(at * stride..at * stride + width) == Some(key)
             };
+            if is_large && entries.len() > 4 * stride && !has_key(entries, 3) {
+                let batch;
+                (batch, entries) = entries.split_at(entries.len().min(BATCH * stride));
+                self.absorb_scattered(batch, width);
+                continue;
+            }
+            let leaf = self.find_or_add(key);
             if has_key(entries, LONG_RUN) && self.leaves[leaf].is_young() {
                 let run = (0..LONGEST_RUN).take_while(|&at| has_key(entries, at)).count();
                 let first;
@@ -133,6 +136,22 @@ impl Sets {
                 entries = &entries[stride..];
                 self.add(leaf, key, word);
             }
+        }
+    }
+
+    /// Absorbs a few entries that are likely to miss the cache, in steps that overlap the misses.
+    #[inline(always)]
+    fn absorb_scattered(&mut self, entries: &[u32], width: usize) {
+        let leaves = self.keys.number_batch(entries, width + 2, width);
+        self.leaves.resize(self.keys.end(), Leaf::default());
+        let batch =
+            || leaves.iter().map(|&leaf| leaf as usize).zip(entries.chunks_exact(width + 2));
+        batch().for_each(|(leaf, _)| prefetch(&self.leaves, leaf));
+        batch().for_each(|(leaf, entry)| {
+            self.arena.prefetch_word(&self.leaves[leaf].set, entry[width])
+        });
+        for (leaf, entry) in batch() {
+            self.add(leaf, &entry[..width], Word { index: entry[width], bits: entry[width + 1] });
         }
     }
 

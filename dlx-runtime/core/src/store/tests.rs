@@ -1,7 +1,9 @@
 //! The stores against `BTreeSet`, on both sides of each size at which they change their ways.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use super::sort::sort_rows;
 use super::*;
 use crate::values::mix;
 
@@ -25,6 +27,27 @@ fn listed(rows: &Rows) -> Vec<Vec<u32>> {
     rows.for_each(|row| all.push(row.to_vec()));
     all.sort();
     all
+}
+
+/// A table of a kind that needs no index.
+fn table(kind: TableKind, columns: usize) -> Table {
+    struct None;
+    impl Indexes for None {
+        fn index(&self, _: usize) -> &Arc<Index> {
+            unreachable!()
+        }
+
+        fn threads_for(&self, _: usize) -> usize {
+            1
+        }
+    }
+    Table::new(kind, columns, true, &None)
+}
+
+fn unpacked(entries: &[u32], width: usize) -> Vec<Vec<u32>> {
+    let mut rows = Buffer::default();
+    unpack(entries, width, &mut rows);
+    listed(&Rows::plain(width, rows.into_vec()))
 }
 
 fn packed(ids: &[u32], width: usize) -> Buffer {
@@ -69,27 +92,130 @@ fn an_index_has_the_rows_whatever_its_form_and_threads() {
 }
 
 #[test]
-fn a_packed_table_gives_each_row_as_delta_once() {
-    for (seed, width, span) in [(1, 2, 40), (2, 2, 5000), (3, 3, 30), (4, 3, 900), (5, 5, 6)] {
-        let sets = Store::Sets(Sets::new(width - 1, Some(Schedule::new(width - 1, None))));
-        for store in [sets, Store::Block(Block::new(width - 1))] {
-            let ids = random_rows(seed, 6000, width, span);
+fn a_packed_table_gives_each_row_in_one_delta() {
+    let sizes = [(2, 40), (2, 90_000), (3, 30), (3, 900), (4, 200), (5, 6), (7, 40)];
+    for (seed, (width, span)) in (0..).zip(sizes) {
+        for kind in [TableKind::Sets { graph: None }, TableKind::Block] {
+            let ids = random_rows(seed, 20_000, width, span);
             let (mut table, mut delta, mut seen) =
-                (Table::new(store, width), Buffer::default(), Buffer::default());
+                (table(kind, width), Buffer::default(), Vec::new());
             let mut batches = ids.chunks(97 * width);
             while batches.len() + table.waiting() > 0 {
-                table.absorb(&packed(batches.next().unwrap_or_default(), width), &[]);
+                table.absorb(&packed(batches.next().unwrap_or_default(), width));
                 table.take(60, &mut delta);
-                unpack(&delta, width, &mut seen);
+                seen.extend_from_slice(&delta);
             }
-            if let Store::Block(block) = &mut table.store {
-                block.finish_block();
-            }
+            table.finish_block();
             let expected: Vec<Vec<u32>> = set_of(&ids, width).into_iter().collect();
-            assert_eq!(listed(&Rows::plain(width, seen.into_vec())), expected);
-            let rows = Rows::new(width, &[], table.into_parts(&[], |word| word.bits));
+            assert_eq!(unpacked(&seen, width), expected);
+            let rows = Rows::new(width, &[], table.into_parts(|word| word.bits));
             assert_eq!((rows.len(), listed(&rows)), (expected.len(), expected));
         }
+    }
+}
+
+#[test]
+fn sets_know_which_rows_have_been_taken_and_shares_go_on_from_there() {
+    for (seed, (width, span)) in (0..).zip([(2, 50), (2, 3000), (3, 40), (4, 12)]) {
+        let ids = random_rows(seed, 4000, width, span);
+        let mut whole = table(TableKind::Sets { graph: None }, width);
+        let (mut delta, mut seen, mut taken) = (Buffer::default(), Vec::new(), Vec::new());
+        for batch in ids.chunks(400 * width) {
+            whole.take(300, &mut delta);
+            seen.extend_from_slice(&delta);
+            whole.absorb(&packed(batch, width));
+        }
+        whole.for_each_taken(&mut |entries| taken.extend_from_slice(entries));
+        assert_eq!(unpacked(&taken, width), unpacked(&seen, width));
+        let mut parts = Vec::new();
+        for owner in 0..3 {
+            let mut share = whole.share(&|id| id % 3 == owner);
+            share.take(usize::MAX, &mut delta);
+            seen.extend_from_slice(&delta);
+            parts.extend(share.into_parts(|word| word.bits));
+        }
+        let expected: Vec<Vec<u32>> = set_of(&ids, width).into_iter().collect();
+        assert_eq!(unpacked(&seen, width), expected);
+        assert_eq!(listed(&Rows::new(width, &[], parts)), expected);
+    }
+}
+
+#[test]
+fn lists_have_each_row_under_its_key() {
+    let ids = random_rows(1, 5000, 3, 25);
+    let expected = set_of(&ids, 3);
+    let [mut by_one, mut by_two] = [1, 2].map(|key| Lists::new(key, 3, true));
+    by_one.absorb(&ids);
+    by_two.absorb(&ids);
+    for a in 0..30 {
+        let mut found: Vec<_> = by_one.get([a]).iter().map(|&[b, c]| vec![a, b, c]).collect();
+        found.sort();
+        assert!(found.iter().eq(expected.range(vec![a]..vec![a + 1])));
+        for b in 0..30 {
+            assert_eq!(by_two.count(&[a, b]), expected.range(vec![a, b]..vec![a, b + 1]).count());
+        }
+    }
+}
+
+#[test]
+fn a_filter_selects_and_projects_in_any_format() {
+    let ids = random_rows(1, 2000, 3, 70);
+    let odd = Rows::plain(1, (0..70).filter(|id| id % 2 == 1).collect()).column(0, 70, 1);
+    type Passes = fn(&[u32]) -> bool;
+    let filters: [(Vec<_>, Passes); 4] = [
+        (vec![], |_| true),
+        (vec![(0, Condition::Is(3))], |row| row[0] == 3),
+        (vec![(2, Condition::SameAs(1))], |row| row[2] == row[1]),
+        (vec![(2, Condition::In(Arc::new(odd))), (1, Condition::Is(0))], |row| {
+            row[2] % 2 == 1 && row[1] == 0
+        }),
+    ];
+    let mut merged = packed(&ids, 3);
+    drop_repeats(&mut merged, Format { width: 3, packed: true });
+    for (conditions, passes) in filters {
+        for places in [&[0, 1, 2][..], &[2, 0], &[1, 2], &[1, 0]] {
+            let passed = ids.chunks(3).filter(|row| passes(row));
+            let expected: Set =
+                passed.map(|row| places.iter().map(|&at| row[at]).collect()).collect();
+            for (from, to) in [(false, false), (false, true), (true, false), (true, true)] {
+                let (rows, mut out) = (if from { &merged[..] } else { &ids }, Buffer::default());
+                let format = Format { width: 3, packed: from };
+                Filter(conditions.clone()).project((rows, format), (places, to), &mut out);
+                let found = if to { unpacked(&out, places.len()).concat() } else { out.to_vec() };
+                assert_eq!(set_of(&found, places.len()), expected);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_memo_may_forget_but_never_invents() {
+    for (seed, span) in [(1, 8), (2, 300), (3, 100_000)] {
+        let (mut memo, mut seen, mut skipped) = (Memo::default(), BTreeSet::new(), 0);
+        memo.begin(true);
+        for (visited, &[a, b, c]) in (0..).zip(random_rows(seed, 30_000, 3, span).as_chunks().0) {
+            let is_new = seen.insert([a, b, c % 32]);
+            let is_skipped = memo.unseen([a, b], 1 << (c % 32), 40 * visited) == 0;
+            assert!(!(is_new && is_skipped));
+            skipped += usize::from(is_skipped);
+        }
+        assert!(2 * skipped >= 30_000 - seen.len());
+        memo.begin(false);
+        assert!(seen.iter().all(|&[a, b, _]| memo.get([a, b], 0).is_none()));
+    }
+}
+
+#[test]
+fn a_search_finds_the_same_rows_before_and_after_its_keys_are_hashed() {
+    let (ids, spec) = (
+        random_rows(1, 3000, 3, 20),
+        IndexSpec { columns: &[0, 1, 2], equal: &[], sorted: true, span: 20 },
+    );
+    let (index, expected) = (Index::build(&Rows::plain(3, ids.clone()), spec, 1), set_of(&ids, 3));
+    for &[a, b, c] in random_rows(2, 4000, 3, 22).as_chunks().0 {
+        let found = index.matching::<2, 1>(a, [b]).iter().map(|&[b, c]| vec![a, b, c]);
+        assert!(found.eq(expected.range(vec![a, b]..vec![a, b + 1]).cloned()));
+        assert_eq!(index.position(a, [b, c]).is_some(), expected.contains(&vec![a, b, c]));
     }
 }
 
@@ -97,14 +223,15 @@ fn a_packed_table_gives_each_row_as_delta_once() {
 fn a_key_may_come_with_a_long_run_of_entries_however_many_repeat() {
     let runs = [(9, 1), (9, 40), (300, 70), (300, 100_000), (5000, 64), (9000, 1 << 20)];
     for (seed, (count, span)) in (0..).zip(runs) {
-        for (earlier, has_had_turn) in [(0, false), (1, false), (5, false), (5, true), (60, false)]
+        for (earlier, has_been_taken) in
+            [(0, false), (1, false), (5, false), (5, true), (60, false)]
         {
             let lasts = random_rows(seed, earlier + count, 1, span);
             let ids: Vec<u32> = lasts.iter().flat_map(|&last| [7, last]).collect();
-            let mut sets = Sets::new(1, Some(Schedule::new(1, None)));
+            let mut sets = Sets::new(1, Some(Schedule::new(None)));
             let (mut delta, mut seen) = (Buffer::default(), Buffer::default());
             sets.absorb(&packed(&ids[..2 * earlier], 2));
-            sets.take(usize::from(has_had_turn), &mut delta);
+            sets.take(usize::from(has_been_taken), &mut delta);
             sets.absorb(&packed(&ids[2 * earlier..], 2));
             sets.take(usize::MAX, &mut delta);
             unpack(&delta, 2, &mut seen);
@@ -126,12 +253,12 @@ fn finished_sets_find_each_row_in_whichever_part_has_it() {
             sets.absorb(&packed(&own.flatten().copied().collect::<Vec<_>>(), 3));
             Part::Sets(sets.into())
         };
-        let kept = FinishedSets::new(&Rows::new(3, &[], (0..parts).map(part).collect()));
+        let finished = FinishedSets::new(&Rows::new(3, &[], (0..parts).map(part).collect()));
         let expected = set_of(&ids, 3);
         let asked = [&ids[..900], &random_rows(9, 300, 3, span + 70)].concat();
         for &[a, b, c] in asked.as_chunks().0 {
-            assert_eq!(kept.contains([a, b], c), expected.contains(&vec![a, b, c]));
-            let found: BTreeSet<u32> = kept.get([a, b]).iter().copied().flatten().collect();
+            assert_eq!(finished.contains([a, b], c), expected.contains(&vec![a, b, c]));
+            let found: BTreeSet<u32> = finished.get([a, b]).iter().copied().flatten().collect();
             let with_key = expected.range(vec![a, b]..vec![a, b + 1]);
             assert!(found.into_iter().eq(with_key.map(|row| row[2])));
         }
@@ -151,18 +278,18 @@ fn looking_ahead_gives_every_row_whatever_the_size_of_the_index() {
 }
 
 #[test]
-fn a_meet_is_the_intersection_whether_it_searches_or_scans() {
+fn an_intersection_is_the_same_whether_it_searches_or_scans() {
     let group = |seed, count| {
         set_of(&random_rows(seed, count, 1, 3000), 1).into_iter().flatten().collect::<Vec<u32>>()
     };
     let steadies = [group(1, 3), group(4, 20), group(2, 80), group(3, 2000), vec![2999]];
-    let mut meet = Intersection::default();
+    let mut intersection = Intersection::default();
     for steady in &steadies {
         for (seed, count) in (10..).zip([1, 2, 2000, 40, 0, 500, 9, 1000]) {
             let other = group(seed, count);
             let expected: Vec<u32> =
                 other.iter().copied().filter(|id| steady.contains(id)).collect();
-            assert_eq!(meet.common(steady, &other), expected);
+            assert_eq!(intersection.common(steady, &other), expected);
         }
     }
 }

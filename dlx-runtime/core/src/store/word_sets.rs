@@ -71,6 +71,11 @@ pub(super) struct Arena {
 }
 
 impl Arena {
+    /// The number of slots.
+    pub(super) fn len(&self) -> usize {
+        self.slots.len()
+    }
+
     /// The words of `set`, among free slots, which have no bits. Empty if the set is.
     #[inline(always)]
     pub(super) fn slots<'a>(&'a self, set: &'a WordSet) -> &'a [Word] {
