@@ -50,6 +50,9 @@ pub enum Term {
 impl Join {
     /// The join that `seed` names.
     pub fn new(seed: u64) -> Self {
+        if let Some(known) = Self::known().into_iter().nth(seed as usize) {
+            return known;
+        }
         let random = &mut Random::new(seed);
         let (atoms, width) = (random.between(2, 6), *random.pick(&[1, 2, 2, 2, 3, 3, 4, 5]));
         let derived = *random.pick(&[0, 0, 0, 1, 1, 2]);
@@ -83,6 +86,23 @@ impl Join {
         random.shuffle(&mut all);
         join.head = all.into_iter().cycle().take(width).collect();
         join
+    }
+
+    /// Recursions over pairs, of shapes that are planned specially and that chance seldom draws.
+    fn known() -> [Self; 3] {
+        use Condition::{Compare, Derived, Input};
+        let pair = |a: usize, b: usize| vec![Term::Var(a), Term::Var(b)];
+        let join = |body: [Condition; 3]| Self {
+            inputs: vec![2, 2, 1],
+            head: vec![0, 1],
+            body: body.into(),
+            is_pinned: false,
+        };
+        [
+            join([Input(1, pair(2, 0)), Derived(pair(2, 3)), Input(1, pair(3, 1))]),
+            join([Derived(pair(0, 2)), Derived(pair(2, 1)), Compare(0, "!=", Term::Var(1), 0)]),
+            join([Derived(pair(1, 2)), Derived(pair(0, 2)), Input(2, vec![Term::Var(0)])]),
+        ]
     }
 
     /// Whether the body reads `out`.

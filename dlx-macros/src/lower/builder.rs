@@ -130,7 +130,7 @@ impl Builder {
     /// Adds a rule.
     pub fn emit(&mut self, action: Action, head: &Atom, body: Vec<Literal>, source: usize) {
         let mut rule = Rule { action, head: head.clone(), body, variables: Vec::new(), source };
-        conditions::simplify(&mut rule, &|var| self.type_of(var));
+        conditions::simplify(&mut rule, self);
         let used = variables::compact(&mut rule);
         rule.variables = used.iter().map(|var| self.variables[var.0].name.clone()).collect();
         self.program.rules.push(rule);

@@ -3,26 +3,29 @@
 use quote::ToTokens;
 use syn::{BinOp, Expr, Lit, Pat, Type, parse_quote};
 
+use super::builder::Builder;
 use super::variables;
 use crate::comparison::{Comparison, Operand, Passing, bare, may_read};
-use crate::ir::{Atom, Form, Literal, Named, Rule, Rust, Term, Var};
+use crate::ir::{Form, Literal, Named, Rule, Rust, Var};
 
 const INTEGERS: [&str; 12] =
     ["u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize"];
 
 /// The type of a variable, if it stands in an atom.
-type TypeOf<'a> = &'a dyn Fn(Var) -> Option<&'a Type>;
+type TypeOf<'a, 'b> = &'b dyn Fn(Var) -> Option<&'a Type>;
 
 /// Splits conjunctions, and turns equalities into joins.
-pub fn simplify(rule: &mut Rule, type_of: TypeOf) {
+pub fn simplify(rule: &mut Rule, builder: &mut Builder) {
     rule.body = std::mem::take(&mut rule.body).into_iter().flat_map(split).collect();
-    while let Some((at, old, new)) = equal_variables(rule, type_of) {
+    while let Some((at, old, new)) = equal_variables(rule, &|var| builder.type_of(var)) {
         rule.body.remove(at);
-        variables::replace(rule, old, new);
+        variables::replace_in_atom(&mut rule.head, old, new);
+        rule.body.iter_mut().for_each(|literal| variables::replace(literal, old, new));
     }
-    let mut at = 0;
-    while at < rule.body.len() {
-        look_up_computed(rule, at, type_of);
+    // Each rewrite copies literals, so a body with many is left as it is once it has doubled.
+    let (mut at, longest) = (0, 2 * rule.body.len() + 4);
+    while at < rule.body.len() && rule.body.len() <= longest {
+        look_up_computed(rule, at, builder);
         at += 1;
     }
 }
@@ -77,30 +80,44 @@ fn equal_variables(rule: &Rule, type_of: TypeOf) -> Option<(usize, Var, Var)> {
 }
 
 /// Makes `b(y, z), let y = x + 1` into `b(_, _), let y = x + 1, b(y, z)`, so that `y` is a key and
-/// not compared with every row. The atom that stays behind keeps the promise that the expression
-/// runs only if `b` has a row.
-fn look_up_computed(rule: &mut Rule, at: usize, type_of: TypeOf) {
-    let Some(binding) = as_binding(&rule.body[at], type_of) else { return };
+/// not compared with every row. The copy that stays behind keeps the promise that the expression
+/// runs only if `b` has a row. Whatever tests `z` on the way is copied too.
+fn look_up_computed(rule: &mut Rule, at: usize, builder: &mut Builder) {
+    let Some(binding) = as_binding(&rule.body[at], &|var| builder.type_of(var)) else { return };
     let target = binding.binds[0].var;
-    let has = |literal: &Literal, var: Var| variables::mentioned(literal).contains(&var);
-    let places: Vec<usize> = (0..at).filter(|&place| has(&rule.body[place], target)).collect();
-    let [place] = places[..] else { return };
-    let Literal::Atom(atom) = rule.body[place].clone() else { return };
-    let is_own = |named: &Named| atom.terms.contains(&Term::Var(named.var));
-    let is_single = atom.terms.iter().filter(|&&term| term == Term::Var(target)).count() == 1;
-    if !is_single || binding.reads.iter().all(is_own) {
+    let mentions: Vec<Vec<Var>> = rule.body[..at].iter().map(variables::mentioned).collect();
+    let Some(first) = mentions.iter().position(|it| it.contains(&target)) else { return };
+    let is_read = |var: &Var| binding.reads.iter().any(|named| named.var == *var);
+    if binding.reads.iter().all(|named| mentions[first].contains(&named.var)) {
         return;
     }
-    rule.body[at] = Literal::Rust(binding);
-    let stays = |var: Var| {
-        var != target && (0..=at).any(|other| other != place && has(&rule.body[other], var))
+
+    // The literals that hang on the key, through variables that the expression does not read.
+    let is_own = |var: &Var| !is_read(var) && !mentions[..first].iter().any(|it| it.contains(var));
+    let (mut own, mut places, mut next) = (vec![target], Vec::new(), 0);
+    while let Some(&var) = own.get(next) {
+        for place in (first..at).filter(|&place| mentions[place].contains(&var)) {
+            if !places.contains(&place) {
+                places.push(place);
+                own.extend(mentions[place].iter().filter(|other| is_own(other) && **other != var));
+            }
+        }
+        next += 1;
+    }
+    places.sort_unstable();
+    let can_move = |literal: &Literal| {
+        matches!(literal, Literal::Atom(_)) || literal.pure_comparison().is_some()
     };
-    let terms = atom.terms.iter().map(|&term| match term {
-        Term::Var(var) if !stays(var) => Term::Wildcard,
-        term => term,
-    });
-    rule.body[place] = Literal::Atom(Atom { terms: terms.collect(), ..atom.clone() });
-    rule.body.insert(at + 1, Literal::Atom(atom));
+    if !places.iter().all(|&place| can_move(&rule.body[place])) {
+        return;
+    }
+
+    let moved: Vec<Literal> = places.iter().map(|&place| rule.body[place].clone()).collect();
+    for var in own {
+        let copy = builder.variable_like(var);
+        places.iter().for_each(|&place| variables::replace(&mut rule.body[place], var, copy));
+    }
+    rule.body.splice(at..=at, [Literal::Rust(binding)].into_iter().chain(moved));
 }
 
 /// A literal as `let y = ..`, if it is that, or is `if y == ..` with arithmetic of `y`'s own type.

@@ -54,26 +54,27 @@ pub fn compact(rule: &mut Rule) -> Vec<Var> {
 }
 
 /// Puts `new` wherever `old` stands. Neither is local to a pattern.
-pub fn replace(rule: &mut Rule, old: Var, new: Var) {
+pub fn replace(literal: &mut Literal, old: Var, new: Var) {
     let rename = |var: &mut Var| *var = if *var == old { new } else { *var };
-    let in_atom = |atom: &mut Atom| {
-        let olds = atom.terms.iter_mut().filter(|term| **term == Term::Var(old));
-        olds.for_each(|term| *term = Term::Var(new));
-    };
-    in_atom(&mut rule.head);
-    for literal in &mut rule.body {
-        match literal {
-            Literal::Atom(atom) | Literal::Absent(Pattern { atom, .. }) => in_atom(atom),
-            Literal::Aggregate(aggregate) => {
-                in_atom(&mut aggregate.pattern.atom);
-                rename(&mut aggregate.result);
-                argument(&mut aggregate.function).into_iter().for_each(rename);
-            }
-            Literal::Rust(rust) => {
-                rust.reads.iter_mut().chain(&mut rust.binds).for_each(|name| rename(&mut name.var));
-            }
+    match literal {
+        Literal::Atom(atom) | Literal::Absent(Pattern { atom, .. }) => {
+            replace_in_atom(atom, old, new)
+        }
+        Literal::Aggregate(aggregate) => {
+            replace_in_atom(&mut aggregate.pattern.atom, old, new);
+            rename(&mut aggregate.result);
+            argument(&mut aggregate.function).into_iter().for_each(rename);
+        }
+        Literal::Rust(rust) => {
+            rust.reads.iter_mut().chain(&mut rust.binds).for_each(|name| rename(&mut name.var));
         }
     }
+}
+
+/// The same in an atom.
+pub fn replace_in_atom(atom: &mut Atom, old: Var, new: Var) {
+    let olds = atom.terms.iter_mut().filter(|term| **term == Term::Var(old));
+    olds.for_each(|term| *term = Term::Var(new));
 }
 
 #[derive(Default)]

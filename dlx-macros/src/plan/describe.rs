@@ -237,7 +237,7 @@ impl Writer<'_> {
                 format!("each {}{range}", access(*source, key, slots, None))
             }
             Step::Prefix { source, first, slots, var } => {
-                format!("each {}", access(*source, &[*first], slots, Some(*var)))
+                format!("each {}", access(*source, &[*first], slots, *var))
             }
             Step::Mask { var, index } => {
                 format!("test {}", access(Source::Index(*index), &[], &[], Some(*var)))

@@ -33,8 +33,6 @@ pub struct Lookup<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Join,
-    /// A join in which each of their other columns is a variable of its own.
-    JoinAll,
     /// Their one other column goes to the head as a set.
     PassOn,
     Count,
@@ -122,8 +120,6 @@ impl<'a> Layout<'a> {
         let (mut key, rest) = (in_order(lookup.key), in_order(lookup.rest));
         let can_be_set = lookup.purpose != Purpose::Count
             && (rest.is_empty() || rest.len() == 1 && !key.is_empty());
-        let is_prefix = lookup.purpose == Purpose::JoinAll && key.len() == 1 && rest.len() > 1;
-        let can_be_set = can_be_set || is_prefix && [&key[..], &rest[..]].concat() == *order;
         let fits_main = can_be_set && [&key[..], &rest[..]].concat() == *order;
         if fits_main && kind.accessor().is_some() {
             return Access { source: Source::Table(main), key, rest };
@@ -141,7 +137,6 @@ impl<'a> Layout<'a> {
         // A set pays where whole words go into it or come out of it. A list is cheaper to fill.
         let has_words = rest.last() == order.last() || lookup.purpose == Purpose::PassOn;
         let kind = match (key.len(), rest.len()) {
-            (_, 2..) if fits_main => TableKind::Sets { graph: None },
             (0 | 1, 0) if can_be_set => TableKind::Bitmap,
             (_, 0) if can_be_set => TableKind::Sets { graph: None },
             (1.., 1) if can_be_set && (has_words || repeats) => TableKind::Sets { graph: None },

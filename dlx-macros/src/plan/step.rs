@@ -28,8 +28,8 @@ pub enum Step {
     /// those whose first slot fails the `bounds`, which later steps test again.
     Rows { source: Source, key: Vec<Term>, slots: Vec<Slot>, bounds: Vec<Bound> },
     /// Goes through the keys of a table of sets that start with `first`, whose other places are
-    /// `slots`, and fetches the set of each as `var`.
-    Prefix { source: Source, first: Term, slots: Vec<Slot>, var: Var },
+    /// `slots`, and fetches the set of each as `var`, if there is one.
+    Prefix { source: Source, first: Term, slots: Vec<Slot>, var: Option<Var> },
     /// Narrows a fetched word to the ids that an index of one column has, unless that leaves none.
     Mask { var: Var, index: IndexRead },
     /// Goes on if whether the row is there is `wanted`.

@@ -103,11 +103,15 @@ impl Nest<'_> {
         source: Source,
         first: Term,
         slots: &[Slot],
-        var: Var,
+        var: Option<Var>,
         inner: TokenStream,
     ) -> TokenStream {
-        let (sets, first, width, set) =
-            (self.source(source), self.term(first), slots.len() + 1, set(var));
+        let (sets, first, width, set) = (
+            self.source(source),
+            self.term(first),
+            slots.len() + 1,
+            var.map_or(quote!(_), |var| set(var).into_token_stream()),
+        );
         let body = self.bind_row(1, slots, inner);
         each(quote!((__row, #set)), quote!(#sets.starting_with::<#width>(#first)), body)
     }

@@ -24,27 +24,63 @@ impl<'a> Joiner<'a, '_> {
             let var = atom.variables().min_by_key(|&var| !self.has_index(atom, var));
             return var.into_iter().for_each(|var| self.scan(at, atom, var, false));
         }
+        if self.walk(at, atom) {
+            return;
+        }
         let Access { source, key, rest } = self.access(at, atom);
         let key = self.ids(atom, &key);
         let (form, rest) = (self.set_form(source, &key), atom.at(&rest));
-        let ids =
-            |terms: &[Term]| terms.iter().filter_map(|it| it.var()).map(MemoKey::Id).collect();
-        match (form, &rest[..]) {
-            (Some(form), &[Term::Var(var)]) => {
-                (self.states[var.0], self.origins[var.0]) = (State::Fetched(form), ids(&key));
-                self.steps.push(Step::Fetch { source, key, var });
-            }
-            (Some(form @ SetForm::Words), &[ref middle @ .., Term::Var(var)]) => {
-                let (slots, origin) = (self.slots(middle), ids(&[&key, middle].concat()));
-                (self.states[var.0], self.origins[var.0]) = (State::Fetched(form), origin);
-                self.steps.push(Step::Prefix { source, first: key[0], slots, var });
-            }
-            _ => {
-                let slots = self.slots(&rest);
-                self.steps.push(Step::Rows { source, key, slots, bounds: Vec::new() });
-            }
+        if let (Some(form), &[Term::Var(var)]) = (form, &rest[..]) {
+            self.fetch(var, form, &key);
+            self.steps.push(Step::Fetch { source, key, var });
+        } else {
+            let slots = self.slots(&rest);
+            self.steps.push(Step::Rows { source, key, slots, bounds: Vec::new() });
         }
         self.done(at);
+    }
+
+    /// If an atom's table has a known column first, goes through the keys that start with that.
+    ///
+    /// This needs no secondary index. Where more of the atom is known, it may go through many keys
+    /// that such an index would skip, so the routine gets an order of each kind.
+    fn walk(&mut self, at: usize, atom: &Atom) -> bool {
+        let Some(main) = self.job.staged.tables[at] else { return false };
+        let columns = self.layout.tables[main].columns.clone();
+        let [first, middle @ .., last] = &atom.at(&columns)[..] else { return false };
+        let is_last_known = self.is_known(*last);
+        let is_exact = !is_last_known && !middle.iter().any(|&term| self.is_known(term));
+        let has_open_key = middle.iter().any(|&term| !self.is_known(term));
+        let fits = self.is_known(*first) && has_open_key && !atom.terms.contains(&Term::Wildcard);
+        if !fits || !(is_exact || self.may_walk) {
+            return false;
+        }
+        self.has_walked |= !is_exact;
+        let (key, rest) = columns.split_at(columns.len() - 1);
+        let conditions = &self.job.staged.conditions[at];
+        let source = self
+            .layout
+            .lookup(main, &Lookup { key, rest, conditions, purpose: Purpose::Join })
+            .source;
+        let known: Vec<usize> =
+            key.iter().copied().filter(|&it| self.is_known(atom.terms[it])).collect();
+        self.ids(atom, &known);
+        let slots = self.slots(middle);
+        // A last term that is known by now is left for a test of the whole atom.
+        let var = last.var().filter(|_| !self.is_known(*last));
+        self.note_taken(at);
+        if let Some(var) = var {
+            self.fetch(var, SetForm::Words, &atom.at(key));
+            self.done(at);
+        }
+        self.steps.push(Step::Prefix { source, first: *first, slots, var });
+        true
+    }
+
+    /// Notes that a variable is now the set of a key.
+    fn fetch(&mut self, var: Var, form: SetForm, key: &[Term]) {
+        self.states[var.0] = State::Fetched(form);
+        self.origins[var.0] = key.iter().filter_map(|term| term.var()).map(MemoKey::Id).collect();
     }
 
     /// The variables that decide which rows of an atom are gone through.
@@ -76,13 +112,7 @@ impl<'a> Joiner<'a, '_> {
         let (key, rest) = self.split(atom);
         if let Some(main) = self.job.staged.tables[at] {
             let passes = matches!(atom.at(&rest)[..], [Term::Var(var)] if self.could_pass(var));
-            let purpose =
-                match rest.iter().all(|&column| atom.column_of(atom.terms[column]) == Some(column))
-                {
-                    _ if passes => Purpose::PassOn,
-                    true => Purpose::JoinAll,
-                    false => Purpose::Join,
-                };
+            let purpose = if passes { Purpose::PassOn } else { Purpose::Join };
             let conditions = &self.job.staged.conditions[at];
             return self
                 .layout

@@ -87,36 +87,15 @@ pub fn plan(job: &Job, layout: &mut Layout) -> (Vec<Order>, Vec<(usize, Found)>)
         _ => None,
     };
     let (mut orders, mut reads) = (Vec::new(), Vec::new());
-    for sequence in sequences::choose(&job.staged.clause, job.start, word, job.most_orders) {
-        let mut joiner = Joiner {
-            job,
-            clause,
-            layout,
-            sequence,
-            states: vec![State::Unbound; clause.variables.len()],
-            ages: vec![usize::MAX; clause.variables.len()],
-            origins: vec![Vec::new(); clause.variables.len()],
-            left: (0..clause.body.len()).collect(),
-            outside: None,
-            forgotten: Vec::new(),
-            has_skipped: false,
-            guard: job.guard.clone(),
-            steps: Vec::new(),
-            taken: Vec::new(),
-            reads: &mut reads,
-        };
-        match job.start {
-            Start::Delta { literal, table } => joiner.delta(literal, table),
-            Start::Seed(key) => joiner.seed(key),
+    let sequences = sequences::choose(&job.staged.clause, job.start, word, job.most_orders);
+    for (rank, sequence) in sequences.iter().enumerate() {
+        let may_walk = rank == 0 && job.most_orders > 2 && !clause.is_pinned;
+        let (order, has_walked) =
+            Joiner::new(job, clause, layout, sequence, may_walk, &mut reads).plan();
+        orders.push(order);
+        if has_walked {
+            orders.push(Joiner::new(job, clause, layout, sequence, false, &mut reads).plan().0);
         }
-        joiner.join();
-        joiner.skip_repeated_sets();
-        let emit = joiner.emit();
-        let emit = joiner
-            .through_union(&emit)
-            .or_else(|| joiner.by_runs(&emit))
-            .unwrap_or_else(|| emit.fused_with(&mut joiner.steps));
-        orders.push(Order { steps: joiner.steps, emit, literals: joiner.taken });
     }
     (orders, reads)
 }
@@ -125,7 +104,10 @@ struct Joiner<'a, 'b> {
     job: &'a Job<'a>,
     clause: &'a Clause,
     layout: &'a mut Layout<'b>,
-    sequence: sequences::Sequence,
+    sequence: &'a [usize],
+    /// Whether it may go through a table's keys in place of an index, and whether it has.
+    may_walk: bool,
+    has_walked: bool,
     states: Vec<State>,
     /// When each variable got its id or value.
     ages: Vec<usize>,
@@ -146,7 +128,50 @@ struct Joiner<'a, 'b> {
     reads: &'a mut Vec<(usize, Found)>,
 }
 
-impl Joiner<'_, '_> {
+impl<'a, 'b> Joiner<'a, 'b> {
+    fn new(
+        job: &'a Job<'a>,
+        clause: &'a Clause,
+        layout: &'a mut Layout<'b>,
+        sequence: &'a [usize],
+        may_walk: bool,
+        reads: &'a mut Vec<(usize, Found)>,
+    ) -> Self {
+        Self {
+            job,
+            clause,
+            layout,
+            sequence,
+            may_walk,
+            has_walked: false,
+            states: vec![State::Unbound; clause.variables.len()],
+            ages: vec![usize::MAX; clause.variables.len()],
+            origins: vec![Vec::new(); clause.variables.len()],
+            left: (0..clause.body.len()).collect(),
+            outside: None,
+            forgotten: Vec::new(),
+            has_skipped: false,
+            guard: job.guard.clone(),
+            steps: Vec::new(),
+            taken: Vec::new(),
+            reads,
+        }
+    }
+
+    /// The order, and whether it goes through a table's keys in place of an index.
+    fn plan(mut self) -> (Order, bool) {
+        match self.job.start {
+            Start::Delta { literal, table } => self.delta(literal, table),
+            Start::Seed(key) => self.seed(key),
+        }
+        self.join();
+        self.skip_repeated_sets();
+        let emit = self.emit();
+        let by_key = self.through_union(&emit).or_else(|| self.by_runs(&emit));
+        let emit = by_key.unwrap_or_else(|| emit.fused_with(&mut self.steps));
+        (Order { steps: self.steps, emit, literals: self.taken }, self.has_walked)
+    }
+
     /// The terms of the guard that has yet to be checked.
     fn guard_terms(&self) -> Vec<Term> {
         match &self.guard {

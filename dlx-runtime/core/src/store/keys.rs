@@ -3,7 +3,7 @@
 use super::Word;
 use super::hashed_keys::hash;
 use super::word_sets::{Arena, WordSet};
-use crate::prefetch::prefetch;
+use crate::prefetch::warm;
 
 /// The most rows whose keys are numbered at once.
 pub(super) const BATCH: usize = 32;
@@ -122,23 +122,20 @@ impl Keys {
     ) -> [u32; BATCH] {
         let keys = || rows.chunks_exact(stride).map(|row| &row[..width]);
         let mut numbers = [0; BATCH];
-        if width > 1 {
+        if width > 1 && !self.tables.is_empty() {
             for (first, key) in numbers.iter_mut().zip(keys()) {
                 *first = self.find_first(key[0]) as u32;
-                prefetch(&self.tables, *first as usize);
             }
-            for (&first, key) in numbers.iter().zip(keys()) {
-                if let Some(table) = self.tables.get(first as usize) {
-                    self.arena.prefetch_word(table, tag(key));
-                }
+            warm(numbers.iter().map(|&first| self.tables[first as usize].len() as u32));
+            for (number, key) in numbers.iter_mut().zip(keys()) {
+                *number = self.arena.guess(&self.tables[*number as usize], tag(key));
             }
-        }
-        if width > 2 {
-            for (&first, key) in numbers.iter().zip(keys()) {
-                let guess =
-                    self.tables.get(first as usize).map(|it| self.arena.guess(it, tag(key)));
-                prefetch(&self.ids, guess.unwrap_or(0).saturating_sub(1) as usize * width);
-            }
+            let first_id = |&number: &u32| self.ids.get(number.saturating_sub(1) as usize * width);
+            warm(
+                numbers
+                    .iter()
+                    .map(|number| *first_id(number).filter(|_| width > 2).unwrap_or(number)),
+            );
         }
         for (number, key) in numbers.iter_mut().zip(keys()) {
             *number = self.find_or_add(key) as u32;

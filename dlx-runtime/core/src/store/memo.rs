@@ -12,6 +12,9 @@ const LONGEST_REST: u32 = 32 * WINDOW;
 /// A key of one column has a slot to itself, in memory bounded by its domain.
 const MOST_SLOTS: usize = 1 << 18;
 
+/// The most slots while a miss costs little more than a cache miss would.
+const CACHED_SLOTS: usize = 1 << 12;
+
 /// A cache from a few ids to 32 bits, in which a new entry may displace an old one.
 ///
 /// Forgetting costs only time. So a memo that saves less than it costs stops looking for a while.
@@ -29,6 +32,8 @@ pub struct Memo {
     /// The misses of late, and the rows that were visited after them.
     misses: f32,
     after_misses: f32,
+    /// Whether those are many for each.
+    is_dear: bool,
     /// The lookups left to sit out, and the length of the last rest.
     resting: u32,
     rest: u32,
@@ -61,7 +66,8 @@ impl Memo {
         }
         self.entries += 1;
         let slots = self.slots.len() / (KEY + 2);
-        let may_grow = slots < MOST_SLOTS || KEY == 1 && key[0] as usize >= slots;
+        let most = if self.is_dear { MOST_SLOTS } else { CACHED_SLOTS };
+        let may_grow = slots < most || KEY == 1 && key[0] as usize >= slots;
         if self.entries * 2 > slots && may_grow {
             self.grow::<KEY>();
         }
@@ -137,7 +143,8 @@ impl Memo {
         if self.misses > 4.0 * WINDOW as f32 {
             (self.after_misses, self.misses) = (self.after_misses / 2.0, self.misses / 2.0);
         }
-        let pays = self.hits as f32 * per_miss >= WINDOW as f32 || per_miss >= 32.0;
+        self.is_dear = per_miss >= 16.0;
+        let pays = self.hits as f32 * per_miss >= WINDOW as f32 || self.is_dear;
         self.rest = if pays { 0 } else { (2 * self.rest).clamp(WINDOW, LONGEST_REST) };
         (self.lookups, self.hits, self.visited, self.resting) = (0, 0, visited, self.rest);
     }

@@ -5,7 +5,7 @@ use super::schedule::Schedule;
 use super::word::{pack, unpack_words};
 use super::word_sets::{Arena, WordSet};
 use super::{Buffer, Word, with_width};
-use crate::prefetch::prefetch;
+use crate::prefetch::warm;
 
 /// A young set that comes with more entries than this gets a table of the right size at once.
 const LONG_RUN: usize = 8;
@@ -146,10 +146,8 @@ impl Sets {
         self.leaves.resize(self.keys.end(), Leaf::default());
         let batch =
             || leaves.iter().map(|&leaf| leaf as usize).zip(entries.chunks_exact(width + 2));
-        batch().for_each(|(leaf, _)| prefetch(&self.leaves, leaf));
-        batch().for_each(|(leaf, entry)| {
-            self.arena.prefetch_word(&self.leaves[leaf].set, entry[width])
-        });
+        warm(batch().map(|(leaf, _)| self.leaves[leaf].pending));
+        warm(batch().map(|(leaf, entry)| self.arena.guess(&self.leaves[leaf].set, entry[width])));
         for (leaf, entry) in batch() {
             self.add(leaf, &entry[..width], Word { index: entry[width], bits: entry[width + 1] });
         }

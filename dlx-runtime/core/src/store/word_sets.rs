@@ -1,5 +1,7 @@
 //! Millions of sparse bitmaps in one allocation.
 
+use std::hint::select_unpredictable;
+
 use super::Word;
 use crate::prefetch::prefetch;
 
@@ -29,11 +31,13 @@ impl Extent {
     /// others. So every large table has a function of its own.
     #[inline(always)]
     fn home(self, index: u32) -> usize {
-        let mut hash = index.wrapping_mul(0x9e37_79b9);
-        if self.len > SMALL {
-            hash = hash.wrapping_add(self.start.wrapping_mul(0x85eb_ca6b));
-            hash = (hash ^ hash >> 15).wrapping_mul(0x2c1b_3c6d);
-        }
+        let shared = index.wrapping_mul(0x9e37_79b9);
+        let salted = shared.wrapping_add(self.start.wrapping_mul(0x85eb_ca6b));
+        let hash = if self.len > SMALL {
+            (salted ^ salted >> 15).wrapping_mul(0x2c1b_3c6d)
+        } else {
+            shared
+        };
         ((u64::from(hash) * u64::from(self.len)) >> 32) as usize
     }
 }
@@ -182,16 +186,18 @@ impl Arena {
         self.slots[table.start as usize].index = std::mem::replace(free, table.start + 1);
     }
 
-    /// Asks for the slot of the word with this index.
-    #[inline(always)]
-    pub(super) fn prefetch_word(&self, set: &WordSet, index: u32) {
-        prefetch(&self.slots, set.table().map_or(0, |it| it.start as usize + it.home(index)));
-    }
-
-    /// The bits in that slot, which are probably that word's.
+    /// The bits in the first slot of the word with this index, which are probably that word's. It
+    /// takes no branch, so a loop of these overlaps their cache misses.
     #[inline(always)]
     pub(super) fn guess(&self, set: &WordSet, index: u32) -> u32 {
-        set.table().map_or(set.head, |it| self.slots[it.start as usize + it.home(index)]).bits
+        let (table, is_table) =
+            (Extent { start: set.head.index, len: set.head.bits }, set.words > 1);
+        let at = select_unpredictable(is_table, table.start as usize + table.home(index), 0);
+        select_unpredictable(
+            is_table,
+            self.slots.get(at).map_or(0, |slot| slot.bits),
+            set.head.bits,
+        )
     }
 
     /// The slot that has `index`, or the free one where it belongs.
