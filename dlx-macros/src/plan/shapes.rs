@@ -154,15 +154,22 @@ impl<'a> Rules<'a> {
         scores
     }
 
-    /// The variable that most of a clause's moving literals have. One that the head has where they
-    /// do is best, since then rows stay with the thread that derives them.
+    /// The variable by whose values threads divide a join of moving literals. Those that lack it
+    /// are copied to every thread, which costs least for one that a constant narrows. One that the
+    /// head has where they do is best, since then rows stay with the thread that derives them.
     pub fn join_variable(self, clause: &'a Clause) -> Option<Var> {
         let atoms: Vec<Atom> =
             self.moving(clause).into_iter().filter_map(|(_, literal)| literal.outer()).collect();
+        let is_narrowed =
+            |atom: &&Atom| atom.terms.iter().any(|term| matches!(term, Term::Const(_)));
+        let whole: Vec<&Atom> = atoms.iter().filter(|atom| !is_narrowed(atom)).collect();
         let score = |&var: &Var| {
-            let count =
-                atoms.iter().filter(|atom| atom.column_of(Term::Var(var)).is_some()).count();
-            std::cmp::Reverse((count, clause.head.column_of(Term::Var(var)).is_some()))
+            let has = |atom: &&Atom| atom.column_of(Term::Var(var)).is_some();
+            let leads = whole.len() < atoms.len()
+                && whole.iter().any(|it| it.terms.first() == Some(&Term::Var(var)));
+            let (in_whole, in_all) =
+                (whole.iter().copied().filter(has).count(), atoms.iter().filter(has).count());
+            std::cmp::Reverse((in_whole, leads, in_all, has(&&clause.head)))
         };
         atoms.iter().flat_map(Atom::variables).min_by_key(score)
     }

@@ -7,8 +7,8 @@ use super::secondary::Secondaries;
 use super::{Env, IndexRead, Out};
 use crate::store::{FinishedSets, Index, Table};
 
-/// What it costs to put a row in a secondary index, in rows visited.
-const SECONDARY_PRICE: usize = 3;
+/// What it costs to put a row in an index, in rows visited.
+const INDEX_PRICE: usize = 3;
 
 /// The state of the engine, as one call of a join sees it.
 #[derive(Clone)]
@@ -55,13 +55,15 @@ impl<'a> Context<'a> {
         let (built, rows) = self.env.locate(read, self.reduced);
         match built.get() {
             Some(built) => Some(built),
-            None => out.affords(rows.len()).then(|| &**self.env.read(read, self.reduced)),
+            None => {
+                out.affords(rows.len() * INDEX_PRICE).then(|| &**self.env.read(read, self.reduced))
+            }
         }
     }
 
     /// A secondary index, or `None` if the join must return.
     pub fn secondary(&self, number: usize, out: &mut Out) -> Option<&'a Table> {
-        let mut affords = |rows| out.affords(rows * SECONDARY_PRICE);
+        let mut affords = |rows| out.affords(rows * INDEX_PRICE);
         self.secondaries.get(self.env, self.tables, number, &mut affords)
     }
 

@@ -7,7 +7,7 @@ use crate::store::Part;
 /// The backlog that is worth more threads.
 const FORK_BACKLOG: usize = 1024;
 
-/// The rows that must have been visited for the rest of the seeds to be worth them.
+/// Where there is no recursion, the rows that must have been visited for the rest to be worth them.
 const FORK_VISITS: usize = 1 << 13;
 
 /// Solves a stage and finishes its relations.
@@ -33,24 +33,23 @@ pub(crate) fn solve(
 fn worklist(env: &Env) -> Vec<Vec<Vec<Part>>> {
     let (mut shard, seeds) = (Shard::new(env), Seeds::new(env));
     let shared = env.host.shared().filter(|_| env.database.threads > 1);
-    let (mut seeding, mut visited_by_seeds) = (true, 0);
+    let is_recursive = env.stage.tables.iter().any(|table| !table.triggers.is_empty());
+    let mut seeding = true;
     while !env.watch.is_halted() {
         seeding = !seeds.is_drained() && (shard.is_settled() || seeding && shard.wants_seed(env));
-        let has_long_seeds = seeding && visited_by_seeds >= env.watch.threshold(FORK_VISITS) as u64;
+        let has_long_seeds =
+            !is_recursive && seeding && shard.visited() >= env.watch.threshold(FORK_VISITS) as u64;
         if let Some(host) = shared
             && (has_long_seeds || shard.backlog() >= env.watch.threshold(FORK_BACKLOG))
         {
             return threads::solve(env, host, shard, &seeds);
         }
         if seeding {
-            let before = shard.visited();
             shard.seed(env, &seeds, &mut ());
-            visited_by_seeds += shard.visited() - before;
         } else if shard.is_settled() {
             break;
         } else {
             shard.step(env, &mut ());
-            visited_by_seeds = 0;
         }
     }
     vec![shard.into_parts(env, |_, word| word.bits)]

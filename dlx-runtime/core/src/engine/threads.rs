@@ -11,7 +11,7 @@ use std::thread;
 
 use super::owners::Owners;
 use super::watch::HaltOnPanic;
-use super::{Env, Exchange, Host, Route, Seeds, Shard, StagePlan};
+use super::{Env, Exchange, Host, Route, Seeds, Shard, StagePlan, TablePlan};
 use crate::spread::spread;
 use crate::store::{Buffer, Part};
 
@@ -47,7 +47,17 @@ pub(super) fn solve(
         let parcels = vec![Buffer::default(); team.owners.workers];
         Worker { team: &team, me, inbox, parcels }.run(&env, &mut shard);
         shard.catch_up(&env, seeds.attempt());
-        shard.into_parts(&env, |table, word| team.owners.owned(table, word, me))
+        let parts = shard.into_parts(&env, |table, word| team.owners.owned(table, word, me));
+        // An output is read on one thread, so each worker unpacks its share while all are here.
+        let flatten = |(parts, table): (Vec<Part>, &TablePlan)| {
+            let plan = database.plan;
+            if plan.relations[table.relation].looked_into || !plan.outputs.contains(&table.relation)
+            {
+                return parts;
+            }
+            parts.into_iter().map(|part| part.flattened(table.columns.len())).collect()
+        };
+        parts.into_iter().zip(stage.tables).map(flatten).collect()
     })
 }
 

@@ -18,6 +18,19 @@ pub(crate) enum Part {
     Sets(Arc<Sets>),
 }
 
+impl Part {
+    /// The same rows, in the form that is quickest to read, unless that would be far larger.
+    pub(crate) fn flattened(self, width: usize) -> Self {
+        let Self::Sets(sets) = &self else { return self };
+        if sets.len() * width > 2 * sets.footprint() {
+            return self;
+        }
+        let mut ids = Buffer::with_room(sets.len() * width + CHUNK);
+        sets.read(0..sets.pieces(), &mut ids);
+        Self::Plain(ids.into_vec())
+    }
+}
+
 /// A finished relation. Only an input's rows can repeat.
 #[derive(Clone, Default)]
 pub(crate) struct Rows {

@@ -16,6 +16,9 @@ const LONGEST_RUN: usize = 4096;
 /// With fewer keys and words than this, a table stays in the cache by itself.
 const IN_CACHE: usize = 1 << 14;
 
+/// Keys of one column that are this close have probably been in the cache together.
+const NEAR: u32 = 512;
+
 /// In place of a first link: none of the set's words has been taken, so all are pending.
 const ALL: u32 = u32::MAX;
 
@@ -94,6 +97,11 @@ impl Sets {
         self.len
     }
 
+    /// About how many ids' worth of memory it takes.
+    pub(super) fn footprint(&self) -> usize {
+        4 * self.leaves.len() + 2 * self.arena.len()
+    }
+
     /// The number of keys with pending words.
     pub(super) fn waiting(&self) -> usize {
         self.schedule.as_ref().map_or(0, Schedule::len)
@@ -118,7 +126,13 @@ impl Sets {
             let has_key = |entries: &[u32], at: usize| {
                 entries.get(at * stride..at * stride + width) == Some(key)
             };
-            if is_large && entries.len() > 4 * stride && !has_key(entries, 3) {
+            let is_far =
+                |at: usize| entries.get(at * stride).is_some_and(|id| id.abs_diff(key[0]) > NEAR);
+            let is_scattered = || match width {
+                1 => is_far(4),
+                _ => entries.len() > 4 * stride && !has_key(entries, 3),
+            };
+            if is_large && is_scattered() {
                 let batch;
                 (batch, entries) = entries.split_at(entries.len().min(BATCH * stride));
                 self.absorb_scattered(batch, width);
