@@ -64,7 +64,9 @@ impl Text<'_> {
             Term::Var(var) => {
                 clause.variables.get(var.0).map_or("_".into(), |variable| variable.name.clone())
             }
-            Term::Const(id) => self.program.constants[id.0].to_token_stream().to_string(),
+            Term::Const(id) => {
+                self.program.constants[id.0].to_token_stream().to_string().replace(" :: ", "::")
+            }
             Term::Wildcard => "_".into(),
         }
     }

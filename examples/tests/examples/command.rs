@@ -68,11 +68,12 @@ fn help_and_the_plan_come_from_the_program() {
 }
 
 #[test]
-fn stats_give_the_rows_of_each_rule() {
+fn stats_give_the_rows_and_the_orders_of_each_rule() {
     let output = run(HOPS, triangle(), &["--stats"]);
     let stats = String::from_utf8(output.stderr).unwrap();
     let rows: Vec<_> = stats.lines().filter_map(|line| line.split_whitespace().next()).collect();
-    assert_eq!(rows, ["rows", "1", "3", "4"], "{stats}");
+    assert_eq!(rows, ["rows", "1", "as", "3", "as", "4"], "{stats}");
+    assert!(stats.contains("as new hops(x, n), edge(x, y)"), "{stats}");
     assert!(stats.contains("start(x)"));
 }
 

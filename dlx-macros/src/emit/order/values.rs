@@ -59,7 +59,7 @@ impl Nest<'_> {
         let id = id(var);
         let narrow = |method: TokenStream, test: TokenStream| quote!(__rows = #index.#method(__rows, |__row| { let #id = __row[#place]; #test }););
         let (reads, expr) = (self.name_reads(rust, &bound.reads), &rust.expr);
-        let test = self.pure_test(rust, &bound.reads).unwrap_or(quote!(#reads #expr));
+        let test = self.pure_test(rust, &bound.reads).unwrap_or(quote!(#reads (#expr)));
         let needle = match (passing, other) {
             (Passing::Above, _) => return narrow(quote!(from_first), test),
             (Passing::Below, _) => return narrow(quote!(up_to_last), test),

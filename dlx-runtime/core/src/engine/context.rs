@@ -8,7 +8,7 @@ use super::{Env, IndexRead, Out};
 use crate::store::{FinishedSets, Index, Table};
 
 /// What it costs to put a row in an index, in rows visited.
-const INDEX_PRICE: usize = 3;
+const INDEX_PRICE: usize = 4;
 
 /// The state of the engine, as one call of a join sees it.
 #[derive(Clone)]
