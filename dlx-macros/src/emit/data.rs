@@ -129,9 +129,11 @@ fn clause(flow: &Flow, StagedClause { clause, reducible, .. }: &StagedClause) ->
                 Term::Var(_) | Term::Wildcard => {}
             }
         }
+        let resolve = |column: usize| flow.resolve(atom.relation, &[column]).columns[0];
+        let equal = pairs(atom.repeats().into_iter().map(|(a, b)| (resolve(a), resolve(b))));
         let (relation, constants, variables) =
             (alias.relation.0, pairs(constants), pairs(variables));
-        quote!(__rt::AtomPlan { relation: #relation, constants: #constants, variables: #variables })
+        quote!(__rt::AtomPlan { relation: #relation, constants: #constants, equal: #equal, variables: #variables })
     }));
     let rule = option(clause.source);
     quote!(__rt::ClausePlan { rule: #rule, atoms: #atoms })

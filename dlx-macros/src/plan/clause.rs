@@ -153,6 +153,14 @@ impl Atom {
         self.terms.iter().position(|&other| other == term)
     }
 
+    /// Each column whose variable stands in an earlier one too, and the first of those.
+    pub fn repeats(&self) -> Vec<(usize, usize)> {
+        let columns = (0..self.terms.len()).filter(|&column| self.terms[column].var().is_some());
+        let pairs =
+            columns.filter_map(|column| Some((column, self.column_of(self.terms[column])?)));
+        pairs.filter(|(column, first)| first < column).collect()
+    }
+
     /// The terms in these columns.
     pub fn at(&self, columns: &[usize]) -> Vec<Term> {
         columns.iter().map(|&column| self.terms[column]).collect()

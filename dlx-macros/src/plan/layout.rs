@@ -168,9 +168,7 @@ impl<'a> Layout<'a> {
         // Threads divide the pending keys by their home. Nodes must not: a value may have two.
         let home =
             table.home.filter(|&home| self.flow.mode == Mode::Batch && home != Home::Everywhere);
-        let same = |&(first, other): &(usize, usize)| {
-            (other, Condition::SameAs(table.places(&[first])[0]))
-        };
+        let same = |&(first, other): &(usize, usize)| (other, Condition::SameAs(first));
         let view = self.view(main, &columns, &equal.iter().map(same).collect::<Vec<_>>());
         self.find_or_add(Table::new(relation, columns, kind, home, Some(view)))
     }
@@ -178,7 +176,14 @@ impl<'a> Layout<'a> {
     /// Some columns of a table, with conditions on columns.
     fn view(&self, table: usize, columns: &[usize], conditions: &[(usize, Condition)]) -> View {
         let of = &self.tables[table];
-        let placed = |&(column, condition): &(usize, _)| (of.places(&[column])[0], condition);
+        let place = |column: usize| of.places(&[column])[0];
+        let placed = |&(column, condition): &(usize, _)| match condition {
+            Condition::SameAs(other) => {
+                let (a, b) = (place(column), place(other));
+                (a.max(b), Condition::SameAs(a.min(b)))
+            }
+            _ => (place(column), condition),
+        };
         View {
             table,
             places: of.places(columns),

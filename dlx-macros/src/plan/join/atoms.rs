@@ -49,7 +49,9 @@ impl<'a> Joiner<'a, '_> {
         let columns = self.layout.tables[main].columns.clone();
         let [first, middle @ .., last] = &atom.at(&columns)[..] else { return false };
         let is_last_known = self.is_known(*last);
-        let is_exact = !is_last_known && !middle.iter().any(|&term| self.is_known(term));
+        let is_exact = !is_last_known
+            && atom.repeats().is_empty()
+            && !middle.iter().any(|&term| self.is_known(term));
         let has_open_key = middle.iter().any(|&term| !self.is_known(term));
         let fits = self.is_known(*first) && has_open_key && !atom.terms.contains(&Term::Wildcard);
         if !fits || !(is_exact || self.may_walk) {

@@ -182,7 +182,7 @@ impl Planner<'_> {
         StagedClause { clause: clause.clone(), tables, conditions, reducible: finished, is_needed }
     }
 
-    /// An atom's constants, and for each of its variables the first `finished` atom that has it too.
+    /// An atom's constants and repeats, and for each of its variables the first `finished` atom that has it too.
     fn conditions(
         &self,
         clause: &Clause,
@@ -199,7 +199,11 @@ impl Planner<'_> {
             Term::Wildcard => None,
         };
         let columns = atom.terms.iter().enumerate();
-        columns.filter_map(|(column, &term)| Some((column, condition(term)?))).collect()
+        let own = columns.filter_map(|(column, &term)| Some((column, condition(term)?)));
+        own.chain(
+            atom.repeats().into_iter().map(|(column, first)| (column, Condition::SameAs(first))),
+        )
+        .collect()
     }
 
     /// Seeds are planned last, so that they can scan the indexes that the others need anyway.

@@ -215,6 +215,8 @@ pub struct AtomPlan {
     pub relation: usize,
     /// Each column that has a constant, and that constant. The joins read no such column.
     pub constants: &'static [(usize, usize)],
+    /// Pairs of columns that have one variable.
+    pub equal: &'static [(usize, usize)],
     /// Each column that has a variable of another such atom, and that variable.
     pub variables: &'static [(usize, usize)],
 }

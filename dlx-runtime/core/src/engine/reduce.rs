@@ -106,13 +106,16 @@ struct Atom<'a> {
 }
 
 impl<'a> Atom<'a> {
-    /// Starts with the rows that have the atom's constants. The joins do not test those again.
+    /// Starts with the rows that match the atom by itself. The joins do not test its constants again.
     fn new(env: &Env<'a>, plan: &'static AtomPlan) -> Self {
         let whole = env.rows_of(plan);
         let condition = |&(column, constant): &(usize, usize)| {
             (whole.place(column), Condition::Is(env.database.constants[constant]))
         };
-        let filter = Filter(plan.constants.iter().map(condition).collect());
+        let same = |&(a, b): &(usize, usize)| (whole.place(a), Condition::SameAs(whole.place(b)));
+        let filter = Filter(
+            plan.constants.iter().map(condition).chain(plan.equal.iter().map(same)).collect(),
+        );
         let left =
             (!filter.0.is_empty()).then(|| whole.filtered(&filter, env.threads_for(whole.len())));
         Self { plan, whole, left, sample: Vec::new(), ids: Vec::new(), is_due: true }
