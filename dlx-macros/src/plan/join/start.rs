@@ -66,7 +66,14 @@ impl Joiner<'_, '_> {
         let is_recursive = self.layout.tables.iter().any(|table| !table.triggers.is_empty());
         let fills_sets = target.kind.is_grouped() && (is_recursive || target.columns.len() == 2);
         let has_use_for_keys = key.is_some() || self.sequence.len() > 1 || target.kind.is_exact();
-        if has_use_for_keys || fills_sets || atom.columns().len() < 2 || self.has_index(atom, var) {
+        // A reduction by other atoms can be redone while the seed runs, and then rows lie elsewhere.
+        let can_shift = self.job.staged.reducible.len() > 1;
+        if can_shift
+            || has_use_for_keys
+            || fills_sets
+            || atom.columns().len() < 2
+            || self.has_index(atom, var)
+        {
             self.scan(at, atom, var, true);
         } else {
             self.scan_ungrouped(at, atom);
