@@ -165,8 +165,8 @@ impl<'a> Rules<'a> {
         let whole: Vec<&Atom> = atoms.iter().filter(|atom| !is_narrowed(atom)).collect();
         let score = |&var: &Var| {
             let has = |atom: &&Atom| atom.column_of(Term::Var(var)).is_some();
-            let leads = whole.len() < atoms.len()
-                && whole.iter().any(|it| it.terms.first() == Some(&Term::Var(var)));
+            // A lone whole atom need not move at all, if its table has the variable first.
+            let leads = matches!(whole[..], [atom] if atom.terms.first() == Some(&Term::Var(var)));
             let (in_whole, in_all) =
                 (whole.iter().copied().filter(has).count(), atoms.iter().filter(has).count());
             std::cmp::Reverse((in_whole, leads, in_all, has(&&clause.head)))

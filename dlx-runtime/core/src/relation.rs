@@ -25,7 +25,7 @@ struct Encoded<C: Columns> {
     rows: Rows,
     dictionaries: C::Dictionaries,
     /// Built by the first `contains`.
-    index: OnceLock<Index>,
+    index: OnceLock<Box<Index>>,
 }
 
 impl<C: Columns> Relation<C> {
@@ -51,7 +51,7 @@ impl<C: Columns> Relation<C> {
         match &*self.0 {
             Storage::Encoded(Encoded { rows, dictionaries, index }) => C::find(row, dictionaries)
                 .is_some_and(|ids| {
-                    index.get_or_init(|| whole_index(rows)).position_of(&ids).is_some()
+                    index.get_or_init(|| Box::new(whole_index(rows))).position_of(&ids).is_some()
                 }),
             Storage::Plain(rows) => rows.contains(row),
         }

@@ -61,16 +61,16 @@ impl Nest<'_> {
         let (reads, expr) = (self.name_reads(rust, &bound.reads), &rust.expr);
         let test = self.pure_test(rust, &bound.reads).unwrap_or(quote!(#reads (#expr)));
         let needle = match (passing, other) {
-            (Passing::Above, _) => return narrow(quote!(from_first), test),
-            (Passing::Below, _) => return narrow(quote!(up_to_last), test),
+            (Passing::Above, _) => return narrow(quote!(lower_bounded), test),
+            (Passing::Below, _) => return narrow(quote!(upper_bounded), test),
             (Passing::Equal, Operand::Var(named)) => named.ident.to_token_stream(),
             (Passing::Equal, Operand::Constant(expr) | Operand::Computed(expr)) => quote!((#expr)),
         };
         let (dictionary, own) = (self.emitter.dictionary(domain), self.peek(var, domain));
         let from =
-            narrow(quote!(from_first), quote!(::core::cmp::Ord::cmp(&*#own, __needle).is_ge()));
+            narrow(quote!(lower_bounded), quote!(::core::cmp::Ord::cmp(&*#own, __needle).is_ge()));
         let up_to =
-            narrow(quote!(up_to_last), quote!(::core::cmp::Ord::cmp(&*#own, __needle).is_le()));
+            narrow(quote!(upper_bounded), quote!(::core::cmp::Ord::cmp(&*#own, __needle).is_le()));
         quote! {
             if let ::core::option::Option::Some(__row) = __rows.first() {
                 let #id = __row[#place];

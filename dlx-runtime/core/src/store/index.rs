@@ -248,13 +248,17 @@ impl Index {
 
     /// Those of some such `rows` that pass a test which holds from some value up.
     #[inline(always)]
-    pub fn from_first<'a, R>(&self, rows: &'a [R], mut holds: impl FnMut(&R) -> bool) -> &'a [R] {
+    pub fn lower_bounded<'a, R>(
+        &self,
+        rows: &'a [R],
+        mut holds: impl FnMut(&R) -> bool,
+    ) -> &'a [R] {
         &rows[rows.partition_point(|row| !holds(row))..]
     }
 
     /// Those that pass a test which holds up to some value.
     #[inline(always)]
-    pub fn up_to_last<'a, R>(&self, rows: &'a [R], holds: impl FnMut(&R) -> bool) -> &'a [R] {
+    pub fn upper_bounded<'a, R>(&self, rows: &'a [R], holds: impl FnMut(&R) -> bool) -> &'a [R] {
         &rows[..gallop(rows, holds)]
     }
 
