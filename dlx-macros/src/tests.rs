@@ -87,3 +87,14 @@ fn the_plan_says_what_goes_to_every_node() {
         !plan(&format!("{declarations} r(x, x) :- a(x), b(x);")).contains("sent to every node")
     );
 }
+
+#[test]
+fn a_long_body_gets_few_orders() {
+    let atoms: Vec<String> = (0..40).map(|at| format!("e(x{at}, x{})", at + 1)).collect();
+    let text = plan(&format!(
+        "struct P; input e(u32, u32); output r(u32, u32); r(x0, x20) :- {};",
+        atoms.join(", ")
+    ));
+    let batch = text.split("on nodes").next().unwrap();
+    assert!(batch.matches("emit").count() <= 2, "{text}");
+}

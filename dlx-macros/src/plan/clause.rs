@@ -78,13 +78,14 @@ impl Clause {
         left: &[usize],
         is_open: impl Fn(Var) -> bool,
     ) -> Vec<usize> {
+        let open = |at: usize| self.body[at].variables().into_iter().filter(|&var| is_open(var));
+        let mut users = vec![Vec::new(); self.variables.len()];
+        left.iter().for_each(|&user| open(user).for_each(|var| users[var.0].push(user)));
         let (mut members, mut next) = (vec![at], 0);
         while let Some(&member) = members.get(next) {
-            for var in self.body[member].variables().into_iter().filter(|&var| is_open(var)) {
-                for &other in left {
-                    if !members.contains(&other) && self.body[other].variables().contains(&var) {
-                        members.push(other);
-                    }
+            for user in open(member).flat_map(|var| std::mem::take(&mut users[var.0])) {
+                if !members.contains(&user) {
+                    members.push(user);
                 }
             }
             next += 1;

@@ -25,9 +25,9 @@ pub fn choose(clause: &Clause, start: Start, word: Option<Var>, most: usize) -> 
     let (written, mut guesses) = match start {
         Start::Delta { literal, .. } => {
             origin.start_from(literal, word);
-            (origin.clone().written(true), origin.turns(most))
+            (origin.clone().written(true), origin.deviations(most))
         }
-        Start::Seed(key) => origin.seeds(key),
+        Start::Seed(key) => origin.seeds(key, most),
     };
     if clause.is_pinned {
         return vec![written];
@@ -73,7 +73,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// The written sequence of a seed, and the greedy one from each atom that it can start with.
-    fn seeds(&self, key: Option<Var>) -> (Sequence, Vec<Sequence>) {
+    fn seeds(&self, key: Option<Var>, most: usize) -> (Sequence, Vec<Sequence>) {
         let is_start = |atom: &Atom| atom.variables().any(|var| key.is_none_or(|key| key == var));
         let mut starts: Vec<_> = self.clause.leading_atoms().filter(|it| is_start(it.1)).collect();
         let from = |start: Option<usize>| {
@@ -90,16 +90,16 @@ impl<'a> Sketch<'a> {
             let has_result = atom.variables().any(|var| self.is_in_head(var));
             (is_range, !has_result, !has_constant, atom.columns().len())
         });
+        starts.truncate(if self.is_settled(Start::Seed(key)) { 1 } else { most });
         let mut guesses: Vec<_> = starts.iter().map(|&(at, _)| from(Some(at)).greedy()).collect();
         if guesses.is_empty() {
             guesses.push(from(None).greedy());
         }
-        guesses.truncate(if self.is_settled(Start::Seed(key)) { 1 } else { usize::MAX });
         (written, guesses)
     }
 
-    /// The greedy sequence, and those that take another turn at one point of it, the earliest first.
-    fn turns(&self, most: usize) -> Vec<Sequence> {
+    /// The greedy sequence, and those that go another way at one point of it, the earliest first.
+    fn deviations(&self, most: usize) -> Vec<Sequence> {
         let greedy = self.clone().greedy();
         let (mut sequences, mut sketch) = (vec![greedy.clone()], self.clone());
         for next in greedy {
@@ -109,7 +109,10 @@ impl<'a> Sketch<'a> {
             let is_first_written =
                 |at: usize| sketch.sequence.is_empty() && at == sketch.atoms()[0].0;
             for (at, atom) in sketch.atoms() {
-                if at != next && (sketch.is_connected(atom) || is_first_written(at)) {
+                if sequences.len() < most
+                    && at != next
+                    && (sketch.is_connected(atom) || is_first_written(at))
+                {
                     let mut other = sketch.clone();
                     other.take_with_component(at);
                     sequences.push(other.greedy());
@@ -160,18 +163,17 @@ impl<'a> Sketch<'a> {
     /// Takes the atoms among `scope`. First come those that only test for a match, then lookups
     /// that need no loop, and then the atom of which most is known.
     fn complete(&mut self, scope: &[usize]) {
-        let rank = |sketch: &Self, at: usize, atom: &Atom| {
-            let open = sketch.open(atom).count();
-            let needs_loop =
-                open > 1 || atom.variables().any(|it| sketch.known[it.0] == Known::AsSet);
-            let known = Reverse(atom.columns().len() - open);
-            (!sketch.is_connected(atom), sketch.existential(at).is_none(), needs_loop, known)
-        };
         loop {
             let atoms = self.atoms().into_iter().filter(|(at, _)| scope.contains(at));
-            let Some((at, _)) = atoms.min_by_key(|&(at, atom)| rank(self, at, atom)) else {
-                return;
+            let rank = |&(at, atom): &(usize, &Atom)| {
+                let open = self.open(atom).count();
+                let needs_loop =
+                    open > 1 || atom.variables().any(|it| self.known[it.0] == Known::AsSet);
+                let is_connected = self.is_connected(atom);
+                let only_tests = is_connected && self.existential(at).is_some();
+                (!is_connected, !only_tests, needs_loop, Reverse(atom.columns().len() - open))
             };
+            let Some((at, _)) = atoms.min_by_key(rank) else { return };
             self.take_with_component(at);
         }
     }

@@ -13,10 +13,13 @@ use super::strata::{Repeat, Stratum};
 use super::{Clause, Condition, Flow, Home, Mode, Order, Secondary, Table, TableKind};
 use crate::ir::{Atom, Kind, Literal, RelId, Term};
 
-/// The most orders of a routine. Each is a function to compile, and a node's rules are cut into
-/// small stars, which leave little to choose.
+/// The most sequences of atoms that a routine gets. Each is a function to compile.
 const MOST_ORDERS: usize = 5;
-const MOST_ORDERS_ON_NODES: usize = 2;
+
+/// The same on nodes, whose rules are cut into small stars, and for a body of more atoms than
+/// `LONG_BODY`, whose code is long.
+const FEW_ORDERS: usize = 2;
+const LONG_BODY: usize = 12;
 
 /// Relations that reach their fixpoint together.
 pub struct Stage {
@@ -274,7 +277,8 @@ impl Planner<'_> {
     ) -> Vec<(usize, Found)> {
         let target = self.layout.primary(staged.clause.head.relation).unwrap_or_default();
         let (guard, most) = match self.strategy {
-            Strategy::Network => (self.guard(staged, target), MOST_ORDERS_ON_NODES),
+            Strategy::Network => (self.guard(staged, target), FEW_ORDERS),
+            _ if staged.clause.atoms().count() > LONG_BODY => (Site::Free, FEW_ORDERS),
             _ => (Site::Free, MOST_ORDERS),
         };
         let has_choice = staged.is_needed && !self.countdowns.contains_key(&clause);

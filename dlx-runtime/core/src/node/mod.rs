@@ -18,8 +18,8 @@ use crate::program::Compiled;
 use crate::store::{Indexes, TableKind};
 use crate::{Columns, Control, Placed, Placement, Program, Stopped};
 
-/// How many turns one call of [`Node::work`] takes, and how many messages end it sooner.
-const SLICE_TURNS: usize = 256;
+/// How many deltas and seeds one call of [`Node::work`] takes, and how many messages end it sooner.
+const SLICE_CALLS: usize = 256;
 const SLICE_MESSAGES: usize = 8192;
 
 /// Messages, each with the node that it is for.
@@ -254,8 +254,8 @@ impl<P: Program> Node<P> {
             for (table, row) in updates {
                 router.update(env, shard, table, row);
             }
-            for turn in 0.. {
-                let is_enough = sliced && (turn >= SLICE_TURNS || router.sent() >= SLICE_MESSAGES);
+            for calls in 0.. {
+                let is_enough = sliced && (calls >= SLICE_CALLS || router.sent() >= SLICE_MESSAGES);
                 if is_enough || watch.is_halted() {
                     break;
                 } else if !shard.is_settled() {
