@@ -89,19 +89,20 @@ impl Join {
     }
 
     /// Recursions over pairs, of shapes that are planned specially and that chance seldom draws.
-    fn known() -> [Self; 3] {
+    fn known() -> [Self; 4] {
         use Condition::{Compare, Derived, Input};
         let pair = |a: usize, b: usize| vec![Term::Var(a), Term::Var(b)];
-        let join = |body: [Condition; 3]| Self {
+        let join = |body: &[Condition]| Self {
             inputs: vec![2, 2, 1],
             head: vec![0, 1],
             body: body.into(),
             is_pinned: false,
         };
         [
-            join([Input(1, pair(2, 0)), Derived(pair(2, 3)), Input(1, pair(3, 1))]),
-            join([Derived(pair(0, 2)), Derived(pair(2, 1)), Compare(0, "!=", Term::Var(1), 0)]),
-            join([Derived(pair(1, 2)), Derived(pair(0, 2)), Input(2, vec![Term::Var(0)])]),
+            join(&[Derived(pair(0, 2)), Input(1, pair(2, 1))]),
+            join(&[Input(1, pair(2, 0)), Derived(pair(2, 3)), Input(1, pair(3, 1))]),
+            join(&[Derived(pair(0, 2)), Derived(pair(2, 1)), Compare(0, "!=", Term::Var(1), 0)]),
+            join(&[Derived(pair(1, 2)), Derived(pair(0, 2)), Input(2, vec![Term::Var(0)])]),
         ]
     }
 
