@@ -2,6 +2,7 @@
 
 mod comparison;
 mod emit;
+mod explain;
 mod ir;
 mod lower;
 mod plan;
@@ -21,18 +22,25 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 fn expand(runtime: &TokenStream, source: TokenStream) -> TokenStream {
-    let analysis = dlx_lang::analyse(source.clone());
+    let mut analysis = dlx_lang::analyse(source.clone());
     let mut faults = analysis.diagnostics;
-    let mut tokens = TokenStream::new();
-    if let Some(checked) = &analysis.program {
+    let mut tokens = emit::warnings(&analysis.warnings);
+    if let Some(checked) = &mut analysis.program {
+        let explains = checked.header.marks.explain.is_some();
+        if explains {
+            explain::prepare(checked, &mut faults);
+        }
         let lowered =
             faults.is_empty().then(|| lower::program(checked).map_err(|fault| faults.push(*fault)));
         // A faulty program still gets its types, so that the code around it adds no errors.
         let mut program = lowered
             .and_then(Result::ok)
             .unwrap_or_else(|| ir::Program::stub(lower::interface(checked)));
-        tokens = emit::guard_columns(runtime, &mut program);
+        tokens.extend(emit::guard_columns(runtime, &mut program));
         tokens.extend(emit::program(runtime, &program, &plan::plan(&program), &source));
+        if explains {
+            tokens.extend(explain::emit(runtime, checked, &program));
+        }
     }
     faults.iter().map(dlx_lang::Diagnostic::to_compile_error).chain([tokens]).collect()
 }

@@ -33,7 +33,7 @@ pub use dlx_core::main;
 pub use dlx_core::{
     Anywhere, ByFact, ByValue, Columns, Control, CoordinationFree, Hashed, Iter, Locate, Message,
     Model, OrderStats, Parallel, Placed, Placement, Program, Relation, RuleStats, ShardError, Step,
-    Stopped, WellFounded, simulator,
+    Stopped, WellFounded, explain, lattice, simulator,
 };
 #[cfg(feature = "cluster")]
 #[doc(inline)]
@@ -61,7 +61,7 @@ pub use dlx_core::{FileError, FileReader, FileWriter};
 /// | `into_nodes(&placement)` | the nodes of a [`Placement`] |
 /// | `into_shards(&placement)`, `into_node(&placement, index)` | each node's input; one node from its input |
 /// | `load(dir)`, and `save(dir)` on the output | files, with the feature `files` |
-/// | `MODEL`, `BARRIERS`, `PLAN` | what the compiler found |
+/// | `MODEL`, `BARRIERS`, `PLAN`, `GRAPH` | what the compiler found |
 #[macro_export]
 macro_rules! dlx {
     // Passing `$crate` on lets users rename the dependency.

@@ -4,8 +4,12 @@
 //! [`Diagnostic`]s. This crate serves the macro and its tests; users depend on `dlx-runtime`.
 
 mod check;
+mod code;
 mod diagnostic;
+mod lattice;
+mod marks;
 mod parse;
+mod picture;
 mod program;
 mod resolve;
 mod rewrite;
@@ -13,14 +17,21 @@ mod rule;
 pub mod semantics;
 mod syntax;
 mod text;
+mod warn;
 
-pub use diagnostic::{Code, Culprit, Diagnostic, Extent};
-pub use program::{Column, Component, Header, Kind, Model, Program, RelId, Relation, WellFounded};
+pub use code::Code;
+pub use diagnostic::{Culprit, Diagnostic, Extent};
+pub use marks::Marks;
+pub use program::{
+    Column, Component, Header, Kind, Model, Parameter, Program, RelId, Relation, WellFounded,
+};
 pub use rewrite::Rewrite;
 pub use rule::{
     Action, Aggregate, Any, Atom, Constant, Forall, Form, Function, Head, Literal, Named, Pattern,
     Rule, Rust, Term, Var, Variable,
 };
+
+pub use warn::*;
 
 use proc_macro2::TokenStream;
 
@@ -36,26 +47,35 @@ pub struct Analysis {
     pub complete: bool,
     /// One for each fault.
     pub diagnostics: Vec<Diagnostic>,
+    /// What is allowed, but likely a mistake.
+    pub warnings: Vec<Warning>,
 }
 
 /// Parses, resolves and checks the contents of a `dlx!`. It never panics.
 pub fn analyse(tokens: TokenStream) -> Analysis {
     let mut report = diagnostic::Report::default();
     let source = parse::source(tokens, &mut report);
-    let resolved = resolve::resolve(&source, &mut report);
+    let mut resolved = resolve::resolve(&source, &mut report);
     let declared = source.model.unwrap_or(Model::ElementDetermined);
+    lattice::check(&mut resolved, declared, &source.marks, &mut report);
     let check::Findings { model, well_founded, components } =
         check::check(&resolved, declared, &mut report);
 
-    let resolve::Resolved { relations, rules, .. } = resolved;
+    let resolve::Resolved { parameters, relations, rules, .. } = resolved;
     let kept = (relations.len(), rules.len()) == (source.declarations.len(), source.rules.len());
-    let program = source.header.map(|header| {
-        let header = Header { declared, ..header };
-        Program { header, relations, rules, model, well_founded, components }
+    let mut program = source.header.map(|header| {
+        let header = Header { declared, marks: source.marks, ..header };
+        let graph = String::new();
+        Program { header, parameters, relations, rules, model, well_founded, components, graph }
     });
     let complete = kept && !source.partial && program.is_some();
-    if let Some(program) = program.as_ref().filter(|_| complete) {
+    let mut warnings = Vec::new();
+    if let Some(program) = program.as_mut().filter(|_| complete) {
         semantics::attach(program, &mut report.faults);
+        if report.faults.is_empty() {
+            picture::draw(program);
+        }
+        warnings = warn::check(program, &mut report);
     }
-    Analysis { program, complete, diagnostics: report.faults }
+    Analysis { program, complete, diagnostics: report.faults, warnings }
 }

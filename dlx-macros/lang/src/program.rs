@@ -4,7 +4,7 @@ use std::fmt;
 
 use syn::{Attribute, Generics, Ident, Type, Visibility};
 
-use crate::Rule;
+use crate::{Marks, Rule};
 
 /// An index into [`Program::relations`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,6 +16,8 @@ pub struct RelId(pub usize);
 pub struct Program {
     /// The model attribute and the `struct` line.
     pub header: Header,
+    /// In the order of their declarations. In a rule, a parameter is a constant of its name.
+    pub parameters: Vec<Parameter>,
     /// In the order of their declarations.
     pub relations: Vec<Relation>,
     /// In the order written, facts and `init` rules among them.
@@ -27,6 +29,8 @@ pub struct Program {
     /// Every relation is in one component. A component reads only itself and earlier ones, and
     /// the strata never go down.
     pub components: Vec<Component>,
+    /// The program for Graphviz. It is empty if the program is faulty.
+    pub graph: String,
 }
 
 impl Program {
@@ -55,6 +59,22 @@ pub struct Header {
     pub generics: Generics,
     /// The most that the program may assume.
     pub declared: Model,
+    /// What the program's other `#![..]` attributes say.
+    pub marks: Marks,
+}
+
+/// `param name: Type;`
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// Its doc comments.
+    pub attrs: Vec<Attribute>,
+    /// Its name, without `r#`.
+    pub name: String,
+    /// Its name as a field.
+    pub field: Ident,
+    /// Its type.
+    pub ty: Type,
 }
 
 /// The paper's models, weakest first.
@@ -104,6 +124,10 @@ pub struct Relation {
     pub output: bool,
     /// Which way it moves.
     pub kind: Kind,
+    /// Whether its last column is a value that rises, and the others its key. It is then growing.
+    pub lattice: bool,
+    /// What its attributes say.
+    pub marks: Marks,
     /// At most twelve.
     pub columns: Vec<Column>,
 }

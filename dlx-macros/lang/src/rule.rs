@@ -3,7 +3,7 @@
 use proc_macro2::Span;
 use syn::{Expr, Ident, Pat};
 
-use crate::{Extent, Kind, RelId, Relation};
+use crate::{Extent, Kind, Marks, RelId, Relation};
 
 /// An index into [`Rule::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,6 +24,8 @@ pub struct Rule {
     pub split: bool,
     /// Whether it is marked `#[written_order]`.
     pub written_order: bool,
+    /// What its other attributes say.
+    pub marks: Marks,
     /// The rule as written, on one line, with its `;`.
     pub text: String,
     /// Where it was written.
@@ -109,6 +111,8 @@ pub struct Atom {
     pub terms: Vec<Term>,
     /// From the `!`, if there is one, to the closing bracket.
     pub extent: Extent,
+    /// For a plain atom of a lattice: whether it waits for the final value.
+    pub at_end: bool,
 }
 
 impl Atom {
@@ -265,6 +269,8 @@ pub struct Aggregate {
     pub pattern: Pattern,
     /// The name of the function.
     pub span: Span,
+    /// Whether it does not wait, and gives a value that rises as its relation grows.
+    pub rising: bool,
 }
 
 /// What an aggregate computes. The variable is one of the pattern's.
@@ -288,6 +294,9 @@ pub struct Rust {
     pub form: Form,
     /// The user's tokens.
     pub expr: Expr,
+    /// What runs in place of `expr`, if that reads a rising value: the same, through traits that
+    /// only monotone operations implement.
+    pub checked: Option<Expr>,
     /// The rule's variables that `expr` reads, once each.
     pub reads: Vec<Named>,
     /// The names that the pattern binds, once each. One that is already bound is compared.

@@ -7,13 +7,15 @@ use syn::ext::IdentExt;
 use syn::{Attribute, Expr, Ident};
 
 use crate::text::{self, join};
-use crate::{Column, Extent, Form, Header, Kind, Model};
+use crate::{Column, Extent, Form, Header, Kind, Marks, Model, Parameter};
 
 /// All that could be read of a `dlx!`.
 #[derive(Default)]
 pub(crate) struct Source {
     pub model: Option<Model>,
+    pub marks: Marks,
     pub header: Option<Header>,
+    pub parameters: Vec<Parameter>,
     pub declarations: Vec<Declaration>,
     pub rules: Vec<Rule>,
     /// Relations whose declarations could not be read. Using one is no further fault.
@@ -25,17 +27,32 @@ pub(crate) struct Source {
 #[derive(Clone)]
 pub(crate) struct Declaration {
     pub attrs: Vec<Attribute>,
+    pub marks: Marks,
     pub input: bool,
     pub output: bool,
     pub kind: Kind,
+    pub lattice: bool,
     pub name: Ident,
     pub columns: Vec<Column>,
+}
+
+impl Declaration {
+    /// The words before its name.
+    pub fn words(&self) -> String {
+        if !self.lattice {
+            return declaration_words(self.input, self.output, self.kind);
+        }
+        let words =
+            [self.input.then_some("input"), self.output.then_some("output"), Some("lattice")];
+        join(words.into_iter().flatten(), " ")
+    }
 }
 
 pub(crate) struct Rule {
     pub init: bool,
     pub split: bool,
     pub written_order: bool,
+    pub marks: Marks,
     pub heads: Vec<Atom>,
     pub body: Vec<Literal>,
     pub extent: Extent,
@@ -144,8 +161,7 @@ impl Display for Column {
 
 impl Display for Declaration {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let words = declaration_words(self.input, self.output, self.kind);
-        write!(f, "{words} {}({});", self.name, join(&self.columns, ", "))
+        write!(f, "{} {}({});", self.words(), self.name, join(&self.columns, ", "))
     }
 }
 

@@ -119,6 +119,8 @@ impl Emitter<'_> {
             pub const BARRIERS: ::core::option::Option<usize> = #info.barriers;
             /// How the program runs: its indexes, join orders and messages.
             pub const PLAN: &'static str = #info.plan;
+            /// The program for Graphviz: its relations, and the reads that wait.
+            pub const GRAPH: &'static str = #info.graph;
 
             /// Solves the program on this thread.
             #[inline]

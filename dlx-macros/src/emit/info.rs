@@ -1,6 +1,6 @@
 //! The runtime's `Info`: names and text.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Attribute, Expr, ExprLit, Lit};
@@ -12,11 +12,11 @@ use crate::ir::{Kind, Port};
 impl Emitter<'_> {
     pub(super) fn info(&self, source: &TokenStream) -> TokenStream {
         let (runtime, plan) = (self.runtime, &self.planned.text);
+        let graph = &self.interface.graph;
         let rules = self.program.sources.iter().map(|rule| &rule.text);
         let (name, docs) = (self.interface.name.unraw().to_string(), docs(&self.interface.attrs));
         let model = format_ident!("{}", format!("{:?}", self.interface.model));
-        let (barriers, fingerprint) =
-            (option(self.planned.barriers), fingerprint(&format!("{source}{plan}")));
+        let (barriers, fingerprint) = (option(self.planned.barriers), fingerprint(source, plan));
         let ports = self.interface.ports.iter().enumerate();
         let inputs = ports
             .clone()
@@ -32,6 +32,7 @@ impl Emitter<'_> {
                 name: #name,
                 docs: #docs,
                 plan: #plan,
+                graph: #graph,
                 model: #runtime::Model::#model,
                 barriers: #barriers,
                 fingerprint: #fingerprint,
@@ -67,10 +68,24 @@ fn docs(attrs: &[Attribute]) -> String {
     lines.iter().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect::<Vec<_>>().join("\n")
 }
 
-/// FNV-1a of the text less its white space, which compilers print differently.
-fn fingerprint(text: &str) -> u64 {
-    let bytes = text.bytes().filter(|byte| !byte.is_ascii_whitespace());
-    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+/// FNV-1a of the plan and of each token. Compilers print the space between tokens differently.
+fn fingerprint(source: &TokenStream, plan: &str) -> u64 {
+    let mut text: String = plan.split_whitespace().collect();
+    spell(source.clone(), &mut text);
+    text.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
     })
+}
+
+/// Appends each token on a line of its own.
+fn spell(tokens: TokenStream, text: &mut String) {
+    for token in tokens {
+        if let TokenTree::Group(group) = token {
+            *text += &format!("{:?}\n", group.delimiter());
+            spell(group.stream(), text);
+            *text += ")\n";
+        } else {
+            *text += &format!("{token}\n");
+        }
+    }
 }

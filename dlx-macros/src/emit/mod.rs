@@ -11,13 +11,15 @@ mod guards;
 mod info;
 mod node;
 mod order;
-mod types;
+pub(crate) mod types;
+mod warnings;
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::{Generics, Ident};
 
 pub use self::guards::guard_columns;
+pub use self::warnings::warnings;
 use crate::ir::{Interface, Port, Program};
 use crate::plan::Planned;
 

@@ -107,7 +107,7 @@ impl Importer<'_> {
             |name: &lang::Named| Named { var: self.vars[name.var.0], ident: name.ident.clone() };
         Rust {
             form: rust.form.clone(),
-            expr: rust.expr.clone(),
+            expr: rust.checked.as_ref().unwrap_or(&rust.expr).clone(),
             reads: rust.reads.iter().map(named).collect(),
             binds: rust.binds.iter().map(named).collect(),
         }

@@ -45,6 +45,7 @@ pub fn interface(program: &lang::Program) -> ir::Interface {
             .filter(|(_, relation)| relation.input || relation.output)
             .map(|(index, relation)| port(ir::RelId(index), relation))
             .collect(),
+        graph: program.graph.clone(),
     }
 }
 

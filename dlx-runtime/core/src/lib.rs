@@ -10,8 +10,10 @@ mod cluster;
 mod columns;
 mod control;
 mod engine;
+pub mod explain;
 #[cfg(feature = "files")]
 mod files;
+pub mod lattice;
 mod node;
 mod placement;
 mod prefetch;
@@ -91,8 +93,10 @@ pub mod __private {
         Out, Plan, RelationPlan, Repeat, Route, Routine, SecondaryPlan, StagePlan, Strategy,
         TablePlan, View,
     };
+    pub use crate::explain::generated as explain;
     #[cfg(feature = "files")]
     pub use crate::files::{Load, Save, load, save};
+    pub use crate::lattice::generated as lattice;
     pub use crate::node::{Node, into_nodes, merge, shards};
     pub use crate::placement::needs;
     pub use crate::program::{ColumnInfo, Compiled, HasCode, Info, Itself, RelationInfo};

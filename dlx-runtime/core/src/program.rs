@@ -186,6 +186,8 @@ pub struct Info {
     pub docs: &'static str,
     /// `PLAN`.
     pub plan: &'static str,
+    /// `GRAPH`.
+    pub graph: &'static str,
     /// `MODEL`.
     pub model: Model,
     /// `BARRIERS`.

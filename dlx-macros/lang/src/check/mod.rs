@@ -26,7 +26,7 @@ pub(crate) struct Findings {
 }
 
 pub(crate) fn check(resolved: &Resolved, declared: Model, report: &mut Report) -> Findings {
-    let Resolved { relations, rules, origins } = resolved;
+    let Resolved { relations, rules, origins, .. } = resolved;
     let kinds: Vec<_> = relations.iter().map(|relation| relation.kind).collect();
     let obstacle = well_founded::obstacle(relations, rules, &kinds);
     let well_founded = kinds.contains(&Kind::WellFounded).then_some(match obstacle {

@@ -1,14 +1,16 @@
-//! `[input] [output] [growing | shrinking | well_founded] name(columns);`
+//! `[input] [output] [growing | shrinking | well_founded | lattice] name(columns);`
 
 use proc_macro2::{Delimiter, TokenTree};
 use syn::{Attribute, Ident};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
-use crate::syntax::{Declaration, declaration_words, plain};
-use crate::{Code, Column, Diagnostic, Extent, Kind, text};
+use super::marks::Place;
+use crate::syntax::{Declaration, plain};
+use crate::{Code, Column, Diagnostic, Extent, Kind, Marks, text};
 
-pub(super) const WORDS: [&str; 5] = ["input", "output", "growing", "shrinking", "well_founded"];
+pub(super) const WORDS: [&str; 6] =
+    ["input", "output", "growing", "shrinking", "well_founded", "lattice"];
 
 /// Whether a declaration comes next: two words in a row, as no rule starts but with `not`.
 pub(super) fn starts(cursor: &Cursor<'_>) -> bool {
@@ -33,8 +35,9 @@ impl Parser<'_> {
     pub(super) fn declaration(
         &mut self,
         cursor: &mut Cursor<'_>,
-        attrs: Vec<Attribute>,
+        mut attrs: Vec<Attribute>,
     ) -> Parsed<()> {
+        let marks = Marks::take(&mut attrs, Place::Declaration);
         let attrs = self.only_docs(attrs, "a declaration");
         cursor.eat(".");
         let mut words: Vec<_> = std::iter::from_fn(|| cursor.word()).collect();
@@ -44,8 +47,16 @@ impl Parser<'_> {
             return Err(cursor.expected("column types in round brackets").help(help).into());
         };
         let columns = Cursor::inside(group, columns)?;
-        let mut declaration =
-            Declaration { attrs, input: false, output: false, kind: Kind::Growing, name, columns };
+        let mut declaration = Declaration {
+            attrs,
+            marks,
+            input: false,
+            output: false,
+            kind: Kind::Growing,
+            lattice: false,
+            name,
+            columns,
+        };
         match apply_words(&words, &mut declaration) {
             Ok(()) => self.source.declarations.push(declaration),
             Err(fault) => {
@@ -69,11 +80,13 @@ fn apply_words(words: &[Ident], declaration: &mut Declaration) -> Parsed<()> {
         ("growing", Kind::Growing),
         ("shrinking", Kind::Shrinking),
         ("well_founded", Kind::WellFounded),
+        ("lattice", Kind::Growing),
     ];
     let kinds: Vec<_> = kinds.into_iter().filter(|(word, _)| has(word)).collect();
     (declaration.input, declaration.output) = (has("input"), has("output"));
     let unsaid = if declaration.input { Kind::Fixed } else { Kind::Growing };
     declaration.kind = kinds.first().map_or(unsaid, |&(_, kind)| kind);
+    declaration.lattice = has("lattice") && kinds.len() == 1 && !declaration.columns.is_empty();
     let founded_input = declaration.input && declaration.kind == Kind::WellFounded;
     if founded_input {
         declaration.kind = Kind::Growing;
@@ -105,8 +118,17 @@ fn apply_words(words: &[Ident], declaration: &mut Declaration) -> Parsed<()> {
             .help(help)
             .into());
     }
+    if has("lattice") && declaration.columns.is_empty() {
+        let help = "give it one, as in `lattice best(Min<u32>);`";
+        return Err(fault(
+            all,
+            "the last column of a `lattice` is its value, and this has none".into(),
+        )
+        .help(help)
+        .into());
+    }
     if !meant.is_sorted_by(|a, b| rank(*a) < rank(*b)) {
-        let right = declaration_words(declaration.input, declaration.output, declaration.kind);
+        let right = declaration.words();
         let message = "the words of a declaration come once each: `input`, `output`, then the kind";
         return Err(fault(all, message.into()).help(format!("write `{right}`")).into());
     }

@@ -6,7 +6,8 @@ use syn::{Attribute, Generics, Token};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
-use crate::{Code, Diagnostic, Extent, Header, Model, text};
+use super::marks::Place;
+use crate::{Code, Diagnostic, Extent, Header, Marks, Model, text};
 
 /// Whether the `struct` line comes next.
 pub(super) fn starts(cursor: &Cursor<'_>) -> bool {
@@ -27,7 +28,8 @@ impl Parser<'_> {
             let name = input.parse()?;
             let generics = Generics { where_clause: None, ..input.parse()? };
             let generics = Generics { where_clause: input.parse()?, ..generics };
-            Ok(Header { attrs, vis, name, generics, declared: Model::ElementDetermined })
+            let (declared, marks) = (Model::ElementDetermined, Marks::default());
+            Ok(Header { attrs, vis, name, generics, declared, marks })
         })?;
         if first {
             self.source.header = Some(header);
@@ -49,13 +51,19 @@ impl Parser<'_> {
         self.end(cursor, "the `struct` line")
     }
 
-    /// Reads `#![model(..)]`.
+    /// Reads the attributes of the whole program.
     pub(super) fn inner_attribute(&mut self, cursor: &mut Cursor<'_>) -> Parsed<()> {
         for attr in cursor.rust(Attribute::parse_inner)? {
             let fault =
                 |message| Diagnostic::new(Code::InvalidAttribute, Extent::of(&attr), message);
+            if self.source.marks.read(&attr, Place::Program) {
+                continue;
+            }
             if !attr.path().is_ident("model") {
-                let fault = fault("the only `#![..]` attribute of a program is `#![model(..)]`");
+                let fault = fault(
+                    "a program takes only `#![model(..)]`, `#![explain]`, `#![assume_monotone]`, \
+                     `#![allow(..)]` and `#![deny(..)]`",
+                );
                 self.report
                     .add(fault.help("write other attributes and `///` comments on the struct"));
             } else if self.source.model.is_some() {
@@ -108,7 +116,8 @@ impl Parser<'_> {
             self.report.add(fault.help(if attr.path().is_ident("model") {
                 "write `#![model(..)]`, with a `!`, first in the macro"
             } else {
-                "a rule takes `#[split]` and `#[written_order]`, and the struct takes Rust's attributes"
+                "a rule takes `#[barrier]`, `#[assume_monotone]`, `#[split]` and `#[written_order]`, \
+                 an output `#[coordination_free]`, and the struct Rust's attributes"
             }));
         }
         docs

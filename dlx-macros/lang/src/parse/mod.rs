@@ -9,6 +9,8 @@ mod groups;
 mod header;
 pub(crate) mod limits;
 mod literal;
+mod marks;
+mod parameter;
 mod rule;
 
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
@@ -85,6 +87,9 @@ impl Parser<'_> {
         if cursor.peek_word("init") && cursor.ahead(1).peek_group(Delimiter::Brace) {
             self.only_docs(attrs, "an `init` block");
             return self.init_block(cursor, init);
+        }
+        if parameter::starts(cursor) && !init {
+            return self.parameter(cursor, attrs);
         }
         let is_header = header::starts(cursor);
         if !is_header && !declaration::starts(cursor) {

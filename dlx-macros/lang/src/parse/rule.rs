@@ -5,7 +5,9 @@ use syn::{Attribute, Meta};
 
 use super::cursor::{Cursor, Parsed};
 use super::declaration::WORDS;
+use super::marks::Place;
 use super::{Parser, limits};
+use crate::Marks;
 use crate::syntax::{Atom, Literal, Rule};
 
 /// `:-`, and then the arrows of other Datalogs.
@@ -31,6 +33,7 @@ impl Parser<'_> {
             attrs.len() < written
         };
         let (split, written_order) = (take("split"), take("written_order"));
+        let marks = Marks::take(&mut attrs, Place::Rule);
         self.only_docs(attrs, "a rule");
 
         let first = cursor.span();
@@ -40,7 +43,8 @@ impl Parser<'_> {
         }
         let has_body = self.arrow(cursor)?;
         let body = if has_body { self.body(cursor, Within::Rule)? } else { Vec::new() };
-        let rule = Rule { init, split, written_order, heads, body, extent: cursor.since(first) };
+        let rule =
+            Rule { init, split, written_order, marks, heads, body, extent: cursor.since(first) };
         if rule.heads.iter().map(parts_of_atom).sum::<usize>() + parts(&rule.body) > limits::PARTS {
             let message = format!(
                 "a rule has at most {} heads, conditions and expression terms",

@@ -10,10 +10,11 @@ mod scope;
 
 use crate::diagnostic::Report;
 use crate::syntax::Source;
-use crate::{Relation, Rule};
+use crate::{Parameter, Relation, Rule};
 
 /// The declarations and rules that have a meaning.
 pub(crate) struct Resolved {
+    pub parameters: Vec<Parameter>,
     pub relations: Vec<Relation>,
     pub rules: Vec<Rule>,
     /// For each rule, its index among those that were parsed.
@@ -29,5 +30,5 @@ pub(crate) fn resolve(source: &Source, report: &mut Report) -> Resolved {
             origins.push(index);
         }
     }
-    Resolved { relations: table.relations, rules, origins }
+    Resolved { parameters: table.parameters, relations: table.relations, rules, origins }
 }

@@ -1,4 +1,4 @@
-//! The names that a whole program shares: its relations and the struct's constants.
+//! The names that a whole program shares: its relations, its parameters and the struct's constants.
 
 use std::collections::{HashMap, HashSet};
 
@@ -8,14 +8,15 @@ use crate::diagnostic::Report;
 use crate::parse::limits;
 use crate::syntax::{self, Declaration, Source, plain};
 use crate::text::{self, count, join};
-use crate::{Code, Column, Diagnostic, Extent, RelId, Relation};
+use crate::{Code, Column, Diagnostic, Extent, Parameter, RelId, Relation};
 
 pub(super) struct Table {
     pub relations: Vec<Relation>,
+    pub parameters: Vec<Parameter>,
     ids: HashMap<String, RelId>,
     /// Names that have had their error. A rule that uses one is left out in silence.
     faulty: HashSet<String>,
-    /// The struct's const parameters, which are constants however they are spelt.
+    /// The program's parameters and the struct's const parameters, which are constants however they are spelt.
     constants: Vec<String>,
 }
 
@@ -24,6 +25,7 @@ impl Table {
         let parameters = source.header.iter().flat_map(|header| header.generics.const_params());
         let mut table = Self {
             relations: Vec::new(),
+            parameters: Vec::new(),
             ids: HashMap::new(),
             faulty: source.unreadable.iter().cloned().collect(),
             constants: parameters.map(|parameter| plain(&parameter.ident)).collect(),
@@ -38,7 +40,28 @@ impl Table {
                 table.faulty.insert(name);
             }
         }
+        for parameter in &source.parameters {
+            if let Err(fault) = table.declare_parameter(parameter) {
+                report.add(*fault);
+            }
+        }
         table
+    }
+
+    pub fn is_parameter(&self, name: &str) -> bool {
+        self.parameters.iter().any(|parameter| parameter.name == name)
+    }
+
+    fn declare_parameter(&mut self, parameter: &Parameter) -> Result<(), Box<Diagnostic>> {
+        let name = &parameter.name;
+        if self.ids.contains_key(name) || self.constants.contains(name) {
+            let message = format!("`{name}` is declared twice");
+            let fault = Diagnostic::new(Code::DuplicateName, parameter.field.span(), message);
+            return Err(fault.help("give the parameter a name of its own").into());
+        }
+        self.parameters.push(Parameter { field: field(&parameter.field)?, ..parameter.clone() });
+        self.constants.push(name.clone());
+        Ok(())
     }
 
     pub fn is_variable(&self, name: &str) -> bool {
@@ -46,7 +69,8 @@ impl Table {
     }
 
     fn declare(&mut self, declaration: Declaration) -> Result<(), Box<Diagnostic>> {
-        let Declaration { attrs, input, output, kind, name: ident, columns } = declaration;
+        let Declaration { attrs, marks, input, output, kind, lattice, name: ident, columns } =
+            declaration;
         let name = plain(&ident);
         let fault = |code, message: String| Diagnostic::new(code, ident.span(), message);
         if self.ids.contains_key(&name) {
@@ -71,6 +95,8 @@ impl Table {
             input,
             output,
             kind,
+            lattice,
+            marks,
             columns,
         };
         self.ids.insert(name, RelId(self.relations.len()));

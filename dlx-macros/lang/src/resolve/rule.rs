@@ -44,6 +44,7 @@ pub(super) fn resolve(rule: &syntax::Rule, table: &mut Table, report: &mut Repor
         variables,
         split: rule.split,
         written_order: rule.written_order,
+        marks: rule.marks.clone(),
         text,
         extent: rule.extent,
     })
@@ -169,7 +170,7 @@ impl Resolver<'_> {
         let relation = self.table.look_up(atom, self.is_fact, self.report);
         self.known &= relation.is_some();
         let terms = atom.terms.iter().map(|term| self.term(term, lets)).collect();
-        Atom { relation: relation.unwrap_or(RelId(0)), terms, extent: atom.extent }
+        Atom { relation: relation.unwrap_or(RelId(0)), terms, extent: atom.extent, at_end: false }
     }
 
     /// An atom with variables of its own, which are in reach until the scope is left. The `let`s
@@ -291,7 +292,13 @@ impl Resolver<'_> {
         let function = function::resolve(aggregate, &pattern.atom)
             .map_err(|fault| self.scope.faults.push(*fault))
             .ok()?;
-        Some(Aggregate { result: result?, function, pattern, span: aggregate.function.span() })
+        Some(Aggregate {
+            result: result?,
+            function,
+            pattern,
+            span: aggregate.function.span(),
+            rising: false,
+        })
     }
 
     fn term(&mut self, term: &Expr, lets: &mut Vec<Literal>) -> Term {
@@ -333,6 +340,7 @@ impl Resolver<'_> {
         let rust = Rust {
             form: Form::Let(pattern),
             expr: term.clone(),
+            checked: None,
             reads: self.reads(term),
             binds: vec![named.clone()],
         };
@@ -341,6 +349,13 @@ impl Resolver<'_> {
     }
 
     fn rust(&mut self, form: &Form, expr: &Expr) -> Literal {
+        for ident in roles::pattern_names(form) {
+            if self.table.is_parameter(&plain(ident)) {
+                let message = format!("`{ident}` is a parameter, so a pattern cannot bind it");
+                let help = format!("bind another name, and compare that with `{ident}` in an `if`");
+                self.fault(Code::DuplicateName, ident.span(), message, help);
+            }
+        }
         let names =
             roles::pattern_names(form).into_iter().map(|ident| (plain(ident), ident.span()));
         let names: Vec<_> = names.filter(|(name, _)| self.table.is_variable(name)).collect();
@@ -348,6 +363,7 @@ impl Resolver<'_> {
         Literal::Rust(Box::new(Rust {
             form: form.clone(),
             expr: expr.clone(),
+            checked: None,
             reads: self.reads(expr),
             binds,
         }))
