@@ -69,6 +69,8 @@ pub struct Interface {
     pub declared_coordinated: bool,
     /// The inputs and outputs, in the order of their declarations.
     pub ports: Vec<Port>,
+    /// Whether it is marked `#![explain]`.
+    pub explains: bool,
     /// `GRAPH`.
     pub graph: String,
 }

@@ -9,6 +9,7 @@ mod plan;
 #[cfg(test)]
 mod tests;
 
+use dlx_lang::Diagnostic;
 use proc_macro2::TokenStream;
 
 /// Expands the path of the runtime crate, as one token, followed by a program.
@@ -22,25 +23,33 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 fn expand(runtime: &TokenStream, source: TokenStream) -> TokenStream {
-    let mut analysis = dlx_lang::analyse(source.clone());
+    let analysis = dlx_lang::analyse(source.clone());
     let mut faults = analysis.diagnostics;
     let mut tokens = emit::warnings(&analysis.warnings);
-    if let Some(checked) = &mut analysis.program {
-        let explains = checked.header.marks.explain.is_some();
-        if explains {
-            explain::prepare(checked, &mut faults);
-        }
-        let lowered =
-            faults.is_empty().then(|| lower::program(checked).map_err(|fault| faults.push(*fault)));
+    if let Some(checked) = &analysis.program {
+        let compiled = faults.is_empty().then(|| compile_checked(runtime, checked, &source));
+        let compiled = compiled.and_then(|it| it.map_err(|fault| faults.push(*fault)).ok());
         // A faulty program still gets its types, so that the code around it adds no errors.
-        let mut program = lowered
-            .and_then(Result::ok)
-            .unwrap_or_else(|| ir::Program::stub(lower::interface(checked)));
-        tokens.extend(emit::guard_columns(runtime, &mut program));
-        tokens.extend(emit::program(runtime, &program, &plan::plan(&program), &source));
-        if explains {
-            tokens.extend(explain::emit(runtime, checked, &program));
+        let stub = || compile_core(runtime, ir::Program::stub(lower::interface(checked)), &source);
+        tokens.extend(compiled.unwrap_or_else(stub));
+        if checked.header.marks.explain.is_some() {
+            tokens.extend(explain::emit(runtime, checked, faults.is_empty(), &source));
         }
     }
-    faults.iter().map(dlx_lang::Diagnostic::to_compile_error).chain([tokens]).collect()
+    faults.iter().map(Diagnostic::to_compile_error).chain([tokens]).collect()
+}
+
+/// The items for a program that has passed the checks.
+fn compile_checked(
+    runtime: &TokenStream,
+    checked: &dlx_lang::Program,
+    source: &TokenStream,
+) -> Result<TokenStream, Box<Diagnostic>> {
+    Ok(compile_core(runtime, lower::program(checked)?, source))
+}
+
+fn compile_core(runtime: &TokenStream, mut core: ir::Program, source: &TokenStream) -> TokenStream {
+    let mut tokens = emit::guard_columns(runtime, &mut core);
+    tokens.extend(emit::program(runtime, &core, &plan::plan(&core), source));
+    tokens
 }

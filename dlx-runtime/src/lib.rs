@@ -31,9 +31,10 @@
 pub use dlx_core::main;
 #[doc(inline)]
 pub use dlx_core::{
-    Anywhere, ByFact, ByValue, Columns, Control, CoordinationFree, Hashed, Iter, Locate, Message,
-    Model, OrderStats, Parallel, Placed, Placement, Program, Relation, RuleStats, ShardError, Step,
-    Stopped, WellFounded, explain, lattice, simulator,
+    AnyColumns, AnyCoordinationFree, AnyParallel, AnyPlaced, AnyProgram, Anywhere, ByFact, ByValue,
+    Columns, Control, CoordinationFree, Hashed, Iter, Locate, Message, Model, OrderStats, Parallel,
+    Placed, Placement, Program, Relation, RuleStats, ShardError, Step, Stopped, WellFounded,
+    explain, lattice, simulator,
 };
 #[cfg(feature = "cluster")]
 #[doc(inline)]

@@ -58,15 +58,25 @@ pub fn analyse(tokens: TokenStream) -> Analysis {
     let mut resolved = resolve::resolve(&source, &mut report);
     let declared = source.model.unwrap_or(Model::ElementDetermined);
     lattice::check(&mut resolved, declared, &source.marks, &mut report);
-    let check::Findings { model, well_founded, components } =
+    let check::Findings { model, well_founded, components, dependencies } =
         check::check(&resolved, declared, &mut report);
 
     let resolve::Resolved { parameters, relations, rules, .. } = resolved;
     let kept = (relations.len(), rules.len()) == (source.declarations.len(), source.rules.len());
-    let mut program = source.header.map(|header| {
-        let header = Header { declared, marks: source.marks, ..header };
+    let mut program = source.header.clone().map(|header| {
+        let header = Header { declared, marks: source.marks.clone(), ..header };
         let graph = String::new();
-        Program { header, parameters, relations, rules, model, well_founded, components, graph }
+        Program {
+            header,
+            parameters,
+            relations,
+            rules,
+            model,
+            well_founded,
+            components,
+            graph,
+            dependencies,
+        }
     });
     let complete = kept && !source.partial && program.is_some();
     let mut warnings = Vec::new();
@@ -75,7 +85,7 @@ pub fn analyse(tokens: TokenStream) -> Analysis {
         if report.faults.is_empty() {
             picture::draw(program);
         }
-        warnings = warn::check(program, &mut report);
+        warnings = warn::check(program, &source, &mut report);
     }
     Analysis { program, complete, diagnostics: report.faults, warnings }
 }

@@ -31,6 +31,7 @@ pub struct Program {
     pub components: Vec<Component>,
     /// The program for Graphviz. It is empty if the program is faulty.
     pub graph: String,
+    pub(crate) dependencies: crate::check::Dependencies,
 }
 
 impl Program {

@@ -13,6 +13,8 @@ use crate::{Column, Extent, Form, Header, Kind, Marks, Model, Parameter};
 #[derive(Default)]
 pub(crate) struct Source {
     pub model: Option<Model>,
+    /// Where the model is declared.
+    pub model_at: Option<Extent>,
     pub marks: Marks,
     pub header: Option<Header>,
     pub parameters: Vec<Parameter>,

@@ -6,7 +6,7 @@ use syn::Ident;
 use syn::ext::IdentExt;
 
 use super::{Emitter, types};
-use crate::ir::Port;
+use crate::ir::{Interface, Port};
 
 /// A port's doc comment, or a stand-in if it has none.
 fn docs(port: &Port) -> TokenStream {
@@ -21,31 +21,27 @@ pub fn quiet() -> TokenStream {
     quote!(#[allow(dead_code, non_snake_case, private_interfaces, private_bounds, clippy::all, clippy::pedantic, clippy::nursery)])
 }
 
-impl Emitter<'_> {
-    /// The variant of `<Name>Fact` for each port: its name in camel case, made distinct by `_`s.
-    pub(super) fn variants(&self) -> Vec<Ident> {
-        let mut names = vec![String::from("Self")];
-        for port in &self.interface.ports {
-            let capital = |word: &str| {
-                word.chars()
-                    .take(1)
-                    .flat_map(char::to_uppercase)
-                    .chain(word.chars().skip(1))
-                    .collect()
-            };
-            let mut name: String =
-                port.field.unraw().to_string().split('_').map::<String, _>(capital).collect();
-            if !name.starts_with(char::is_alphabetic) {
-                name.insert(0, '_');
-            }
-            while name == "_" || names.contains(&name) {
-                name.push('_');
-            }
-            names.push(name);
+/// The variant of `<Name>Fact` for each port: its name in camel case, made distinct by `_`s.
+pub fn variants(interface: &Interface) -> Vec<Ident> {
+    let mut names = vec![String::from("Self")];
+    for port in &interface.ports {
+        let capital = |word: &str| {
+            word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect()
+        };
+        let mut name: String =
+            port.field.unraw().to_string().split('_').map::<String, _>(capital).collect();
+        if !name.starts_with(char::is_alphabetic) {
+            name.insert(0, '_');
         }
-        names[1..].iter().map(|name| format_ident!("{name}")).collect()
+        while name == "_" || names.contains(&name) {
+            name.push('_');
+        }
+        names.push(name);
     }
+    names[1..].iter().map(|name| format_ident!("{name}")).collect()
+}
 
+impl Emitter<'_> {
     /// A field of the output that uses the generic parameters, if there are any.
     pub(super) fn marker(&self) -> Option<Ident> {
         (!self.generics.params.is_empty()).then(|| format_ident!("__program"))
@@ -53,7 +49,7 @@ impl Emitter<'_> {
 
     pub(super) fn items(&self) -> TokenStream {
         let (runtime, quiet, program) = (self.runtime, quiet(), self.ty(""));
-        let crate::ir::Interface { attrs, vis, name, generics, ports, .. } = self.interface;
+        let Interface { attrs, vis, name, generics, ports, .. } = self.interface;
         let (clause, bounded_clause) = (&generics.where_clause, &self.generics.where_clause);
         let inputs = self.inputs().into_iter().map(|port| {
             let (docs, field, row) = (docs(port), &port.field, types::row(port));
@@ -65,7 +61,7 @@ impl Emitter<'_> {
                 if port.undefined.is_some() { quote!(WellFounded) } else { quote!(Relation) };
             quote!(#docs pub #field: #runtime::#relation<#columns>)
         });
-        let facts = ports.iter().zip(self.variants()).map(|(port, variant)| {
+        let facts = ports.iter().zip(variants(self.interface)).map(|(port, variant)| {
             let (doc, row) = (format!("A row of `{}`.", port.field.unraw()), types::row(port));
             quote!(#[doc = #doc] #variant(#row))
         });
@@ -110,7 +106,7 @@ impl Emitter<'_> {
     /// A bound that does not hold is an error only at a call, if it is written with `for<'x>`.
     fn running(&self) -> TokenStream {
         let (runtime, output) = (self.runtime, self.ty("Output"));
-        let info = quote!(<Self as #runtime::Program>::INFO);
+        let info = quote!(<Self as #runtime::AnyProgram>::INFO);
         let result = quote!(::core::result::Result<#output, #runtime::Stopped>);
         self.implement(&self.ty(""), &[], &quote! {
             /// The weakest model in which the program runs with no barrier.
@@ -130,7 +126,7 @@ impl Emitter<'_> {
 
             /// Solves the program on up to `threads` threads, or on one for each core if that is 0.
             #[inline]
-            pub fn run_parallel(self, threads: usize) -> #output where for<'__x> Self: #runtime::Parallel<Output = #output> {
+            pub fn run_parallel(self, threads: usize) -> #output where for<'__x> Self: #runtime::AnyParallel<Answer = #output> {
                 __rt::run_parallel_freely(self, threads)
             }
 
@@ -143,7 +139,7 @@ impl Emitter<'_> {
             /// As `run_parallel`, but fails if `control` stops it.
             #[inline]
             pub fn run_parallel_with(self, threads: usize, control: &#runtime::Control) -> #result
-            where for<'__x> Self: #runtime::Parallel<Output = #output> {
+            where for<'__x> Self: #runtime::AnyParallel<Answer = #output> {
                 __rt::run_parallel(self, threads, control)
             }
         })
@@ -159,7 +155,7 @@ impl Emitter<'_> {
                 /// Reads each input from its file in `dir`.
                 #[inline]
                 pub fn load(dir: #path) -> ::core::result::Result<Self, #runtime::FileError>
-                where for<'__x> <Self as #runtime::Program>::Inputs: __rt::Load {
+                where for<'__x> <Self as #runtime::AnyProgram>::Inputs: __rt::Load {
                     __rt::load::<Self>(dir.as_ref())
                 }
             },
@@ -171,7 +167,7 @@ impl Emitter<'_> {
                 /// Writes each output to a file in `dir`.
                 #[inline]
                 pub fn save(&self, dir: #path) -> ::core::result::Result<(), #runtime::FileError>
-                where for<'__x> <#program as #runtime::Program>::Outputs: __rt::Save {
+                where for<'__x> <#program as #runtime::AnyProgram>::Outputs: __rt::Save {
                     __rt::save::<#program>(self, dir.as_ref())
                 }
             },
@@ -212,7 +208,8 @@ impl Emitter<'_> {
     }
 
     fn fact_traits(&self) -> TokenStream {
-        let (variants, ports) = (self.variants(), self.interface.ports.iter().collect::<Vec<_>>());
+        let (variants, ports) =
+            (variants(self.interface), self.interface.ports.iter().collect::<Vec<_>>());
         let labels = variants.iter().map(Ident::to_string);
         self.debug(&self.ty("Fact"), &ports, &quote!(match *self { #(Self::#variants(ref row) => f.debug_tuple(#labels).field(row).finish(),)* }))
     }

@@ -33,6 +33,10 @@ impl Emitter<'_> {
         ];
         let (fire_batch, batch_orders) = self.orders("batch", &self.planned.batch);
         let (fire_node, node_orders) = self.orders("node", &self.planned.node);
+        let why = self.interface.explains.then(|| {
+            let why = quote!(::core::option::Option<__rt::explain::Why<Self::Program>>);
+            quote!(const WHY: #why = ::core::option::Option::Some(__rt::explain::Why::NEW);)
+        });
         let compiled = self.implement(
             &quote!(__rt::Compiled for #code),
             &[],
@@ -42,6 +46,7 @@ impl Emitter<'_> {
                 type Fact = #fact;
                 type Needs = __rt::needs::#needs;
                 const INFO: &'static __rt::Info = #info;
+                #why
                 const BATCH: &'static __rt::Plan = #batch;
                 const NODE: &'static __rt::Plan = #node;
                 #(#parts)*
@@ -178,16 +183,17 @@ impl Emitter<'_> {
 
     fn fact(&self) -> TokenStream {
         let name = self.name("Fact");
-        let arms = self.interface.ports.iter().zip(self.variants()).enumerate().map(
-            |(number, (port, variant))| {
-                let value =
-                    |(column, dictionary)| quote!(__rt::value(&#dictionary, __ids[#column]));
-                let row = types::bare(
-                    self.dictionaries(port).into_iter().enumerate().map(value).collect(),
-                );
-                quote!(#number => #name::#variant(#row),)
-            },
-        );
+        let arms =
+            self.interface.ports.iter().zip(super::variants(self.interface)).enumerate().map(
+                |(number, (port, variant))| {
+                    let value =
+                        |(column, dictionary)| quote!(__rt::value(&#dictionary, __ids[#column]));
+                    let row = types::bare(
+                        self.dictionaries(port).into_iter().enumerate().map(value).collect(),
+                    );
+                    quote!(#number => #name::#variant(#row),)
+                },
+            );
         quote! {
             #[inline]
             fn fact(__domains: &Self::Domains, __port: usize, __ids: &[u32]) -> Self::Fact {

@@ -18,6 +18,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::{Generics, Ident};
 
+pub use self::api::variants;
 pub use self::guards::guard_columns;
 pub use self::warnings::warnings;
 use crate::ir::{Interface, Port, Program};

@@ -24,7 +24,7 @@ impl Emitter<'_> {
             #[doc = #message_doc]
             #quiet
             #[allow(type_alias_bounds)]
-            #vis type #message #generics = #runtime::Message<<#program as #runtime::Program>::Value>;
+            #vis type #message #generics = #runtime::Message<<#program as #runtime::AnyProgram>::Value>;
         })
     }
 
@@ -32,7 +32,8 @@ impl Emitter<'_> {
         (!self.interface.declared_coordinated).then_some(())?;
         let (runtime, program, node, output) =
             (self.runtime, self.ty(""), self.ty("Node"), self.ty("Output"));
-        let free = self.implement(&quote!(#runtime::CoordinationFree for #program), &[], &quote!());
+        let free =
+            self.implement(&quote!(#runtime::AnyCoordinationFree for #program), &[], &quote!());
         let merge = self.implement(
             &output,
             &[],
@@ -61,7 +62,7 @@ impl Emitter<'_> {
     fn making(&self) -> TokenStream {
         let (runtime, node, wrap) = (self.runtime, self.ty("Node"), self.name("Node"));
         let (placement, placed) =
-            (quote!(placement: &#runtime::Placement<__K>), quote!(Self: #runtime::Placed<__K>));
+            (quote!(placement: &#runtime::Placement<__K>), quote!(Self: #runtime::AnyPlaced<__K>));
         self.implement(&self.ty(""), &[], &quote! {
             /// A single node at its fixpoint, which takes updates.
             #[inline]

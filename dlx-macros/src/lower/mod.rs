@@ -45,6 +45,7 @@ pub fn interface(program: &lang::Program) -> ir::Interface {
             .filter(|(_, relation)| relation.input || relation.output)
             .map(|(index, relation)| port(ir::RelId(index), relation))
             .collect(),
+        explains: header.marks.explain.is_some(),
         graph: program.graph.clone(),
     }
 }

@@ -2,48 +2,48 @@
 
 use std::num::NonZero;
 
+use crate::bridge::Compiled;
+use crate::bridge::{Finished, OutputTree};
 use crate::engine::{Database, Host, Instance, Plan, Watch, load, solve};
-use crate::program::Compiled;
 use crate::store::Rows;
-use crate::trees::{Finished, OutputTree};
-use crate::{Control, Parallel, Program, Stopped};
+use crate::{AnyParallel, AnyProgram, Control, Stopped};
 
 /// A worker's number must fit a byte.
 const MOST_THREADS: usize = 256;
 
 /// `run_with`.
-pub fn run<P: Program>(program: P, control: &Control) -> Result<P::Output, Stopped> {
+pub fn run<P: AnyProgram>(program: P, control: &Control) -> Result<P::Answer, Stopped> {
     finish(instance(program), 1, Some(control))
 }
 
 /// `run_parallel_with`.
-pub fn run_parallel<P: Parallel>(
+pub fn run_parallel<P: AnyParallel>(
     program: P,
     threads: usize,
     control: &Control,
-) -> Result<P::Output, Stopped> {
+) -> Result<P::Answer, Stopped> {
     finish(instance(program).into_shared(), threads, Some(control))
 }
 
 /// `run`.
-pub fn run_freely<P: Program>(program: P) -> P::Output {
+pub fn run_freely<P: AnyProgram>(program: P) -> P::Answer {
     finish(instance(program), 1, None).expect("only a control stops a run")
 }
 
 /// `run_parallel`.
-pub fn run_parallel_freely<P: Parallel>(program: P, threads: usize) -> P::Output {
+pub fn run_parallel_freely<P: AnyParallel>(program: P, threads: usize) -> P::Answer {
     finish(instance(program).into_shared(), threads, None).expect("only a control stops a run")
 }
 
-fn instance<P: Program>(program: P) -> Instance<P> {
+fn instance<P: AnyProgram>(program: P) -> Instance<P> {
     Instance::new(program, P::Code::fire_batch)
 }
 
-fn finish<P: Program>(
+fn finish<P: AnyProgram>(
     mut host: Instance<P>,
     threads: usize,
     control: Option<&Control>,
-) -> Result<P::Output, Stopped> {
+) -> Result<P::Answer, Stopped> {
     let rows = solve_all(&mut host, P::Code::BATCH, threads, &Watch::new(control, P::INFO.rules))?;
     let dictionaries = P::Code::output_dictionaries(host.dictionaries());
     Ok(P::Code::from_outputs(OutputTree::new(dictionaries, &mut Finished(rows.into_iter()))))

@@ -3,11 +3,11 @@
 //! It is a crate of its own so that cargo can build it and the macro at the same time.
 
 mod batch;
+mod bridge;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "cluster")]
 mod cluster;
-mod columns;
 mod control;
 mod engine;
 pub mod explain;
@@ -15,29 +15,27 @@ pub mod explain;
 mod files;
 pub mod lattice;
 mod node;
+mod ordered;
 mod placement;
 mod prefetch;
-mod program;
-mod relation;
 pub mod simulator;
 mod spread;
 mod store;
-mod trees;
-mod typing;
 mod values;
 
+pub use bridge::{
+    AnyColumns, AnyCoordinationFree, AnyParallel, AnyProgram, Iter, Model, Relation, WellFounded,
+};
 #[cfg(feature = "cli")]
 pub use cli::main;
 #[cfg(feature = "cluster")]
 pub use cluster::{Cluster, ClusterError, Share};
-pub use columns::Columns;
 pub use control::{Control, OrderStats, RuleStats, Stopped};
 #[cfg(feature = "files")]
 pub use files::{FileError, FileReader, FileWriter};
 pub use node::{Message, ShardError, Step};
-pub use placement::{Anywhere, ByFact, ByValue, Hashed, Locate, Placed, Placement};
-pub use program::{CoordinationFree, Model, Parallel, Program};
-pub use relation::{Iter, Relation, WellFounded};
+pub use ordered::{Columns, CoordinationFree, Parallel, Placed, Program};
+pub use placement::{AnyPlaced, Anywhere, ByFact, ByValue, Hashed, Locate, Placement};
 
 /// Expands to its input if the feature `files` is on.
 #[doc(hidden)]
@@ -86,6 +84,12 @@ pub mod __private {
     pub use crate::__codec_method as codec_method;
     pub use crate::__if_files as if_files;
     pub use crate::batch::{run, run_freely, run_parallel, run_parallel_freely};
+    pub use crate::bridge::typing::{
+        Checked, Gives, Needle, OfOtherType, OfSameType, agree, column, constant, copy, domain,
+        find, intern, max, min, same, sum, text, value,
+    };
+    pub use crate::bridge::{ColumnInfo, Compiled, HasCode, Info, Itself, RelationInfo};
+    pub use crate::bridge::{Counts, Domain, Input, InputTree, OutputTree};
     #[cfg(feature = "cluster")]
     pub use crate::cluster::probe::{Codecs, WithDealer, WithSerde, Without, probe};
     pub use crate::engine::{
@@ -99,12 +103,6 @@ pub mod __private {
     pub use crate::lattice::generated as lattice;
     pub use crate::node::{Node, into_nodes, merge, shards};
     pub use crate::placement::needs;
-    pub use crate::program::{ColumnInfo, Compiled, HasCode, Info, Itself, RelationInfo};
     pub use crate::store::{TableKind, Word};
-    pub use crate::trees::{Counts, Domain, Input, InputTree, OutputTree};
-    pub use crate::typing::{
-        Checked, Gives, Needle, OfOtherType, OfSameType, agree, column, constant, copy, domain,
-        find, intern, max, min, same, sum, text, value,
-    };
     pub use crate::values::{AnyType, IntegerType, Numbering, TypeTag};
 }

@@ -23,7 +23,12 @@ pub(crate) struct Findings {
     pub model: Model,
     pub well_founded: Option<WellFounded>,
     pub components: Vec<Component>,
+    pub dependencies: Dependencies,
 }
+
+/// Which relation reads which, and which of those reads wait.
+#[derive(Clone, Default)]
+pub(crate) struct Dependencies;
 
 pub(crate) fn check(resolved: &Resolved, declared: Model, report: &mut Report) -> Findings {
     let Resolved { relations, rules, origins, .. } = resolved;
@@ -45,7 +50,12 @@ pub(crate) fn check(resolved: &Resolved, declared: Model, report: &mut Report) -
     ];
     let least = model::check(&context, report);
     let model = if needs.contains(&true) { Model::Coordinated } else { least };
-    Findings { model, well_founded, components: context.graph.components }
+    Findings {
+        model,
+        well_founded,
+        components: context.graph.components,
+        dependencies: Dependencies,
+    }
 }
 
 /// What every check may look at.

@@ -79,6 +79,7 @@ impl Parser<'_> {
     }
 
     fn model(&mut self, attr: &Attribute) {
+        self.source.model_at = Some(Extent::of(attr));
         let word = attr.parse_args::<syn::Ident>().ok();
         let written = word.as_ref().map(ToString::to_string).unwrap_or_default();
         let names = Model::ALL.map(|model| model.to_string());

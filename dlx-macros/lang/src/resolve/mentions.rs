@@ -10,7 +10,7 @@ use crate::Extent;
 use crate::syntax::{bare_name, plain};
 
 /// A name that the expression does not bind itself.
-pub(super) struct Mention {
+pub(crate) struct Mention {
     pub name: String,
     pub span: Span,
     /// False for a name that is called or that stands in a macro, which may be no value at all.
@@ -18,7 +18,7 @@ pub(super) struct Mention {
 }
 
 #[derive(Default)]
-pub(super) struct Mentions {
+pub(crate) struct Mentions {
     pub names: Vec<Mention>,
     /// Each `return`, `?`, `break`, `continue` and `.await` that would leave the expression.
     pub exits: Vec<(Extent, &'static str)>,
@@ -28,14 +28,14 @@ pub(super) struct Mentions {
     in_loop: bool,
 }
 
-pub(super) fn of(expr: &Expr) -> Mentions {
+pub(crate) fn of(expr: &Expr) -> Mentions {
     let mut mentions = Mentions::default();
     mentions.visit_expr(expr);
     mentions
 }
 
 /// Every name that stands alone in a pattern. Those spelt as constants are among them.
-pub(super) fn in_pattern(pattern: &Pat) -> Vec<&Ident> {
+pub(crate) fn in_pattern(pattern: &Pat) -> Vec<&Ident> {
     struct Names<'a>(Vec<&'a Ident>);
     impl<'a> Visit<'a> for Names<'a> {
         fn visit_pat_ident(&mut self, pattern: &'a syn::PatIdent) {

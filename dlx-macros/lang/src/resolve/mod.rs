@@ -1,7 +1,7 @@
 //! From names to indexes. A rule with a fault here is left out of the program.
 
 mod function;
-mod mentions;
+pub(crate) mod mentions;
 mod order;
 mod relations;
 mod roles;

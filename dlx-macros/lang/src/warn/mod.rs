@@ -12,6 +12,6 @@ pub struct Warning {
 }
 
 /// The warnings that the program neither allows nor denies. Those that it denies are faults.
-pub(crate) fn check(_: &Program, _: &mut Report) -> Vec<Warning> {
+pub(crate) fn check(_: &Program, _: &crate::syntax::Source, _: &mut Report) -> Vec<Warning> {
     Vec::new()
 }

@@ -11,11 +11,11 @@ use clap::{Arg, ArgMatches, value_parser};
 use super::job::Job;
 use super::options::{option, seconds};
 use super::{Command, Failure};
+use crate::bridge::Compiled;
 use crate::cluster::probe::Codecs;
 use crate::cluster::{
     CONNECT_TIMEOUT, Cluster, ClusterError, LEAST_PEER_TIMEOUT, Loader, PEER_TIMEOUT,
 };
-use crate::program::Compiled;
 
 const SECRET_VARIABLE: &str = "DLX_SECRET";
 const LONGEST_SECRET: u64 = 4096;
@@ -89,7 +89,7 @@ pub(super) fn solve<P: Command>(cluster: &Cluster, job: &Job) -> Result<(), Fail
          program; a generic program must have them in its bounds",
     )?;
     let load = |loader: &Loader<'_>| job.load(|reader, dir| loader.files::<P>(reader, dir, dealer));
-    let stage = |output: &P::Output, shared: bool| {
+    let stage = |output: &P::Answer, shared: bool| {
         let (node, nodes) = if shared { (cluster.node, cluster.addresses.len()) } else { (0, 1) };
         job.stage::<P>(output, node, nodes)
     };

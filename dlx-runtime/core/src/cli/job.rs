@@ -96,7 +96,7 @@ impl Job {
     /// Does all of the saving that can be undone, for the share of one of `nodes` nodes.
     pub fn stage<P: Command>(
         &self,
-        output: &P::Output,
+        output: &P::Answer,
         node: usize,
         nodes: usize,
     ) -> Result<Staged<'_>, FileError> {

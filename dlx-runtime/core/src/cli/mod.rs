@@ -17,7 +17,7 @@ use clap::ArgMatches;
 use job::Job;
 
 use crate::files::{Load, Save};
-use crate::{FileError, Hashed, Parallel, Placed, Program, batch};
+use crate::{AnyParallel, AnyPlaced, AnyProgram, FileError, Hashed, batch};
 
 /// What a shell reports for a command whose reader has gone.
 const BROKEN_PIPE: u8 = 141;
@@ -26,11 +26,14 @@ type Failure = Box<dyn Error>;
 
 /// What [`main`] asks of a program. It is the same under every feature.
 pub trait Command:
-    Parallel + Placed<Hashed> + Program<Inputs: Load, Outputs: Save> + 'static
+    AnyParallel + AnyPlaced<Hashed> + AnyProgram<Inputs: Load, Outputs: Save> + 'static
 {
 }
 
-impl<P: Parallel + Placed<Hashed> + Program<Inputs: Load, Outputs: Save> + 'static> Command for P {}
+impl<P: AnyParallel + AnyPlaced<Hashed> + AnyProgram<Inputs: Load, Outputs: Save> + 'static> Command
+    for P
+{
+}
 
 /// Runs a program as a command, which loads its inputs from `-F DIR` and saves its outputs to
 /// `-D DIR`. Its `--help` lists the other options, and shows the program's doc comments.

@@ -16,15 +16,15 @@ use super::codec::Codec;
 use super::error::Halt;
 use super::load::Loader;
 use super::post::BATCH;
-use crate::Columns;
+use crate::AnyColumns;
 use crate::files::{InputFile, ParseRow, Part};
 
 /// This node's rows of `file`, or `None` on all nodes if the file could not be dealt.
 pub(super) fn deal<C: ParseRow>(
     loader: &Loader<'_>,
     file: &InputFile<'_>,
-    codec: &Codec<C::Row>,
-) -> Result<Option<Vec<C::Row>>, Halt> {
+    codec: &Codec<C::Values>,
+) -> Result<Option<Vec<C::Values>>, Halt> {
     let (mut turns, mut parcels) = (Turns::new(loader), Parcels::new(loader));
     let (mut rows, mut hashes, mut encoded) = (Vec::new(), RefCell::default(), Vec::new());
     let mut is_carried = true;
@@ -72,7 +72,10 @@ fn all_went_well(
 }
 
 /// The hashes that place a row, one for each value.
-fn hash_values<'a, C: Columns>(row: &C::Row, scratch: &'a mut RefCell<Vec<u64>>) -> &'a [u64] {
+fn hash_values<'a, C: AnyColumns>(
+    row: &C::Values,
+    scratch: &'a mut RefCell<Vec<u64>>,
+) -> &'a [u64] {
     scratch.get_mut().clear();
     C::any_hash(row, |hash| {
         scratch.borrow_mut().push(hash);

@@ -10,10 +10,10 @@ use super::codec::Decoding;
 use super::deal::deal;
 use super::error::Halt;
 use super::mesh::Mesh;
+use crate::bridge::Input;
 use crate::files::{InputFile, Keep, Load, ParseRow};
 use crate::node::shards;
-use crate::trees::Input;
-use crate::{Columns, Control, FileReader, Hashed, Placed, Placement, Program};
+use crate::{AnyColumns, AnyPlaced, AnyProgram, Control, FileReader, Hashed, Placement};
 
 /// A smaller file is parsed sooner than the nodes could agree on it.
 const LEAST_DEALT: u64 = 128 << 10;
@@ -29,13 +29,13 @@ pub(crate) struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    pub fn memory<P: Placed<Hashed>>(&self, program: P) -> Result<P, Halt> {
+    pub fn memory<P: AnyPlaced<Hashed>>(&self, program: P) -> Result<P, Halt> {
         self.compare(P::INFO.inputs.iter().map(|_| NO_FILE))?;
         Ok(shards(program, self.placement).swap_remove(self.mesh.node()))
     }
 
     /// With no `dealer`, all nodes read all files whole.
-    pub fn files<P: Program<Inputs: Load>>(
+    pub fn files<P: AnyProgram<Inputs: Load>>(
         &self,
         reader: &FileReader,
         dir: &Path,
@@ -67,7 +67,7 @@ impl Loader<'_> {
 }
 
 impl Keep for Loader<'_> {
-    fn keeps<C: Columns>(&self, row: &C::Row) -> bool {
+    fn keeps<C: AnyColumns>(&self, row: &C::Values) -> bool {
         self.placement.holds::<C>(self.mesh.node(), row)
     }
 }
@@ -105,7 +105,7 @@ impl<D> Deal<D> for () {
     }
 }
 
-impl<C: ParseRow, D: Decoding<C::Row>> Deal<D> for Input<C> {
+impl<C: ParseRow, D: Decoding<C::Values>> Deal<D> for Input<C> {
     fn load(queue: &mut Queue<'_>) -> Result<Self, Halt> {
         let (file, alike) = queue.files.next().expect("a file for each input");
         if alike && let Some(rows) = deal::<C>(queue.loader, &file, &D::codec())? {

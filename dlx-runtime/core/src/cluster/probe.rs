@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 use super::codec::{Borrowed, Codec, Decoding};
 use super::load::{Deal, Dealer};
 use crate::Message;
-use crate::trees::DomainTree;
+use crate::bridge::DomainTree;
 
 /// How a program with the dictionaries `D` and the inputs `I` sends rows.
 pub struct Codecs<D: DomainTree, I> {

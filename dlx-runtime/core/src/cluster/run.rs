@@ -15,19 +15,21 @@ use super::load::{Deal, Dealer, Loader};
 use super::{Cluster, ClusterError};
 use crate::files::Load;
 use crate::node::Node;
-use crate::{Control, FileError, FileReader, Hashed, Message, Placed, Placement, Program, Stopped};
+use crate::{
+    AnyPlaced, AnyProgram, Control, FileError, FileReader, Hashed, Message, Placement, Stopped,
+};
 
 /// One node's part of the result of a run that has ended well on all nodes.
 #[non_exhaustive]
-pub struct Share<P: Program> {
+pub struct Share<P: AnyProgram> {
     /// The output rows that belong to this node. Each row belongs to exactly one.
-    pub output: P::Output,
+    pub output: P::Answer,
     /// What this node sent to the others after the handshakes.
     pub bytes_sent: u64,
 }
 
 /// Leaves out the rows, which may be many and need not be `Debug`.
-impl<P: Program> fmt::Debug for Share<P> {
+impl<P: AnyProgram> fmt::Debug for Share<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Share").field("bytes_sent", &self.bytes_sent).finish_non_exhaustive()
     }
@@ -43,7 +45,7 @@ impl Cluster {
     /// If this node or any other cannot start or finish. Then all of them fail.
     pub fn run<P>(&self, program: P) -> Result<Share<P>, ClusterError>
     where
-        P: Placed<Hashed> + Program<Value: Serialize + DeserializeOwned>,
+        P: AnyPlaced<Hashed> + AnyProgram<Value: Serialize + DeserializeOwned>,
     {
         self.run_with(program, &Control::new())
     }
@@ -54,7 +56,7 @@ impl Cluster {
     /// As [`run`](Self::run), or if any node reaches a limit or is cancelled.
     pub fn run_with<P>(&self, program: P, control: &Control) -> Result<Share<P>, ClusterError>
     where
-        P: Placed<Hashed> + Program<Value: Serialize + DeserializeOwned>,
+        P: AnyPlaced<Hashed> + AnyProgram<Value: Serialize + DeserializeOwned>,
     {
         let load = |loader: &Loader<'_>| loader.memory(program);
         self.solve(&Owned::codec(), control, load, None, |_, _| Ok(())).map(|(share, ())| share)
@@ -71,8 +73,8 @@ impl Cluster {
         control: &Control,
     ) -> Result<Share<P>, ClusterError>
     where
-        P: Placed<Hashed>
-            + Program<Value: Serialize + DeserializeOwned, Inputs: Load + Deal<Owned>>,
+        P: AnyPlaced<Hashed>
+            + AnyProgram<Value: Serialize + DeserializeOwned, Inputs: Load + Deal<Owned>>,
     {
         let dealer = Some(Dealer::new::<Owned>());
         let load = |loader: &Loader<'_>| loader.files(&FileReader::new(), dir.as_ref(), dealer);
@@ -81,13 +83,13 @@ impl Cluster {
 
     /// Connects first, so that the peers hear of a load that is slow or fails. Returns only when
     /// every node has got through `stage`, which is told whether any two nodes have the same `dir`.
-    pub(crate) fn solve<P: Placed<Hashed>, T>(
+    pub(crate) fn solve<P: AnyPlaced<Hashed>, T>(
         &self,
         codec: &Codec<Message<P::Value>>,
         control: &Control,
         load: impl FnOnce(&Loader<'_>) -> Result<P, Halt>,
         dir: Option<&Path>,
-        stage: impl FnOnce(&P::Output, bool) -> Result<T, FileError>,
+        stage: impl FnOnce(&P::Answer, bool) -> Result<T, FileError>,
     ) -> Result<(Share<P>, T), ClusterError> {
         let program = digest([env!("CARGO_PKG_VERSION"), &P::INFO.fingerprint.to_string()]);
         self.with_mesh(self.listen()?, program, control, |mesh| {
@@ -104,7 +106,7 @@ impl Cluster {
     }
 }
 
-impl<P: Program> Transducer for Node<P> {
+impl<P: AnyProgram> Transducer for Node<P> {
     type Message = Message<P::Value>;
 
     fn work(

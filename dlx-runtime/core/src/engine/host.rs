@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::{Context, Out};
-use crate::program::{Compiled, Fire};
+use crate::bridge::{Codes, DomainTree, InputTree};
+use crate::bridge::{Compiled, Fire};
 use crate::spread::spread;
-use crate::trees::{Codes, DomainTree, InputTree};
 use crate::values::Numbering;
-use crate::{Parallel, Program};
+use crate::{AnyParallel, AnyProgram};
 
 /// A program's inputs, dictionaries and joins.
 pub(crate) trait Host {
@@ -41,7 +41,7 @@ pub(super) fn share<J: Send, R: Send>(
 }
 
 /// The [`Host`] of the program `P`.
-pub(crate) struct Instance<P: Program> {
+pub(crate) struct Instance<P: AnyProgram> {
     inputs: P::Inputs,
     domains: Option<P::Domains>,
     fire: Fire<P::Domains>,
@@ -49,14 +49,14 @@ pub(crate) struct Instance<P: Program> {
     share: fn(&Self) -> Option<&(dyn Host + Sync)>,
 }
 
-impl<P: Program> Instance<P> {
+impl<P: AnyProgram> Instance<P> {
     pub(crate) fn new(program: P, fire: Fire<P::Domains>) -> Self {
         Self { inputs: program.into_inputs(), domains: None, fire, share: |_| None }
     }
 
     pub(crate) fn into_shared(self) -> Self
     where
-        P: Parallel,
+        P: AnyParallel,
     {
         Self { share: |instance| Some(instance), ..self }
     }
@@ -67,7 +67,7 @@ impl<P: Program> Instance<P> {
     }
 }
 
-impl<P: Program> Host for Instance<P> {
+impl<P: AnyProgram> Host for Instance<P> {
     fn shared(&self) -> Option<&(dyn Host + Sync)> {
         (self.share)(self)
     }

@@ -11,7 +11,7 @@ use super::row::{Column, ParseRow};
 use super::text::Text;
 use super::{find, records};
 use crate::__private::{Info, Input, RelationInfo};
-use crate::{Columns, Program};
+use crate::{AnyColumns, AnyProgram};
 
 /// Reads fact files. `P::load(dir)` is short for `FileReader::new().load::<P>(dir)`.
 ///
@@ -50,12 +50,12 @@ impl FileReader {
     /// # Errors
     ///
     /// If a file is missing, unreadable or ambiguous, or has a row that does not fit its relation.
-    pub fn load<P: Program<Inputs: Load>>(&self, dir: impl AsRef<Path>) -> Result<P, FileError> {
+    pub fn load<P: AnyProgram<Inputs: Load>>(&self, dir: impl AsRef<Path>) -> Result<P, FileError> {
         self.load_where(dir.as_ref(), &Everything)
     }
 
     /// Loads only the rows that `keep` keeps. The others are checked, and never stored.
-    pub(crate) fn load_where<P: Program<Inputs: Load>>(
+    pub(crate) fn load_where<P: AnyProgram<Inputs: Load>>(
         &self,
         dir: &Path,
         keep: &impl Keep,
@@ -96,7 +96,7 @@ impl FileReader {
         &self,
         path: impl AsRef<Path>,
         names: &[&str],
-    ) -> Result<Vec<C::Row>, FileError> {
+    ) -> Result<Vec<C::Values>, FileError> {
         let columns = Column::all::<C>(names.iter().copied().map(Some));
         self.rows_where::<C>(path.as_ref(), &columns, &Everything)
     }
@@ -123,7 +123,7 @@ impl FileReader {
         path: &Path,
         columns: &[Column<'_>],
         keep: &impl Keep,
-    ) -> Result<Vec<C::Row>, FileError> {
+    ) -> Result<Vec<C::Values>, FileError> {
         let mut rows = Vec::new();
         self.read(path, columns, &mut Whole, &mut |fields| {
             let Some(row) = C::parse(fields) else { return false };
@@ -161,21 +161,21 @@ impl FileReader {
 }
 
 /// What the generated `load` calls.
-pub fn load<P: Program<Inputs: Load>>(dir: &Path) -> Result<P, FileError> {
+pub fn load<P: AnyProgram<Inputs: Load>>(dir: &Path) -> Result<P, FileError> {
     FileReader::new().load(dir)
 }
 
 /// Chooses the rows to load.
 pub trait Keep {
     /// Whether to store the row.
-    fn keeps<C: Columns>(&self, row: &C::Row) -> bool;
+    fn keeps<C: AnyColumns>(&self, row: &C::Values) -> bool;
 }
 
 /// Keeps every row.
 struct Everything;
 
 impl Keep for Everything {
-    fn keeps<C: Columns>(&self, _: &C::Row) -> bool {
+    fn keeps<C: AnyColumns>(&self, _: &C::Values) -> bool {
         true
     }
 }
@@ -189,7 +189,7 @@ pub(crate) struct InputFile<'a> {
 
 impl InputFile<'_> {
     /// Reads the whole file, and gives the rows that `keep` keeps.
-    pub fn rows<C: ParseRow>(&self, keep: &impl Keep) -> Result<Vec<C::Row>, FileError> {
+    pub fn rows<C: ParseRow>(&self, keep: &impl Keep) -> Result<Vec<C::Values>, FileError> {
         self.reader.rows_where::<C>(&self.path, &self.columns::<C>(), keep)
     }
 
@@ -206,7 +206,7 @@ impl InputFile<'_> {
     pub fn read_part<C: ParseRow>(
         &self,
         part: &mut dyn Part,
-        mut visit: impl FnMut(C::Row),
+        mut visit: impl FnMut(C::Values),
     ) -> bool {
         let mut sink = |fields: &[&str]| C::parse(fields).map(&mut visit).is_some();
         self.reader.read(&self.path, &self.columns::<C>(), part, &mut sink).is_ok()

@@ -4,7 +4,7 @@ use std::any::type_name;
 use std::fmt::{Display, Write};
 use std::str::FromStr;
 
-use crate::Columns;
+use crate::AnyColumns;
 
 /// What the untyped code knows of a column's type.
 #[derive(Clone, Copy)]
@@ -84,11 +84,11 @@ pub(super) fn numbered(index: usize) -> String {
 #[diagnostic::on_unimplemented(
     message = "the columns `{Self}` cannot be read: each needs `FromStr`"
 )]
-pub trait ParseRow: Columns {
+pub trait ParseRow: AnyColumns {
     /// One for each column.
     fn kinds() -> Vec<Kind>;
     /// Parses one field for each column.
-    fn parse(fields: &[&str]) -> Option<Self::Row>;
+    fn parse(fields: &[&str]) -> Option<Self::Values>;
 }
 
 /// Columns that can be written to a file.
@@ -97,7 +97,7 @@ pub trait ParseRow: Columns {
 )]
 pub trait PrintRow: ParseRow {
     /// Prints each value to its field. Fails with the first column that does not parse back.
-    fn print(row: &Self::Row, fields: &mut [String]) -> Result<(), usize>;
+    fn print(row: &Self::Values, fields: &mut [String]) -> Result<(), usize>;
 }
 
 fn print<T: Display + FromStr + Eq>(value: &T, field: &mut String) -> bool {
@@ -114,14 +114,14 @@ macro_rules! rows {
             }
 
             #[inline]
-            fn parse(fields: &[&str]) -> Option<Self::Row> {
+            fn parse(fields: &[&str]) -> Option<Self::Values> {
                 Some(($(fields[$index].parse::<$ty>().ok()?),*))
             }
         }
 
         #[allow(unused_parens, unused_variables, reason = "rows of one column and of none")]
         impl<$($ty: crate::values::Column + FromStr + Display),*> PrintRow for ($($ty,)*) {
-            fn print(($($value),*): &Self::Row, fields: &mut [String]) -> Result<(), usize> {
+            fn print(($($value),*): &Self::Values, fields: &mut [String]) -> Result<(), usize> {
                 $(if !print($value, &mut fields[$index]) {
                     return Err($index);
                 })*

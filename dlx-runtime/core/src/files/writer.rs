@@ -12,7 +12,7 @@ use super::row::{Column, Kind, PrintRow};
 use super::staged::Staged;
 use super::table::{Format, Rows, Table};
 use crate::__private::RelationInfo;
-use crate::{Program, Relation};
+use crate::{AnyProgram, Relation};
 
 const BUFFER: usize = 64 << 10;
 
@@ -62,9 +62,9 @@ impl FileWriter {
     /// # Errors
     ///
     /// If a file cannot be written, or a row would not load back the same.
-    pub fn save<P: Program<Outputs: Save>>(
+    pub fn save<P: AnyProgram<Outputs: Save>>(
         &self,
-        output: &P::Output,
+        output: &P::Answer,
         dir: impl AsRef<Path>,
     ) -> Result<(), FileError> {
         self.stage(P::INFO.outputs, &P::outputs(output), dir.as_ref())?.commit()
@@ -167,7 +167,7 @@ fn each_table(
 }
 
 /// What the generated `save` calls.
-pub fn save<P: Program<Outputs: Save>>(output: &P::Output, dir: &Path) -> Result<(), FileError> {
+pub fn save<P: AnyProgram<Outputs: Save>>(output: &P::Answer, dir: &Path) -> Result<(), FileError> {
     FileWriter::new().save::<P>(output, dir)
 }
 
@@ -201,7 +201,7 @@ impl<Left: Save, Right: Save> Save for (Left, Right) {
     }
 }
 
-struct Sorted<C: PrintRow>(vec::IntoIter<C::Row>);
+struct Sorted<C: PrintRow>(vec::IntoIter<C::Values>);
 
 impl<C: PrintRow> Rows for Sorted<C> {
     fn next(&mut self, fields: &mut [String]) -> Result<bool, usize> {

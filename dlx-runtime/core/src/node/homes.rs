@@ -2,13 +2,13 @@
 
 use std::cell::RefCell;
 
-use crate::Program;
+use crate::AnyProgram;
+use crate::bridge::Compiled;
 use crate::engine::Scope;
 use crate::placement::{Basis, Locator};
-use crate::program::Compiled;
 
 /// Answers where values and facts live.
-pub(crate) struct Homes<'a, P: Program> {
+pub(crate) struct Homes<'a, P: AnyProgram> {
     locator: &'a dyn Locator<P>,
     pub(super) domains: &'a P::Domains,
     pub(super) me: usize,
@@ -16,7 +16,7 @@ pub(crate) struct Homes<'a, P: Program> {
     scratch: RefCell<Vec<usize>>,
 }
 
-impl<'a, P: Program> Homes<'a, P> {
+impl<'a, P: AnyProgram> Homes<'a, P> {
     pub(crate) fn new(locator: &'a dyn Locator<P>, domains: &'a P::Domains, me: usize) -> Self {
         Self { locator, domains, me, basis: locator.basis(), scratch: RefCell::default() }
     }
@@ -84,7 +84,7 @@ impl<'a, P: Program> Homes<'a, P> {
     }
 }
 
-impl<P: Program> Scope for Homes<'_, P> {
+impl<P: AnyProgram> Scope for Homes<'_, P> {
     fn is_home(&self, domain: usize, id: u32) -> bool {
         !self.go_by_value() || self.is_among(|out| self.of_value(domain, id, out))
     }

@@ -10,13 +10,13 @@ pub use message::Message;
 use router::{Outgoing, Router};
 pub use shards::{ShardError, into_nodes, merge, shards};
 
+use crate::bridge::Compiled;
 use crate::engine::{
     Database, Env, Host, Instance, Scope, Seeds, Shard, StagePlan, Strategy, Watch, load, solve,
 };
 use crate::placement::Locator;
-use crate::program::Compiled;
 use crate::store::{Indexes, TableKind};
-use crate::{Columns, Control, Placed, Placement, Program, Stopped};
+use crate::{AnyColumns, AnyPlaced, AnyProgram, Control, Placement, Stopped};
 
 /// How many deltas and seeds one call of [`Node::work`] takes, and how many messages end it sooner.
 const SLICE_CALLS: usize = 256;
@@ -27,16 +27,16 @@ type Addressed<V> = Vec<(usize, Message<V>)>;
 
 /// What one step of a node did.
 #[non_exhaustive]
-pub struct Step<P: Program> {
+pub struct Step<P: AnyProgram> {
     /// Messages, each with the node that it is for. Deliver each at least once, in any order.
     pub send: Vec<(usize, Message<P::Value>)>,
     /// The rows that this step put in the node's growing outputs. They are final.
-    pub inserted: Vec<P::Fact>,
+    pub inserted: Vec<P::Row>,
     /// The rows that this step took out of the node's shrinking outputs. They are gone for good.
-    pub deleted: Vec<P::Fact>,
+    pub deleted: Vec<P::Row>,
 }
 
-impl<P: Program<Value: std::fmt::Debug, Fact: std::fmt::Debug>> std::fmt::Debug for Step<P> {
+impl<P: AnyProgram<Value: std::fmt::Debug, Row: std::fmt::Debug>> std::fmt::Debug for Step<P> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let Self { send, inserted, deleted } = self;
         f.debug_struct("Step")
@@ -48,7 +48,7 @@ impl<P: Program<Value: std::fmt::Debug, Fact: std::fmt::Debug>> std::fmt::Debug 
 }
 
 /// One node of the program `P`. The generated `<Name>Node` wraps it.
-pub struct Node<P: Program> {
+pub struct Node<P: AnyProgram> {
     host: Instance<P>,
     locator: Box<dyn Locator<P>>,
     index: usize,
@@ -58,12 +58,12 @@ pub struct Node<P: Program> {
     /// `None` between stages, and after the last.
     open: Option<Open>,
     /// Taken apart during a step.
-    output: Option<P::Output>,
+    output: Option<P::Answer>,
     /// The table and the plain row of each update that the next step applies.
     updates: Vec<(usize, Vec<u32>)>,
 }
 
-impl<P: Program> std::fmt::Debug for Node<P> {
+impl<P: AnyProgram> std::fmt::Debug for Node<P> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         f.debug_struct("Node")
             .field("program", &P::INFO.name)
@@ -78,11 +78,11 @@ struct Open {
     seeds: Seeds,
 }
 
-impl<P: Program> Node<P> {
+impl<P: AnyProgram> Node<P> {
     /// The node numbered `index`, with its share of the input.
     pub fn new<K>(shard: P, placement: &Placement<K>, index: usize) -> Result<Self, ShardError>
     where
-        P: Placed<K>,
+        P: AnyPlaced<K>,
     {
         let (locator, plan) = (P::locator(placement), P::Code::NODE);
         let watch = Watch::new(None, &[]);
@@ -110,7 +110,7 @@ impl<P: Program> Node<P> {
     /// The only node of a network, at its fixpoint.
     pub fn start(program: P) -> Self
     where
-        P: Placed<crate::Hashed>,
+        P: AnyPlaced<crate::Hashed>,
     {
         let mut node =
             Self::new(program, &Placement::hashed(1), 0).expect("one node holds every row");
@@ -141,10 +141,10 @@ impl<P: Program> Node<P> {
     }
 
     /// Queues the insertion into a growing input, or the deletion from a shrinking one, of a row.
-    pub fn update<C: Columns>(
+    pub fn update<C: AnyColumns>(
         &mut self,
         input: usize,
-        row: &C::Row,
+        row: &C::Values,
         dictionaries: impl FnOnce(&P::Domains) -> C::Dictionaries,
     ) {
         let table = self.database.plan.updates[input].expect("the input takes updates");
@@ -159,12 +159,12 @@ impl<P: Program> Node<P> {
     }
 
     /// The node's share of the outputs so far.
-    pub fn view(&self) -> &P::Output {
+    pub fn view(&self) -> &P::Answer {
         self.output.as_ref().expect("dlx: this node is unusable, because a step of it panicked")
     }
 
     /// The node's share of the outputs.
-    pub fn into_output(self) -> P::Output {
+    pub fn into_output(self) -> P::Answer {
         self.view().clone()
     }
 

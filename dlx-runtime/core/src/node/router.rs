@@ -3,20 +3,20 @@
 use hashbrown::HashSet;
 
 use super::{Homes, Message, Step};
-use crate::Program;
+use crate::AnyProgram;
+use crate::bridge::Compiled;
+use crate::bridge::{DomainTree, OutputTree};
 use crate::engine::{Env, Exchange, Route, Scope, Shard, TablePlan};
 use crate::placement::Basis;
-use crate::program::Compiled;
 use crate::store::{Buffer, Word, pack, unpack};
-use crate::trees::{DomainTree, OutputTree};
 
 /// What a step has to tell its caller so far.
-pub(super) struct Outgoing<P: Program> {
+pub(super) struct Outgoing<P: AnyProgram> {
     pub(super) step: Step<P>,
     reports_facts: bool,
 }
 
-impl<P: Program> Outgoing<P> {
+impl<P: AnyProgram> Outgoing<P> {
     pub(super) fn reporting() -> Self {
         Self { reports_facts: true, ..Self::silent() }
     }
@@ -30,7 +30,7 @@ impl<P: Program> Outgoing<P> {
 }
 
 /// The [`Exchange`] of one step of a node.
-pub(super) struct Router<'a, P: Program> {
+pub(super) struct Router<'a, P: AnyProgram> {
     homes: &'a Homes<'a, P>,
     stage: usize,
     tables: &'static [TablePlan],
@@ -62,7 +62,7 @@ impl Sent {
     }
 }
 
-impl<'a, P: Program> Router<'a, P> {
+impl<'a, P: AnyProgram> Router<'a, P> {
     pub(super) fn new(
         homes: &'a Homes<'a, P>,
         stage: usize,
@@ -186,7 +186,7 @@ impl<'a, P: Program> Router<'a, P> {
     }
 }
 
-impl<P: Program> Exchange for Router<'_, P> {
+impl<P: AnyProgram> Exchange for Router<'_, P> {
     fn route(&mut self, table: usize, ids: &mut Buffer) {
         let plan = &self.tables[table];
         if self.homes.nodes() == 1 || plan.route == Route::Here {
@@ -213,7 +213,7 @@ impl<P: Program> Exchange for Router<'_, P> {
 }
 
 /// The domain at each place of a table's rows.
-fn domains<P: Program>(plan: &TablePlan) -> impl Iterator<Item = usize> + use<P> {
+fn domains<P: AnyProgram>(plan: &TablePlan) -> impl Iterator<Item = usize> + use<P> {
     let domains = P::Code::NODE.relations[plan.relation].domains;
     plan.columns.iter().map(move |&column| domains[column])
 }

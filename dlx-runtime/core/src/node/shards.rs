@@ -3,12 +3,12 @@
 use std::fmt;
 
 use super::{Homes, Node};
+use crate::bridge::Compiled;
+use crate::bridge::{InputTree, OutputTree};
 use crate::engine::{Instance, Watch, load};
 use crate::placement::Basis;
-use crate::program::Compiled;
 use crate::store::Rows;
-use crate::trees::{InputTree, OutputTree};
-use crate::{Placed, Placement, Program};
+use crate::{AnyPlaced, AnyProgram, Placement};
 
 /// Why a node refuses a shard.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ impl fmt::Display for ShardError {
 impl std::error::Error for ShardError {}
 
 /// Checks that a node may hold these inputs.
-pub(super) fn check<P: Program>(homes: &Homes<P>, inputs: &[Rows]) -> Result<(), ShardError> {
+pub(super) fn check<P: AnyProgram>(homes: &Homes<P>, inputs: &[Rows]) -> Result<(), ShardError> {
     let (node, nodes) = (homes.me, homes.nodes());
     if node >= nodes {
         return Err(ShardError::NoSuchNode { node, nodes });
@@ -78,7 +78,7 @@ pub(super) fn check<P: Program>(homes: &Homes<P>, inputs: &[Rows]) -> Result<(),
 }
 
 /// Each node's share of the input.
-pub fn shards<P: Placed<K>, K>(program: P, placement: &Placement<K>) -> Vec<P> {
+pub fn shards<P: AnyPlaced<K>, K>(program: P, placement: &Placement<K>) -> Vec<P> {
     let mut host = Instance::new(program, P::Code::fire_node);
     let inputs = load(&mut host, P::Code::NODE, 1, &Watch::new(None, &[]));
     let (locator, dictionaries) =
@@ -101,7 +101,7 @@ pub fn shards<P: Placed<K>, K>(program: P, placement: &Placement<K>) -> Vec<P> {
 }
 
 /// All the nodes of a network.
-pub fn into_nodes<P: Placed<K>, K>(
+pub fn into_nodes<P: AnyPlaced<K>, K>(
     program: P,
     placement: &Placement<K>,
 ) -> impl Iterator<Item = Node<P>> {
@@ -112,7 +112,7 @@ pub fn into_nodes<P: Placed<K>, K>(
 }
 
 /// The union of the nodes' outputs.
-pub fn merge<P: Program>(outputs: impl IntoIterator<Item = P::Output>) -> P::Output {
+pub fn merge<P: AnyProgram>(outputs: impl IntoIterator<Item = P::Answer>) -> P::Answer {
     let mut merged = P::Outputs::default();
     outputs.into_iter().for_each(|output| merged.merge(P::Code::into_outputs(output)));
     P::Code::from_outputs(merged)

@@ -3,8 +3,8 @@
 use std::hash::Hash;
 
 use super::{Anywhere, ByFact, ByValue, Hashed, Locate, Placement, stable_hash};
-use crate::Program;
-use crate::trees::{Counts, Domain, DomainTree, descend};
+use crate::AnyProgram;
+use crate::bridge::{Counts, Domain, DomainTree, descend};
 use crate::values::{Column, Dictionary};
 
 /// What the models need, as types.
@@ -123,7 +123,7 @@ impl<K, L: Located<K>, R: Located<K>> Located<K> for (L, R) {
 }
 
 /// A placement for the program `P`, whatever its kind.
-pub trait Locator<P: Program>: Send + Sync {
+pub trait Locator<P: AnyProgram>: Send + Sync {
     /// The number of nodes.
     fn nodes(&self) -> usize;
     /// What it goes by.
@@ -131,10 +131,12 @@ pub trait Locator<P: Program>: Send + Sync {
     /// Appends the nodes of the value with an id.
     fn homes(&self, domains: &P::Domains, domain: usize, id: u32, out: &mut Vec<usize>);
     /// Appends the nodes of a fact, if it goes by facts.
-    fn fact_homes(&self, fact: &P::Fact, out: &mut Vec<usize>);
+    fn fact_homes(&self, fact: &P::Row, out: &mut Vec<usize>);
 }
 
-impl<P: Program<Domains: Located<K>>, K: Kind<P::Fact> + Send + Sync> Locator<P> for Placement<K> {
+impl<P: AnyProgram<Domains: Located<K>>, K: Kind<P::Row> + Send + Sync> Locator<P>
+    for Placement<K>
+{
     fn nodes(&self) -> usize {
         self.nodes
     }
@@ -147,7 +149,7 @@ impl<P: Program<Domains: Located<K>>, K: Kind<P::Fact> + Send + Sync> Locator<P>
         domains.homes(self, domain, id, out);
     }
 
-    fn fact_homes(&self, fact: &P::Fact, out: &mut Vec<usize>) {
+    fn fact_homes(&self, fact: &P::Row, out: &mut Vec<usize>) {
         K::fact_homes(self, fact, out);
     }
 }

@@ -1,17 +1,16 @@
 //! Which nodes hold which facts.
 
-mod hash;
 mod kinds;
 
 use std::sync::Arc;
 
-pub(crate) use hash::stable_hash;
+pub(crate) use crate::values::stable_hash;
 pub use kinds::needs;
 pub(crate) use kinds::{Basis, Locator};
 use kinds::{Kind, Located, Tells};
 
-use crate::program::Compiled;
-use crate::{Columns, Program};
+use crate::bridge::Compiled;
+use crate::{AnyColumns, AnyProgram};
 
 /// How facts are spread over nodes, which are numbered from 0.
 ///
@@ -117,8 +116,8 @@ impl Placement<Hashed> {
 
     /// Whether `row` of an input lives on `node`.
     #[cfg_attr(not(feature = "cluster"), allow(dead_code))]
-    pub(crate) fn holds<C: Columns>(&self, node: usize, row: &C::Row) -> bool {
-        C::ARITY == 0 || C::any_hash(row, |hash| self.of_hash(hash) == node)
+    pub(crate) fn holds<C: AnyColumns>(&self, node: usize, row: &C::Values) -> bool {
+        C::WIDTH == 0 || C::any_hash(row, |hash| self.of_hash(hash) == node)
     }
 }
 
@@ -158,18 +157,20 @@ impl<F> Placement<ByFact<F>> {
 }
 
 /// A program whose facts a [`Placement<K>`] can place, whether or not that tells its nodes enough.
-pub trait Locatable<K>: Program {
+pub trait Locatable<K>: AnyProgram {
     #[doc(hidden)]
     fn locator(placement: &Placement<K>) -> Box<dyn Locator<Self>>;
 }
 
-impl<P: Program<Domains: Located<K>>, K: Kind<P::Fact> + Send + Sync + 'static> Locatable<K> for P {
+impl<P: AnyProgram<Domains: Located<K>>, K: Kind<P::Row> + Send + Sync + 'static> Locatable<K>
+    for P
+{
     fn locator(placement: &Placement<K>) -> Box<dyn Locator<P>> {
         Box::new(placement.clone())
     }
 }
 
 /// A program that can run under a [`Placement<K>`].
-pub trait Placed<K>: Locatable<K> {}
+pub trait AnyPlaced<K>: Locatable<K> {}
 
-impl<P: Locatable<K>, K: Tells<<P::Code as Compiled>::Needs>> Placed<K> for P {}
+impl<P: Locatable<K>, K: Tells<<P::Code as Compiled>::Needs>> AnyPlaced<K> for P {}

@@ -1,12 +1,12 @@
 //! Every input row that can be made of the active domain, under one number each.
 
 use super::{DOMAIN_LIMIT, SimulationError};
+use crate::bridge::Compiled;
+use crate::bridge::{DomainTree, InputTree};
 use crate::engine::{Instance, Watch, load};
 use crate::node::Homes;
 use crate::placement::{Basis, Locatable};
-use crate::program::Compiled;
-use crate::trees::{DomainTree, InputTree};
-use crate::{Placement, Program};
+use crate::{AnyProgram, Placement};
 
 /// That a candidate is in the input, or that it is not.
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub(super) struct Claim {
 
 /// The active domain, and a numbering of the rows that it makes: input by input, and within an
 /// input as an odometer counts.
-pub(super) struct Candidates<P: Program> {
+pub(super) struct Candidates<P: AnyProgram> {
     host: Instance<P>,
     /// By domain, which is a set of columns that the rules connect: the ids in the input, sorted.
     active: Vec<Vec<u32>>,
@@ -25,12 +25,12 @@ pub(super) struct Candidates<P: Program> {
 }
 
 /// The domain of each column of an input.
-fn domains<P: Program>(input: usize) -> &'static [usize] {
+fn domains<P: AnyProgram>(input: usize) -> &'static [usize] {
     let plan = P::Code::NODE;
     plan.relations[plan.inputs[input]].domains
 }
 
-impl<P: Program> Candidates<P> {
+impl<P: AnyProgram> Candidates<P> {
     /// Gives the candidates, and by node the truth about those that it is responsible for.
     pub fn deal<K>(
         program: P,

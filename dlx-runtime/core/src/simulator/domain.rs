@@ -9,18 +9,18 @@ use super::schedule::{self, Moment, Nodes};
 use super::{SimulationError, Simulator};
 use crate::node::{Node, merge};
 use crate::placement::Locatable;
-use crate::{Hashed, Placed, Placement, Program};
+use crate::{AnyPlaced, AnyProgram, Hashed, Placement};
 
 /// What one node has learned.
-struct Knowledge<P: Program> {
+struct Knowledge<P: AnyProgram> {
     has_spoken: bool,
     /// By candidate: whether it is in the input.
     known: Vec<Option<bool>>,
     unknown: usize,
-    output: Option<P::Output>,
+    output: Option<P::Answer>,
 }
 
-impl<P: Program> Knowledge<P> {
+impl<P: AnyProgram> Knowledge<P> {
     fn new(candidates: usize) -> Self {
         Self { has_spoken: false, known: vec![None; candidates], unknown: candidates, output: None }
     }
@@ -33,16 +33,16 @@ impl<P: Program> Knowledge<P> {
     }
 }
 
-struct Gatherers<P: Program> {
+struct Gatherers<P: AnyProgram> {
     candidates: Candidates<P>,
     shards: Vec<Vec<Claim>>,
     nodes: Vec<Knowledge<P>>,
-    history: History<P::Fact>,
+    history: History<P::Row>,
 }
 
-impl<P: Placed<Hashed>> Gatherers<P> {
+impl<P: AnyPlaced<Hashed>> Gatherers<P> {
     /// Runs every stage on one node, which has nobody to wait for.
-    fn solve(&mut self, at: Moment) -> P::Output {
+    fn solve(&mut self, at: Moment) -> P::Answer {
         let program = self.candidates.program(&self.nodes[at.node].known);
         let mut alone =
             Node::new(program, &Placement::hashed(1), 0).expect("one node holds every row");
@@ -57,7 +57,7 @@ impl<P: Placed<Hashed>> Gatherers<P> {
     }
 }
 
-impl<P: Placed<Hashed>> Nodes for Gatherers<P> {
+impl<P: AnyPlaced<Hashed>> Nodes for Gatherers<P> {
     type Message = Claim;
 
     fn step(&mut self, at: Moment, inbox: Vec<Claim>) -> Vec<(usize, Claim)> {
@@ -80,7 +80,7 @@ impl<P: Placed<Hashed>> Nodes for Gatherers<P> {
     }
 }
 
-pub(super) fn run<P: Locatable<K> + Placed<Hashed>, K>(
+pub(super) fn run<P: Locatable<K> + AnyPlaced<Hashed>, K>(
     settings: &Simulator,
     program: P,
     placement: &Placement<K>,

@@ -38,7 +38,7 @@ pub use report::{Certain, NodeReport, Observation, Report, SimulationError};
 pub use topology::Topology;
 
 use crate::placement::Locatable;
-use crate::{CoordinationFree, Hashed, Placed, Placement};
+use crate::{AnyCoordinationFree, AnyPlaced, Hashed, Placement};
 
 /// The most that the candidate rows times the nodes may come to in
 /// [`Simulator::run_with_domain`].
@@ -119,7 +119,7 @@ impl Simulator {
     ///
     /// # Errors
     /// If the step bound is reached, or a node to isolate does not exist.
-    pub fn run<P: Placed<K> + CoordinationFree, K>(
+    pub fn run<P: AnyPlaced<K> + AnyCoordinationFree, K>(
         &self,
         program: P,
         placement: &Placement<K>,
@@ -131,7 +131,7 @@ impl Simulator {
     ///
     /// # Errors
     /// As [`run`](Self::run).
-    pub fn run_observed<P: Placed<K> + CoordinationFree, K>(
+    pub fn run_observed<P: AnyPlaced<K> + AnyCoordinationFree, K>(
         &self,
         program: P,
         placement: &Placement<K>,
@@ -150,7 +150,7 @@ impl Simulator {
     ///
     /// # Errors
     /// If the candidates times the nodes are more than [`DOMAIN_LIMIT`], or as [`run`](Self::run).
-    pub fn run_with_domain<P: Locatable<K> + Placed<Hashed>, K>(
+    pub fn run_with_domain<P: Locatable<K> + AnyPlaced<Hashed>, K>(
         &self,
         program: P,
         placement: &Placement<K>,

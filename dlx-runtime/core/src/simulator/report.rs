@@ -4,13 +4,13 @@ use std::error::Error;
 use std::fmt;
 
 use super::schedule::{Moment, Traffic};
-use crate::{Program, ShardError};
+use crate::{AnyProgram, ShardError};
 
 /// The result of a simulated run, and what it cost.
 #[non_exhaustive]
-pub struct Report<P: Program> {
+pub struct Report<P: AnyProgram> {
     /// The outputs of all nodes, merged.
-    pub output: P::Output,
+    pub output: P::Answer,
     /// The messages that nodes sent, those that a rebuilt node sent again among them. The
     /// network's repeats and relays are not counted.
     pub messages: u64,
@@ -23,9 +23,9 @@ pub struct Report<P: Program> {
     /// Each node's figures, by index.
     pub nodes: Vec<NodeReport>,
     /// Each row of a growing output, where and when it was first certain, the earliest first.
-    pub inserted: Vec<Certain<P::Fact>>,
+    pub inserted: Vec<Certain<P::Row>>,
     /// Each row that left a shrinking output, likewise.
-    pub deleted: Vec<Certain<P::Fact>>,
+    pub deleted: Vec<Certain<P::Row>>,
 }
 
 /// One node's figures.
@@ -58,7 +58,7 @@ pub struct Certain<F> {
 
 /// One step of one node, as an observer sees it.
 #[non_exhaustive]
-pub struct Observation<'a, P: Program> {
+pub struct Observation<'a, P: AnyProgram> {
     /// The node's index.
     pub node: usize,
     /// The time on the network's clock.
@@ -68,11 +68,11 @@ pub struct Observation<'a, P: Program> {
     /// How many messages it sent.
     pub sent: usize,
     /// Its outputs after the step.
-    pub view: &'a P::Output,
+    pub view: &'a P::Answer,
     /// The growing output rows that it made certain. A rebuilt node reports its rows again.
-    pub inserted: &'a [P::Fact],
+    pub inserted: &'a [P::Row],
     /// The rows that left its shrinking outputs.
-    pub deleted: &'a [P::Fact],
+    pub deleted: &'a [P::Row],
 }
 
 /// Why a simulated run gave no result.
@@ -120,7 +120,7 @@ impl From<ShardError> for SimulationError {
 }
 
 /// Leaves out the rows, which may be many and need not be `Debug`.
-impl<P: Program> fmt::Debug for Report<P> {
+impl<P: AnyProgram> fmt::Debug for Report<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Report")
             .field("messages", &self.messages)
@@ -168,12 +168,12 @@ pub(super) struct Rows {
     pub stored: usize,
 }
 
-impl<P: Program> Report<P> {
+impl<P: AnyProgram> Report<P> {
     pub(super) fn new(
-        output: P::Output,
+        output: P::Answer,
         rows: Vec<Rows>,
         traffic: Traffic,
-        history: History<P::Fact>,
+        history: History<P::Row>,
     ) -> Self {
         let Traffic { sent, received, hops, steps, ticks } = traffic;
         let node = |(index, rows): (usize, Rows)| NodeReport {

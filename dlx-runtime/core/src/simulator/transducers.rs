@@ -4,18 +4,18 @@ use super::report::{History, Observation, Report, Rows};
 use super::schedule::{self, Moment, Nodes};
 use super::{SimulationError, Simulator};
 use crate::node::{Node, merge, shards};
-use crate::{Message, Placed, Placement, Program};
+use crate::{AnyPlaced, AnyProgram, Message, Placement};
 
-struct Transducers<'a, P: Program, K, O> {
+struct Transducers<'a, P: AnyProgram, K, O> {
     placement: &'a Placement<K>,
     /// Kept only if there will be crashes.
     shards: Vec<P>,
     nodes: Vec<Node<P>>,
-    history: History<P::Fact>,
+    history: History<P::Row>,
     observer: O,
 }
 
-impl<P: Placed<K>, K, O: FnMut(&Observation<'_, P>)> Nodes for Transducers<'_, P, K, O> {
+impl<P: AnyPlaced<K>, K, O: FnMut(&Observation<'_, P>)> Nodes for Transducers<'_, P, K, O> {
     type Message = Message<P::Value>;
 
     fn step(&mut self, at: Moment, inbox: Vec<Self::Message>) -> Vec<(usize, Self::Message)> {
@@ -41,7 +41,7 @@ impl<P: Placed<K>, K, O: FnMut(&Observation<'_, P>)> Nodes for Transducers<'_, P
     }
 }
 
-pub(super) fn run<P: Placed<K>, K>(
+pub(super) fn run<P: AnyPlaced<K>, K>(
     settings: &Simulator,
     program: P,
     placement: &Placement<K>,

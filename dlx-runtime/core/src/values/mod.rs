@@ -10,6 +10,7 @@ mod integer;
 mod numbering;
 mod overflow;
 mod slots;
+mod stable_hash;
 #[cfg(test)]
 mod tests;
 
@@ -18,6 +19,7 @@ pub use dictionary::Dictionary;
 pub use integer::{AnyType, Decoder, IntegerType, TypeTag};
 pub(crate) use numbering::Sample;
 pub use numbering::{Bounds, Numbering};
+pub(crate) use stable_hash::stable_hash;
 
 use std::hash::Hash;
 

@@ -2,46 +2,45 @@
 
 use std::sync::Arc;
 
-use crate::placement::stable_hash;
-use crate::values::{Bounds, Column, Dictionary, code};
+use crate::values::{Bounds, Column, Dictionary, code, stable_hash};
 
 /// The columns of a relation, as a tuple of up to 12 types: `()`, `(A,)`, `(A, B)` and so on.
-pub trait Columns: sealed::Sealed {
+pub trait AnyColumns: sealed::Sealed {
     /// A row: a tuple, the bare value for one column, and `()` for none.
-    type Row: Column;
+    type Values: Column;
 
     /// The number of columns.
-    const ARITY: usize;
+    const WIDTH: usize;
 
     #[doc(hidden)]
     type Dictionaries: Clone;
 
     /// Widens each column's bounds to hold the codes of `rows`.
     #[doc(hidden)]
-    fn bounds(rows: &[Self::Row], bounds: &mut [Bounds]);
+    fn bounds(rows: &[Self::Values], bounds: &mut [Bounds]);
 
     #[doc(hidden)]
-    fn codes(rows: &[Self::Row], column: usize, out: &mut Vec<u64>);
+    fn codes(rows: &[Self::Values], column: usize, out: &mut Vec<u64>);
 
     /// Interns a batch of the rows that the dictionaries were sized for.
     #[doc(hidden)]
-    fn encode(rows: &[Self::Row], dictionaries: &Self::Dictionaries, out: &mut [u32]);
+    fn encode(rows: &[Self::Values], dictionaries: &Self::Dictionaries, out: &mut [u32]);
 
     /// Takes all the rows and reuses their memory, if that needs no lookup.
     #[doc(hidden)]
     fn encode_in_place(
-        rows: &mut Vec<Self::Row>,
+        rows: &mut Vec<Self::Values>,
         dictionaries: &Self::Dictionaries,
     ) -> Option<Vec<u32>>;
 
     #[doc(hidden)]
-    fn intern(row: &Self::Row, dictionaries: &Self::Dictionaries) -> Vec<u32>;
+    fn intern(row: &Self::Values, dictionaries: &Self::Dictionaries) -> Vec<u32>;
 
     #[doc(hidden)]
-    fn find(row: &Self::Row, dictionaries: &Self::Dictionaries) -> Option<Vec<u32>>;
+    fn find(row: &Self::Values, dictionaries: &Self::Dictionaries) -> Option<Vec<u32>>;
 
     #[doc(hidden)]
-    fn decode(ids: &[u32], dictionaries: &Self::Dictionaries) -> Self::Row;
+    fn decode(ids: &[u32], dictionaries: &Self::Dictionaries) -> Self::Values;
 
     /// Decodes plain rows that have each column at its one of `places`.
     #[doc(hidden)]
@@ -49,11 +48,11 @@ pub trait Columns: sealed::Sealed {
         rows: &[u32],
         places: &[usize],
         dictionaries: &Self::Dictionaries,
-    ) -> Vec<Self::Row>;
+    ) -> Vec<Self::Values>;
 
     /// Whether `test` accepts the stable hash of any of the row's values.
     #[doc(hidden)]
-    fn any_hash(row: &Self::Row, test: impl Fn(u64) -> bool) -> bool;
+    fn any_hash(row: &Self::Values, test: impl Fn(u64) -> bool) -> bool;
 }
 
 mod sealed {
@@ -62,9 +61,9 @@ mod sealed {
 
 impl sealed::Sealed for () {}
 
-impl Columns for () {
-    type Row = ();
-    const ARITY: usize = 0;
+impl AnyColumns for () {
+    type Values = ();
+    const WIDTH: usize = 0;
     type Dictionaries = ();
 
     fn bounds(_: &[()], _: &mut [Bounds]) {}
@@ -111,9 +110,9 @@ macro_rules! columns {
 
         #[expect(non_snake_case)]
         #[allow(unused_variables)]
-        impl<$($T: Column),+> Columns for ($($T,)+) {
-            type Row = $row;
-            const ARITY: usize = $arity;
+        impl<$($T: Column),+> AnyColumns for ($($T,)+) {
+            type Values = $row;
+            const WIDTH: usize = $arity;
             type Dictionaries = ($(Arc<Dictionary<$T>>,)+);
 
             fn bounds(rows: &[$row], bounds: &mut [Bounds]) {

@@ -6,31 +6,40 @@ use std::sync::{Arc, OnceLock};
 
 use hashbrown::{HashSet, hash_set};
 
-use crate::Columns;
+use crate::AnyColumns;
 use crate::store::{Chunks, Index, IndexSpec, Rows};
 
 /// A set of rows, in an output or in a node's view. Cloning one is cheap.
 ///
 /// `C` is the tuple of its column types.
-pub struct Relation<C: Columns>(Arc<Storage<C>>);
+pub struct Relation<C: AnyColumns>(Arc<Storage<C>>);
 
-enum Storage<C: Columns> {
+enum Storage<C: AnyColumns> {
     /// As the engine left it.
     Encoded(Encoded<C>),
     /// Open to changes.
-    Plain(HashSet<C::Row>),
+    Plain(HashSet<C::Values>),
 }
 
-struct Encoded<C: Columns> {
+struct Encoded<C: AnyColumns> {
     rows: Rows,
     dictionaries: C::Dictionaries,
     /// Built by the first `contains`.
     index: OnceLock<Box<Index>>,
 }
 
-impl<C: Columns> Relation<C> {
+impl<C: AnyColumns> Relation<C> {
     pub(crate) fn encoded(rows: Rows, dictionaries: C::Dictionaries) -> Self {
         Self(Arc::new(Storage::Encoded(Encoded { rows, dictionaries, index: OnceLock::new() })))
+    }
+
+    /// The rows as ids and their dictionaries, unless they are held as values.
+    #[allow(dead_code)]
+    pub(crate) fn as_encoded(&self) -> Option<(&Rows, &C::Dictionaries)> {
+        match &*self.0 {
+            Storage::Encoded(encoded) => Some((&encoded.rows, &encoded.dictionaries)),
+            Storage::Plain(_) => None,
+        }
     }
 
     /// The number of rows.
@@ -47,7 +56,7 @@ impl<C: Columns> Relation<C> {
     }
 
     /// Whether `row` is there. The first call may build an index; later ones are quick.
-    pub fn contains(&self, row: &C::Row) -> bool {
+    pub fn contains(&self, row: &C::Values) -> bool {
         match &*self.0 {
             Storage::Encoded(Encoded { rows, dictionaries, index }) => C::find(row, dictionaries)
                 .is_some_and(|ids| {
@@ -72,14 +81,14 @@ impl<C: Columns> Relation<C> {
     }
 
     /// The rows in ascending order.
-    pub fn to_sorted_vec(&self) -> Vec<C::Row> {
+    pub fn to_sorted_vec(&self) -> Vec<C::Values> {
         let mut rows: Vec<_> = self.iter().collect();
         rows.sort_unstable();
         rows
     }
 
     /// The rows, for a change. Clones of the relation do not see it.
-    pub(crate) fn rows_mut(&mut self) -> &mut HashSet<C::Row> {
+    pub(crate) fn rows_mut(&mut self) -> &mut HashSet<C::Values> {
         if !matches!(Arc::get_mut(&mut self.0), Some(Storage::Plain(_))) {
             *self = self.iter().collect();
         }
@@ -97,40 +106,40 @@ fn whole_index(rows: &Rows) -> Index {
     Index::build(rows, IndexSpec { columns: &columns, equal: &[], sorted: true, span }, 1)
 }
 
-impl<C: Columns> Clone for Relation<C> {
+impl<C: AnyColumns> Clone for Relation<C> {
     fn clone(&self) -> Self {
         Self(Arc::clone(&self.0))
     }
 }
 
-impl<C: Columns> Default for Relation<C> {
+impl<C: AnyColumns> Default for Relation<C> {
     fn default() -> Self {
         Self::from_iter([])
     }
 }
 
-impl<C: Columns> FromIterator<C::Row> for Relation<C> {
-    fn from_iter<I: IntoIterator<Item = C::Row>>(rows: I) -> Self {
+impl<C: AnyColumns> FromIterator<C::Values> for Relation<C> {
+    fn from_iter<I: IntoIterator<Item = C::Values>>(rows: I) -> Self {
         Self(Arc::new(Storage::Plain(rows.into_iter().collect())))
     }
 }
 
-impl<C: Columns> PartialEq for Relation<C> {
+impl<C: AnyColumns> PartialEq for Relation<C> {
     fn eq(&self, other: &Self) -> bool {
         self.len() == other.len() && self.iter().all(|row| other.contains(&row))
     }
 }
 
-impl<C: Columns> Eq for Relation<C> {}
+impl<C: AnyColumns> Eq for Relation<C> {}
 
-impl<C: Columns<Row: fmt::Debug>> fmt::Debug for Relation<C> {
+impl<C: AnyColumns<Values: fmt::Debug>> fmt::Debug for Relation<C> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_set().entries(self.to_sorted_vec()).finish()
     }
 }
 
-impl<'a, C: Columns> IntoIterator for &'a Relation<C> {
-    type Item = C::Row;
+impl<'a, C: AnyColumns> IntoIterator for &'a Relation<C> {
+    type Item = C::Values;
     type IntoIter = Iter<'a, C>;
 
     fn into_iter(self) -> Iter<'a, C> {
@@ -139,35 +148,35 @@ impl<'a, C: Columns> IntoIterator for &'a Relation<C> {
 }
 
 /// The rows of a [`Relation`], owned, in no promised order.
-pub struct Iter<'a, C: Columns>(Cursor<'a, C>);
+pub struct Iter<'a, C: AnyColumns>(Cursor<'a, C>);
 
-enum Cursor<'a, C: Columns> {
+enum Cursor<'a, C: AnyColumns> {
     Encoded(Decoder<'a, C>),
-    Plain(hash_set::Iter<'a, C::Row>),
+    Plain(hash_set::Iter<'a, C::Values>),
 }
 
-struct Decoder<'a, C: Columns> {
+struct Decoder<'a, C: AnyColumns> {
     chunks: Chunks<'a>,
     places: Vec<usize>,
     dictionaries: &'a C::Dictionaries,
     /// The rest of the current chunk, and how many rows the later ones have.
-    ready: std::vec::IntoIter<C::Row>,
+    ready: std::vec::IntoIter<C::Values>,
     left: usize,
 }
 
-impl<C: Columns> Decoder<'_, C> {
-    fn next_chunk(&mut self) -> Option<std::vec::IntoIter<C::Row>> {
+impl<C: AnyColumns> Decoder<'_, C> {
+    fn next_chunk(&mut self) -> Option<std::vec::IntoIter<C::Values>> {
         let rows = C::decode_all(self.chunks.next()?, &self.places, self.dictionaries);
         self.left -= rows.len();
         Some(rows.into_iter())
     }
 }
 
-impl<C: Columns> Iterator for Iter<'_, C> {
-    type Item = C::Row;
+impl<C: AnyColumns> Iterator for Iter<'_, C> {
+    type Item = C::Values;
 
     #[inline]
-    fn next(&mut self) -> Option<C::Row> {
+    fn next(&mut self) -> Option<C::Values> {
         match &mut self.0 {
             Cursor::Encoded(decoder) => decoder.ready.next().or_else(|| {
                 decoder.ready = decoder.next_chunk()?;
@@ -185,7 +194,7 @@ impl<C: Columns> Iterator for Iter<'_, C> {
         (len, Some(len))
     }
 
-    fn fold<B, F: FnMut(B, C::Row) -> B>(self, state: B, step: F) -> B {
+    fn fold<B, F: FnMut(B, C::Values) -> B>(self, state: B, step: F) -> B {
         match self.0 {
             Cursor::Encoded(mut decoder) => {
                 let ready = std::mem::take(&mut decoder.ready);
@@ -196,15 +205,15 @@ impl<C: Columns> Iterator for Iter<'_, C> {
     }
 }
 
-impl<C: Columns> ExactSizeIterator for Iter<'_, C> {}
+impl<C: AnyColumns> ExactSizeIterator for Iter<'_, C> {}
 
 /// A `well_founded` output. It dereferences to the [`Relation`] of its true rows.
-pub struct WellFounded<C: Columns> {
+pub struct WellFounded<C: AnyColumns> {
     truth: Relation<C>,
     undefined: Relation<C>,
 }
 
-impl<C: Columns> WellFounded<C> {
+impl<C: AnyColumns> WellFounded<C> {
     /// The rows that are neither true nor false. In a node's view: those not yet known to be either.
     pub fn undefined(&self) -> &Relation<C> {
         &self.undefined
@@ -221,7 +230,7 @@ impl<C: Columns> WellFounded<C> {
     }
 }
 
-impl<C: Columns> Deref for WellFounded<C> {
+impl<C: AnyColumns> Deref for WellFounded<C> {
     type Target = Relation<C>;
 
     fn deref(&self) -> &Relation<C> {
@@ -229,21 +238,21 @@ impl<C: Columns> Deref for WellFounded<C> {
     }
 }
 
-impl<C: Columns> Clone for WellFounded<C> {
+impl<C: AnyColumns> Clone for WellFounded<C> {
     fn clone(&self) -> Self {
         Self::from_parts(self.truth.clone(), self.undefined.clone())
     }
 }
 
-impl<C: Columns> PartialEq for WellFounded<C> {
+impl<C: AnyColumns> PartialEq for WellFounded<C> {
     fn eq(&self, other: &Self) -> bool {
         self.truth == other.truth && self.undefined == other.undefined
     }
 }
 
-impl<C: Columns> Eq for WellFounded<C> {}
+impl<C: AnyColumns> Eq for WellFounded<C> {}
 
-impl<C: Columns<Row: fmt::Debug>> fmt::Debug for WellFounded<C> {
+impl<C: AnyColumns<Values: fmt::Debug>> fmt::Debug for WellFounded<C> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("WellFounded")
             .field("true", &self.truth)
@@ -252,8 +261,8 @@ impl<C: Columns<Row: fmt::Debug>> fmt::Debug for WellFounded<C> {
     }
 }
 
-impl<'a, C: Columns> IntoIterator for &'a WellFounded<C> {
-    type Item = C::Row;
+impl<'a, C: AnyColumns> IntoIterator for &'a WellFounded<C> {
+    type Item = C::Values;
     type IntoIter = Iter<'a, C>;
 
     fn into_iter(self) -> Iter<'a, C> {

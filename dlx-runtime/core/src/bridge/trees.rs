@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::store::Rows;
 use crate::values::{Bounds, Column, Dictionary};
-use crate::{Columns, Relation};
+use crate::{AnyColumns, Relation};
 
 /// Evaluates `$body` on the side of a pair that has leaf `$leaf`, renumbered for that side.
 macro_rules! descend {
@@ -31,7 +31,7 @@ macro_rules! descend {
 pub(crate) use descend;
 
 /// The rows of one input.
-pub struct Input<C: Columns>(pub Vec<C::Row>);
+pub struct Input<C: AnyColumns>(pub Vec<C::Values>);
 
 /// What the loader can ask of an input before there are dictionaries.
 pub trait Codes {
@@ -43,7 +43,7 @@ pub trait Codes {
     fn codes(&self, rows: Range<usize>, column: usize, out: &mut Vec<u64>);
 }
 
-impl<C: Columns> Codes for Input<C> {
+impl<C: AnyColumns> Codes for Input<C> {
     fn rows(&self) -> usize {
         self.0.len()
     }
@@ -95,7 +95,7 @@ impl InputTree for () {
     fn push(&mut self, _: usize, (): &(), _: &[u32]) {}
 }
 
-impl<C: Columns> InputTree for Input<C> {
+impl<C: AnyColumns> InputTree for Input<C> {
     const LEAVES: usize = 1;
     type Dictionaries = C::Dictionaries;
 
@@ -105,7 +105,7 @@ impl<C: Columns> InputTree for Input<C> {
 
     fn encode(&self, _: usize, with: &C::Dictionaries, rows: Range<usize>, out: &mut [u32]) {
         const BATCH: usize = 1024;
-        for (rows, out) in self.0[rows].chunks(BATCH).zip(out.chunks_mut(BATCH * C::ARITY.max(1))) {
+        for (rows, out) in self.0[rows].chunks(BATCH).zip(out.chunks_mut(BATCH * C::WIDTH.max(1))) {
             C::encode(rows, with, out);
         }
     }
@@ -185,7 +185,7 @@ impl OutputTree for () {
     fn merge(&mut self, (): ()) {}
 }
 
-impl<C: Columns> OutputTree for Relation<C> {
+impl<C: AnyColumns> OutputTree for Relation<C> {
     const LEAVES: usize = 1;
     type Dictionaries = C::Dictionaries;
 

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::hash::Hash;
 
+use crate::bridge::{DomainTree, InputTree, OutputTree};
 use crate::engine::{Context, Out, Plan};
-use crate::trees::{DomainTree, InputTree, OutputTree};
 use crate::values::Numbering;
 
 /// What a node must know for a program to run with no barrier. Each allows more than the last.
@@ -33,12 +33,12 @@ impl fmt::Display for Model {
     }
 }
 
-/// The struct of a `dlx!` program. Only the macro implements it.
-pub trait Program: Default + Clone {
+/// The struct of a `dlx!` program, whatever its columns and parameters. Only the macro implements it.
+pub trait AnyProgram: Default + Clone {
     /// The result: `<Name>Output`.
-    type Output: Clone;
+    type Answer: Clone;
     /// A row of any input or output: `<Name>Fact`.
-    type Fact: Clone + Ord + Hash;
+    type Row: Clone + Ord + Hash;
 
     #[doc(hidden)]
     type Value: Clone;
@@ -51,8 +51,8 @@ pub trait Program: Default + Clone {
     #[doc(hidden)]
     type Code: Compiled<
             Program = Self,
-            Output = Self::Output,
-            Fact = Self::Fact,
+            Output = Self::Answer,
+            Fact = Self::Row,
             Inputs = Self::Inputs,
             Outputs = Self::Outputs,
             Domains = Self::Domains,
@@ -72,21 +72,21 @@ pub trait Program: Default + Clone {
     }
 
     #[doc(hidden)]
-    fn outputs(output: &Self::Output) -> Self::Outputs {
+    fn outputs(output: &Self::Answer) -> Self::Outputs {
         Self::Code::into_outputs(output.clone())
     }
 }
 
 /// A program that threads can share: all its columns are `Send + Sync`.
-pub trait Parallel: Program<Inputs: Sync, Domains: Sync> {}
+pub trait AnyParallel: AnyProgram<Inputs: Sync, Domains: Sync> {}
 
-impl<P: Program<Inputs: Sync, Domains: Sync>> Parallel for P {}
+impl<P: AnyProgram<Inputs: Sync, Domains: Sync>> AnyParallel for P {}
 
 /// A program that does not declare `coordinated`, and so can run as nodes.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` declares `#![model(coordinated)]`, so it has no coordination-free nodes"
 )]
-pub trait CoordinationFree: Program {}
+pub trait AnyCoordinationFree: AnyProgram {}
 
 /// Names the private type that holds a program's code.
 ///
@@ -109,9 +109,9 @@ impl<T> Itself for T {
 }
 
 #[diagnostic::do_not_recommend]
-impl<P: HasCode> Program for P {
-    type Output = <P::Code as Compiled>::Output;
-    type Fact = <P::Code as Compiled>::Fact;
+impl<P: HasCode> AnyProgram for P {
+    type Answer = <P::Code as Compiled>::Output;
+    type Row = <P::Code as Compiled>::Fact;
     type Value = <Self::Domains as DomainTree>::Value;
     type Inputs = <P::Code as Compiled>::Inputs;
     type Outputs = <P::Code as Compiled>::Outputs;
@@ -141,6 +141,8 @@ pub trait Compiled {
 
     /// Names, for files and reports.
     const INFO: &'static Info;
+    /// How a command explains a row, if the program is marked `#![explain]`.
+    const WHY: Option<crate::explain::Why<Self::Program>> = None;
     /// The plan for `run` and `run_parallel`.
     const BATCH: &'static Plan;
     /// The plan for nodes.

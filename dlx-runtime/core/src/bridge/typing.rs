@@ -2,7 +2,7 @@
 
 use std::iter::Sum;
 
-use crate::trees::Domain;
+use crate::bridge::Domain;
 use crate::values::{Column, Decoder, Dictionary, Numbering};
 
 /// Holds when `Self` and `T` are one type, however they are spelled.
