@@ -74,6 +74,8 @@ pub struct Diagnostic {
     pub rewrites: Vec<Rewrite>,
     /// Set for [`Code::NotSemiMonotone`], [`Code::Unstratified`] and [`Code::Unfriendly`].
     pub culprit: Option<Culprit>,
+    /// Other misused atoms, of the same rule or the same cycle, that this error stands for.
+    pub accomplices: Vec<Culprit>,
 }
 
 impl Diagnostic {
@@ -88,6 +90,7 @@ impl Diagnostic {
             helps: Vec::new(),
             rewrites: Vec::new(),
             culprit: None,
+            accomplices: Vec::new(),
         }
     }
 
@@ -105,6 +108,12 @@ impl Diagnostic {
     pub(crate) fn fix(mut self, help: impl Into<String>, rewrite: Rewrite) -> Self {
         self.rewrites.push(rewrite);
         self.help(help)
+    }
+
+    /// The same, as an alternative to the helps so far.
+    pub(crate) fn or_fix(self, help: impl Into<String>, rewrite: Rewrite) -> Self {
+        let lead = if self.helps.is_empty() { "" } else { "or " };
+        self.fix(format!("{lead}{}", help.into()), rewrite)
     }
 
     pub(crate) fn blaming(self, culprit: Culprit) -> Self {

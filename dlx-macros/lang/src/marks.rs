@@ -3,6 +3,7 @@
 use syn::Ident;
 
 use crate::Extent;
+use crate::text::join;
 
 /// The attributes of one place. Each flag has the tokens that set it.
 #[derive(Clone, Default)]
@@ -20,4 +21,26 @@ pub struct Marks {
     pub allowed: Vec<Ident>,
     /// The names in `deny(..)`.
     pub denied: Vec<Ident>,
+}
+
+impl Marks {
+    /// The attributes as text. Each starts with `sign`, which is `#` or `#!`, and ends with a space.
+    pub(crate) fn text(&self, sign: &str) -> String {
+        let flags = [
+            ("barrier", self.barrier),
+            ("coordination_free", self.coordination_free),
+            ("assume_monotone", self.assume_monotone),
+            ("explain", self.explain),
+        ];
+        let mut text = String::new();
+        for (name, _) in flags.iter().filter(|(_, flag)| flag.is_some()) {
+            text += &format!("{sign}[{name}] ");
+        }
+        for (name, list) in [("allow", &self.allowed), ("deny", &self.denied)] {
+            if !list.is_empty() {
+                text += &format!("{sign}[{name}({})] ", join(list, ", "));
+            }
+        }
+        text
+    }
 }

@@ -3,11 +3,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::graph::{Use, is_against};
-use super::{Context, chain, is_well_founded, ways_out};
+use super::graph::Use;
+use super::waits::{Cause, Waits};
+use super::{Context, chain, is_well_founded};
 use crate::diagnostic::Report;
 use crate::rewrite::Edit;
-use crate::{Code, Culprit, Diagnostic, Kind, Literal, Pattern, RelId, Rewrite, Rule, Var, text};
+use crate::{Code, Culprit, Diagnostic, Literal, Pattern, RelId, Rewrite, Rule, Var, text};
 
 /// A negated atom, or an atom that counts as one: a guard, or that of an `agg`.
 #[derive(Clone, Copy)]
@@ -55,9 +56,8 @@ type Keys<'a> = BTreeSet<Key<'a>>;
 /// way with no negation.
 type Ways<'a> = BTreeMap<Option<Keys<'a>>, Vec<Negation<'a>>>;
 
-/// Returns whether some rule is unfriendly, and is not cut by `#[split]`.
-pub(super) fn check(context: &Context<'_>, report: &mut Report) -> bool {
-    let mut needs_barrier = false;
+/// A rule that is unfriendly, and is not cut by `#[split]`, must wait.
+pub(super) fn check(context: &Context<'_>, waits: &mut Waits, report: &mut Report) {
     for (index, rule) in context.rules.iter().enumerate() {
         if rule.is_init() || is_well_founded(rule, &context.kinds) {
             continue;
@@ -71,25 +71,15 @@ pub(super) fn check(context: &Context<'_>, report: &mut Report) -> bool {
         } else {
             None
         };
-        needs_barrier |= !global.is_empty() || apart.is_some();
-        if context.coordinated() || report.is_full() {
-            continue;
-        }
-        // These are at fault already, and the barrier that mends them mends this too.
-        global.retain(|negation| {
-            let relation = negation.pattern.atom.relation;
-            let doubled = context.kind(relation) == Kind::WellFounded
-                && context.graph.reads_of(relation).next().is_some();
-            !doubled && !is_against(negation.usage, context.kind(relation))
-        });
         for negation in global {
-            report.add(whole_relation(context, index, negation));
+            let cause = Cause::Whole(negation.pattern.atom.relation);
+            waits.need(context, index, cause, report, || whole_relation(context, index, negation));
         }
         if let Some(negations) = apart {
-            report.add(nothing_shared(context, index, &negations));
+            let fault = || nothing_shared(context, index, &negations);
+            waits.need(context, index, Cause::Unfriendly, report, fault);
         }
     }
-    needs_barrier
 }
 
 fn start<'a>() -> Ways<'a> {
@@ -160,8 +150,7 @@ fn whole_relation(context: &Context<'_>, rule: usize, negation: Negation<'_>) ->
     let fault = Diagnostic::new(Code::Unfriendly, atom.extent, message)
         .note("it has no bound variable or constant, so its rows may be on any node, and no cut of the rule helps")
         .help("give it a variable that the rest of the body binds, or a constant");
-    ways_out::coordinate(fault, "let the nodes wait for one another")
-        .blaming(blame(rule, &[negation]))
+    fault.blaming(blame(rule, &[negation]))
 }
 
 fn nothing_shared(context: &Context<'_>, rule: usize, negations: &[Negation<'_>]) -> Diagnostic {

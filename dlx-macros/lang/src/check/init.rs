@@ -1,14 +1,13 @@
 //! `init` fills shrinking relations before any deletion. With no barrier, a node can know that it
 //! has all the first rows of a key only if they are a projection of a fixed relation.
 
-use super::{Context, ways_out};
+use super::Context;
+use super::waits::{Cause, Waits};
 use crate::diagnostic::Report;
 use crate::{Atom, Code, Diagnostic, Extent, Kind, Literal, Rule, Term};
 
-/// Returns whether some `init` rule is more than a projection.
-pub(super) fn check(context: &Context<'_>, report: &mut Report) -> bool {
-    let mut needs_barrier = false;
-    for rule in context.rules.iter().filter(|rule| rule.is_init()) {
+pub(super) fn check(context: &Context<'_>, waits: &mut Waits, report: &mut Report) {
+    for (index, rule) in context.rules.iter().enumerate().filter(|(_, rule)| rule.is_init()) {
         let mut heads = rule.heads.iter().map(|head| &head.atom);
         if let Some(head) = heads.find(|head| context.kind(head.relation) != Kind::Shrinking) {
             let name = context.name(head.relation);
@@ -16,16 +15,13 @@ pub(super) fn check(context: &Context<'_>, report: &mut Report) -> bool {
             let help = format!("move the rule out of `init`, or declare `{name}` `shrinking`");
             report.add(Diagnostic::new(Code::InvalidInit, head.extent, message).help(help));
         } else if let Err((at, reason)) = projection(context, rule) {
-            needs_barrier = true;
-            if !context.coordinated() {
-                let fault = Diagnostic::new(Code::NotAProjection, at, format!("this `init` rule is not a projection: {reason}"))
+            waits.need(context, index, Cause::Init, report, || {
+                Diagnostic::new(Code::NotAProjection, at, format!("this `init` rule is not a projection: {reason}"))
                     .note("a node must have all the first rows of a value before it reads any as absent, and only a projection needs no other node")
-                    .help("start from more rows, as in `s(x) :- a(x, _);`, and delete the others with a rule");
-                report.add(ways_out::coordinate(fault, "run `init` to its end first"));
-            }
+                    .help("start from more rows, as in `s(x) :- a(x, _);`, and delete the others with a rule")
+            });
         }
     }
-    needs_barrier
 }
 
 /// Where a rule stops being a projection, and how.

@@ -1,19 +1,25 @@
 //! The checks on a resolved program: one function for each rule of the language.
 
 mod chain;
+mod dependencies;
 mod friendly;
 mod graph;
 mod init;
 mod model;
 mod monotone;
 mod print;
+mod unfold;
+mod waits;
 mod ways_out;
 mod well_founded;
 
 use std::collections::HashSet;
 
+pub(crate) use self::dependencies::{Delay, Dependencies, Edge, PLAIN};
 use self::graph::Graph;
 use self::print::Printer;
+pub(crate) use self::waits::Cause;
+use self::waits::Waits;
 use crate::diagnostic::Report;
 use crate::resolve::Resolved;
 use crate::{Atom, Component, Culprit, Kind, Model, RelId, Relation, Rule, WellFounded};
@@ -26,36 +32,26 @@ pub(crate) struct Findings {
     pub dependencies: Dependencies,
 }
 
-/// Which relation reads which, and which of those reads wait.
-#[derive(Clone, Default)]
-pub(crate) struct Dependencies;
-
 pub(crate) fn check(resolved: &Resolved, declared: Model, report: &mut Report) -> Findings {
     let Resolved { relations, rules, origins, .. } = resolved;
     let kinds: Vec<_> = relations.iter().map(|relation| relation.kind).collect();
-    let obstacle = well_founded::obstacle(relations, rules, &kinds);
-    let well_founded = kinds.contains(&Kind::WellFounded).then_some(match obstacle {
-        Some(_) => WellFounded::Doubled,
-        None => WellFounded::Derived,
-    });
-    let graph = Graph::new(rules, &kinds, obstacle.is_some());
+    let obstacles = well_founded::obstacles(relations, rules, &kinds);
+    let doubled = !obstacles.is_empty();
+    let method = if doubled { WellFounded::Doubled } else { WellFounded::Derived };
+    let well_founded = kinds.contains(&Kind::WellFounded).then_some(method);
+    let graph = Graph::new(rules, &kinds, doubled);
     let context = Context { relations, rules, origins, kinds, declared, graph };
 
-    // Each of these says whether the program needs coordination for its sake.
-    let needs = [
-        monotone::check(&context, report),
-        init::check(&context, report),
-        well_founded::check(&context, obstacle, report),
-        friendly::check(&context, report),
-    ];
-    let least = model::check(&context, report);
-    let model = if needs.contains(&true) { Model::Coordinated } else { least };
-    Findings {
-        model,
-        well_founded,
-        components: context.graph.components,
-        dependencies: Dependencies,
-    }
+    let mut waits = Waits::default();
+    monotone::check(&context, &mut waits, report);
+    init::check(&context, &mut waits, report);
+    well_founded::check(&context, obstacles, &mut waits, report);
+    friendly::check(&context, &mut waits, report);
+    let least = model::check(&context, &mut waits, report);
+    let model = if waits.found.is_empty() { least } else { Model::Coordinated };
+    let dependencies = Dependencies::new(&context, waits.found);
+    dependencies::check(&context, &dependencies, report);
+    Findings { model, well_founded, components: context.graph.components, dependencies }
 }
 
 /// What every check may look at.
@@ -77,8 +73,9 @@ impl Context<'_> {
         self.kinds[relation.0]
     }
 
-    fn coordinated(&self) -> bool {
-        self.declared == Model::Coordinated
+    /// Whether a rule has leave to wait at a barrier.
+    fn may_wait(&self, rule: usize) -> bool {
+        self.declared == Model::Coordinated || self.rules[rule].marks.barrier.is_some()
     }
 
     fn printer(&self, rule: usize) -> Printer<'_> {
@@ -101,6 +98,11 @@ impl Context<'_> {
 /// Whether one of a rule's heads is well-founded.
 fn is_well_founded(rule: &Rule, kinds: &[Kind]) -> bool {
     rule.heads.iter().any(|head| kinds[head.atom.relation.0] == Kind::WellFounded)
+}
+
+/// Whether a relation holds the rows that its rules insert, and no others.
+fn is_derived_set(relation: &Relation) -> bool {
+    relation.kind == Kind::Growing && !relation.input && !relation.lattice
 }
 
 fn culprit(rule: usize, atom: &Atom, in_head: bool) -> Culprit {

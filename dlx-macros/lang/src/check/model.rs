@@ -2,6 +2,7 @@
 
 use super::Context;
 use super::graph::{Use, is_against};
+use super::waits::Waits;
 use crate::diagnostic::Report;
 use crate::rewrite::Edit;
 use crate::text::count;
@@ -9,6 +10,8 @@ use crate::{Action, Code, Diagnostic, Extent, Kind, Literal, Model, Rewrite};
 
 /// A part of a program that some model does not allow.
 struct Need {
+    /// The rule that it is part of, if any.
+    rule: Option<usize>,
     model: Model,
     at: Extent,
     what: &'static str,
@@ -16,8 +19,9 @@ struct Need {
 
 /// Returns the first model that allows all the forms that the program uses. However many go past
 /// the declared model, that is one fault.
-pub(super) fn check(context: &Context<'_>, report: &mut Report) -> Model {
-    let needs = needs(context);
+pub(super) fn check(context: &Context<'_>, waits: &mut Waits, report: &mut Report) -> Model {
+    let mut needs = needs(context);
+    needs.retain(|need| !need.rule.is_some_and(|rule| waits.excuse(context, rule, need.model)));
     let model = needs.iter().map(|need| need.model).max().unwrap_or(Model::Monotone);
     let declared = context.declared;
     if let Some(first) = needs.iter().find(|need| need.model == model && model > declared) {
@@ -46,11 +50,12 @@ pub(super) fn check(context: &Context<'_>, report: &mut Report) -> Model {
 fn needs(context: &Context<'_>) -> Vec<Need> {
     use Model::{ElementDetermined, PolicyAware};
     let mut needs = Vec::new();
-    let mut need = |model, at, what| needs.push(Need { model, at, what });
+    let mut need = |rule, model, at, what| needs.push(Need { rule, model, at, what });
     for relation in context.relations.iter().filter(|relation| relation.kind == Kind::WellFounded) {
-        need(ElementDetermined, relation.field.span().into(), "a well-founded relation");
+        need(None, ElementDetermined, relation.field.span().into(), "a well-founded relation");
     }
-    for rule in context.rules {
+    for (index, rule) in context.rules.iter().enumerate() {
+        let mut need = |model, at, what| need(Some(index), model, at, what);
         for head in
             rule.heads.iter().filter(|head| context.kind(head.atom.relation) == Kind::Shrinking)
         {

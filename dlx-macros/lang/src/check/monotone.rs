@@ -1,17 +1,18 @@
 //! Semi-monotonicity: each relation moves one way, and is read only so that what holds goes on
-//! holding. Under `coordinated` a rule may instead wait for the end, unless it waits for itself.
+//! holding. A rule with a barrier may instead wait for the end, unless it waits for itself.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
+use super::dependencies::verb;
 use super::graph::{Read, Use, is_against};
+use super::waits::{Cause, Waits};
 use super::{Context, culprit, is_well_founded, print, ways_out};
 use crate::diagnostic::Report;
 use crate::rewrite::Edit;
 use crate::text::join;
 use crate::{Action, Code, Diagnostic, Head, Kind, Rewrite};
 
-/// Returns whether some rule reads a relation at the end.
-pub(super) fn check(context: &Context<'_>, report: &mut Report) -> bool {
+pub(super) fn check(context: &Context<'_>, waits: &mut Waits, report: &mut Report) {
     for (index, rule) in context.rules.iter().enumerate() {
         for head in &rule.heads {
             if let Some(fault) = misdirected(context, head) {
@@ -19,19 +20,51 @@ pub(super) fn check(context: &Context<'_>, report: &mut Report) -> bool {
             }
         }
     }
-    let mut shown = HashSet::new();
-    let late = || context.graph.reads.iter().filter(|read| read.at_end);
-    let reads: Vec<_> = late().collect();
+    let graph = &context.graph;
+    let late: Vec<_> = graph.reads.iter().filter(|read| read.at_end).collect();
     // An atom has a read for each head. One that is on a cycle says the most.
-    for reads in reads.chunk_by(|a, b| (a.rule, a.position) == (b.rule, b.position)) {
-        let read = reads.iter().find(|read| context.graph.is_cyclic(read)).unwrap_or(&reads[0]);
-        if !report.is_full()
-            && let Some(fault) = misread(context, read, &mut shown)
-        {
-            report.add(fault.blaming(culprit(read.rule, read.atom, false)));
+    let (cyclic, acyclic): (Vec<_>, Vec<_>) = late
+        .chunk_by(|a, b| (a.rule, a.position) == (b.rule, b.position))
+        .map(|reads| *reads.iter().find(|read| graph.is_cyclic(read)).unwrap_or(&reads[0]))
+        .partition(|read| graph.is_cyclic(read));
+    cycles(context, &cyclic, waits, report);
+    for reads in acyclic.chunk_by(|a, b| a.rule == b.rule) {
+        for read in reads {
+            if is_ordinary(context, read) {
+                waits.need(context, read.rule, cause(context, read), report, || {
+                    let mut fault = not_semi_monotone(context, read);
+                    let culprits = reads.iter().map(|read| culprit(read.rule, read.atom, false));
+                    fault.accomplices = culprits.skip(1).collect();
+                    ways_out::of_a_wait(context, reads, fault)
+                });
+            } else if !crosses_kinds(context, read) {
+                waits.record(read.rule, cause(context, read));
+            }
         }
     }
-    !reads.is_empty()
+}
+
+pub(super) fn cause(context: &Context<'_>, read: &Read<'_>) -> Cause {
+    let verb = match read.usage {
+        Use::Plain if !context.rules[read.rule].is_init() => "reads the final rows of",
+        _ => verb(context, read),
+    };
+    Cause::Read(verb, read.atom.relation)
+}
+
+/// Whether a read waits because of how it uses its relation. `init` rules and those of
+/// well-founded relations have checks of their own.
+fn is_ordinary(context: &Context<'_>, read: &Read<'_>) -> bool {
+    let rule = &context.rules[read.rule];
+    is_against(read.usage, context.kind(read.atom.relation))
+        && !rule.is_init()
+        && !is_well_founded(rule, &context.kinds)
+}
+
+/// Whether a read is of a well-founded relation by another kind. If that waits, it is for the
+/// doubled program, and the rule is not the cause.
+fn crosses_kinds(context: &Context<'_>, read: &Read<'_>) -> bool {
+    context.kind(read.atom.relation) == Kind::WellFounded && !context.rules[read.rule].is_init()
 }
 
 /// The error for a head that moves its relation the wrong way.
@@ -58,48 +91,40 @@ fn misdirected(context: &Context<'_>, head: &Head) -> Option<Diagnostic> {
     })
 }
 
-/// The error for a read that must wait for the end, if it may not. `shown` has the atoms on the
-/// cycles that are already reported.
-fn misread(
-    context: &Context<'_>,
-    read: &Read<'_>,
-    shown: &mut HashSet<(usize, usize)>,
-) -> Option<Diagnostic> {
-    let rule = &context.rules[read.rule];
-    let kind = context.kind(read.atom.relation);
-    let against = is_against(read.usage, kind);
-    // `init` rules and those of well-founded relations have checks of their own.
-    let founded = is_well_founded(rule, &context.kinds);
-    let ordinary = against && !rule.is_init() && !founded;
-    let is_cyclic = context.graph.is_cyclic(read);
-    let fault = if ordinary && !context.coordinated() {
-        not_semi_monotone(context, read)
-    } else if is_cyclic
-        && !(founded && kind == Kind::WellFounded)
-        && (context.coordinated() || !rule.is_init())
-        && !shown.contains(&(read.rule, read.position))
-    {
-        unstratified(context, read)
-    } else {
-        return None;
-    };
-    if !is_cyclic {
-        return Some(ways_out::offer(context, read, fault));
-    }
-    let cycle = context.graph.cycle(read);
-    shown.extend(cycle.iter().map(|step| (step.rule, step.position)));
-    let steps = cycle.iter().map(|step| {
-        let verb = match step.usage {
-            _ if context.rules[step.rule].is_init() => "starts from",
-            Use::Plain => "reads",
-            Use::Negated => "negates",
-            Use::Guard => "ranges over",
-            Use::Aggregated => "aggregates",
+/// Reports the reads that would wait for themselves. One cycle is one error.
+fn cycles(context: &Context<'_>, reads: &[&Read<'_>], waits: &mut Waits, report: &mut Report) {
+    // For each step of a cycle that is shown, the place of its error in the report.
+    let mut shown: HashMap<_, usize> = HashMap::new();
+    for read in reads {
+        waits.record(read.rule, cause(context, read));
+        let (rule, may_wait) = (&context.rules[read.rule], context.may_wait(read.rule));
+        let founded = is_well_founded(rule, &context.kinds)
+            && context.kind(read.atom.relation) == Kind::WellFounded;
+        if founded || (rule.is_init() && !may_wait) || report.is_full() {
+            continue;
+        }
+        waits.refuse(read.rule);
+        if let Some(&place) = shown.get(&(read.head, read.atom.relation)) {
+            if is_ordinary(context, read) && !may_wait {
+                report.faults[place].accomplices.push(culprit(read.rule, read.atom, false));
+            }
+            continue;
+        }
+        let fault = if is_ordinary(context, read) && !may_wait {
+            not_semi_monotone(context, read)
+        } else {
+            unstratified(context, read).blaming(culprit(read.rule, read.atom, false))
         };
-        format!("{verb} `{}`", context.name(step.atom.relation))
-    });
-    let note = format!("the cycle is: `{}` {}", context.name(read.head), join(steps, ", which "));
-    Some(ways_out::offer(context, read, fault.note(note)))
+        let cycle = context.graph.cycle(read);
+        let place = report.faults.len();
+        shown.extend(cycle.iter().map(|step| ((step.head, step.atom.relation), place)));
+        let steps = cycle
+            .iter()
+            .map(|step| format!("{} `{}`", verb(context, step), context.name(step.atom.relation)));
+        let head = context.name(read.head);
+        let note = format!("the cycle is: `{head}` {}", join(steps, ", which "));
+        report.add(ways_out::of_a_cycle(context, read, fault.note(note)));
+    }
 }
 
 fn not_semi_monotone(context: &Context<'_>, read: &Read<'_>) -> Diagnostic {
@@ -126,9 +151,11 @@ fn not_semi_monotone(context: &Context<'_>, read: &Read<'_>) -> Diagnostic {
     };
     let message =
         format!("`{name}` {moves} and {used}, so this rule cannot be shown coordination-free");
-    Diagnostic::new(Code::NotSemiMonotone, read.atom.extent, message).note(format!(
+    let note = format!(
         "{effect}, and what the rule did is never undone, so the result may depend on the order"
-    ))
+    );
+    let fault = Diagnostic::new(Code::NotSemiMonotone, read.atom.extent, message);
+    fault.note(note).blaming(culprit(read.rule, read.atom, false))
 }
 
 fn unstratified(context: &Context<'_>, read: &Read<'_>) -> Diagnostic {

@@ -3,95 +3,109 @@
 use std::collections::BTreeSet;
 
 use super::graph::{Read, Use};
-use super::{Context, print, well_founded};
+use super::{Context, is_derived_set, monotone, print, unfold, waits, well_founded};
 use crate::rewrite::Edit;
 use crate::text::join;
 use crate::{Action, Atom, Diagnostic, Kind, Literal, Model, RelId, Rewrite, Var};
 
-pub(super) fn offer(context: &Context<'_>, read: &Read<'_>, mut fault: Diagnostic) -> Diagnostic {
-    let name = context.name(read.atom.relation);
-    let kind = context.kind(read.atom.relation);
-    let is_cyclic = context.graph.is_cyclic(read);
-    let negates_growing = (read.usage, kind) == (Use::Negated, Kind::Growing);
-
-    let derived = negates_growing.then(|| as_derived(context, read)).flatten();
-    if let Some(relations) = &derived {
-        let lead = if is_cyclic {
-            "give it the well-founded meaning"
-        } else {
-            "have the compiler track its false rows"
-        };
-        fault = redeclare(
-            context,
-            relations,
-            Model::ElementDetermined,
-            &format!("{lead}, with no coordination"),
-            fault,
-        );
-    }
-    if let Some(items) = negates_growing.then(|| game(context, read)).flatten() {
-        let help = format!("or write the semi-monotone program in place of this rule:\n{items}");
+/// The helps for a rule whose `reads` would wait, none of them for the rule itself.
+pub(super) fn of_a_wait(
+    context: &Context<'_>,
+    reads: &[&Read<'_>],
+    mut fault: Diagnostic,
+) -> Diagnostic {
+    let first = reads[0];
+    if let Some(text) = unfold::rule(context, reads) {
+        let help = format!("negate the input itself, which needs no barrier:\n{text}");
         let mut edits = raise(context, Model::ElementDetermined);
-        edits.push(Edit::Replace { rule: context.origins[read.rule], items });
+        edits.push(Edit::Reword { rule: context.origins[first.rule], text });
         fault = fault.fix(help, Rewrite(edits));
     }
-    if fault.helps.is_empty() && !context.rules[read.rule].is_init() {
-        fault = match (read.usage, kind) {
-            (Use::Negated, Kind::Growing) => fault.help(format!(
-                "negate a `shrinking` relation that starts with every row `{name}` might get, and loses those it cannot"
-            )),
-            (Use::Plain, Kind::Shrinking) => fault.help(format!(
-                "derive what `{name}` has lost, with `!{name}(..)`, and take that away after the run"
-            )),
-            _ => fault,
-        };
-    }
-    if !is_cyclic {
-        return coordinate(fault, &format!("wait at a barrier until `{name}` is finished"));
-    }
-    match as_doubled(context, read).filter(|_| derived.is_none()) {
-        Some(relations) => redeclare(
-            context,
-            &relations,
-            Model::Coordinated,
-            "give the cycle the well-founded meaning, with barriers",
-            fault,
-        ),
-        None if fault.helps.is_empty() => {
-            fault.help("break the cycle: no barrier can finish a relation before itself")
+    fault = waits::offer(context, first.rule, monotone::cause(context, first), fault);
+    match as_derived(context, reads) {
+        Some(relations) => {
+            let purpose = "have the compiler track its false rows, with no coordination";
+            redeclare(context, &relations, &[], purpose, fault)
         }
+        None if fault.helps.len() == 1 => by_hand(context, first, fault),
         None => fault,
     }
 }
 
-/// Offers the strongest model.
-pub(super) fn coordinate(fault: Diagnostic, purpose: &str) -> Diagnostic {
-    let lead = if fault.helps.is_empty() { "" } else { "or " };
-    let help = format!("{lead}{purpose}: put `#![model(coordinated)]` first in the macro");
-    fault.fix(help, Rewrite(vec![Edit::Model(Model::Coordinated)]))
+/// The helps for a read that would wait for its own rule.
+pub(super) fn of_a_cycle(
+    context: &Context<'_>,
+    read: &Read<'_>,
+    mut fault: Diagnostic,
+) -> Diagnostic {
+    if let Some(relations) = as_derived(context, &[read]) {
+        let purpose = "give it the well-founded meaning, with no coordination";
+        fault = redeclare(context, &relations, &[], purpose, fault);
+    } else if let Some((relations, barriers)) = as_doubled(context, read) {
+        let purpose = "give the cycle the well-founded meaning, with barriers";
+        fault = redeclare(context, &relations, &barriers, purpose, fault);
+    }
+    if let Some(items) = negates_growing(context, read).then(|| game(context, read)).flatten() {
+        let help = format!("write the semi-monotone program in place of this rule:\n{items}");
+        let mut edits = raise(context, Model::ElementDetermined);
+        edits.push(Edit::Replace { rule: context.origins[read.rule], items });
+        return fault.or_fix(help, Rewrite(edits));
+    }
+    if fault.helps.is_empty() {
+        fault = fault.help("break the cycle: no barrier can finish a relation before itself");
+        return by_hand(context, read, fault);
+    }
+    fault
+}
+
+/// Puts `#[barrier]` on a rule.
+pub(super) fn barrier(context: &Context<'_>, rule: usize) -> Rewrite {
+    Rewrite(vec![Edit::Barrier { rule: context.origins[rule] }])
+}
+
+fn negates_growing(context: &Context<'_>, read: &Read<'_>) -> bool {
+    (read.usage, context.kind(read.atom.relation)) == (Use::Negated, Kind::Growing)
+}
+
+/// The hardest way out: another program.
+fn by_hand(context: &Context<'_>, read: &Read<'_>, fault: Diagnostic) -> Diagnostic {
+    let name = context.name(read.atom.relation);
+    match (read.usage, context.kind(read.atom.relation)) {
+        _ if context.rules[read.rule].is_init() => fault,
+        (Use::Negated, Kind::Growing) => fault.help(format!(
+            "or negate a `shrinking` relation that starts with every row `{name}` might get, and loses those it cannot"
+        )),
+        (Use::Plain, Kind::Shrinking) => fault.help(format!(
+            "or derive what `{name}` has lost, with `!{name}(..)`, and take that away after the run"
+        )),
+        _ => fault,
+    }
 }
 
 fn raise(context: &Context<'_>, model: Model) -> Vec<Edit> {
     (context.declared < model).then_some(Edit::Model(model)).into_iter().collect()
 }
 
-/// Offers to make some relations well-founded.
+/// Offers to make some relations well-founded, and to put `#[barrier]` on some rules.
 fn redeclare(
     context: &Context<'_>,
     relations: &[RelId],
-    model: Model,
+    barriers: &[usize],
     purpose: &str,
     fault: Diagnostic,
 ) -> Diagnostic {
-    let kind = Kind::WellFounded;
+    let (kind, model) = (Kind::WellFounded, Model::ElementDetermined);
     let mut edits = raise(context, model);
     let mut lines: Vec<_> = edits.iter().map(|_| format!("#![model({model})]")).collect();
     for relation in relations.iter().map(|id| &context.relations[id.0]) {
         lines.push(print::declaration(relation, kind));
         edits.push(Edit::Kind { relation: relation.name.clone(), kind });
     }
-    let lead = if fault.helps.is_empty() { "" } else { "or " };
-    fault.fix(format!("{lead}{purpose}:\n{}", join(lines, "\n")), Rewrite(edits))
+    for &rule in barriers {
+        lines.push(format!("#[barrier] {}", context.rules[rule].text));
+        edits.extend(barrier(context, rule).0);
+    }
+    fault.or_fix(format!("{purpose}:\n{}", join(lines, "\n")), Rewrite(edits))
 }
 
 /// The kinds, and the relations that change, if all of `relations` can be well-founded.
@@ -103,7 +117,7 @@ fn made_well_founded(
     for id in relations {
         match context.kind(id) {
             Kind::Fixed | Kind::WellFounded => continue,
-            Kind::Growing if !context.relations[id.0].input => kinds[id.0] = Kind::WellFounded,
+            _ if is_derived_set(&context.relations[id.0]) => kinds[id.0] = Kind::WellFounded,
             Kind::Growing | Kind::Shrinking => return None,
         }
         changed.push(id);
@@ -113,22 +127,29 @@ fn made_well_founded(
     (meaningful && !changed.is_empty()).then_some((kinds, changed))
 }
 
-/// What to declare well-founded so that the negated relation is derived: it and all that it reads.
-fn as_derived(context: &Context<'_>, read: &Read<'_>) -> Option<Vec<RelId>> {
-    let mut reached = BTreeSet::from([read.atom.relation]);
-    let mut pending = vec![read.atom.relation];
+/// What to declare well-founded so that the negated relations are derived: they and all that they
+/// read.
+fn as_derived(context: &Context<'_>, reads: &[&Read<'_>]) -> Option<Vec<RelId>> {
+    if !reads.iter().all(|read| negates_growing(context, read)) {
+        return None;
+    }
+    let mut pending: Vec<_> = reads.iter().map(|read| read.atom.relation).collect();
+    let mut reached = BTreeSet::from_iter(pending.iter().copied());
     while let Some(relation) = pending.pop() {
         let read = context.graph.reads_of(relation).map(|read| read.atom.relation);
         pending.extend(read.filter(|&next| reached.insert(next)));
     }
     let (kinds, changed) = made_well_founded(context, reached)?;
-    let derivable = well_founded::obstacle(context.relations, context.rules, &kinds).is_none();
-    (derivable && !context.rules[read.rule].is_init()).then_some(changed)
+    let derivable = well_founded::obstacles(context.relations, context.rules, &kinds).is_empty();
+    (derivable && !context.rules[reads[0].rule].is_init()).then_some(changed)
 }
 
-fn as_doubled(context: &Context<'_>, read: &Read<'_>) -> Option<Vec<RelId>> {
+/// What to declare well-founded so that a cycle has a meaning, and the rules that then lack a barrier.
+fn as_doubled(context: &Context<'_>, read: &Read<'_>) -> Option<(Vec<RelId>, Vec<usize>)> {
     let members = context.graph.component(read.head).relations.iter().copied();
-    made_well_founded(context, members).map(|(_, changed)| changed)
+    let (kinds, changed) = made_well_founded(context, members)?;
+    let obstacles = well_founded::obstacles(context.relations, context.rules, &kinds);
+    Some((changed, obstacles.into_keys().filter(|&rule| !context.may_wait(rule)).collect()))
 }
 
 /// The variables of an atom, if it has nothing else, at least one, and none twice.
@@ -151,7 +172,7 @@ fn game(context: &Context<'_>, read: &Read<'_>) -> Option<String> {
         && lost.atom.relation == won
         && lost.locals.is_empty()
         && context.kind(moves.relation) == Kind::Fixed
-        && !context.relations[won.0].input
+        && is_derived_set(&context.relations[won.0])
         && heads.filter(|head| head.atom.relation == won).count() == 1;
     let (from, to, all) = (
         distinct_variables(&head.atom)?,

@@ -1,7 +1,10 @@
 //! Which rules of well-founded relations have a meaning, and which need no coordination.
 
+use std::collections::BTreeMap;
+
 use super::graph::{self, Use};
-use super::{Context, is_well_founded, ways_out};
+use super::waits::{Cause, Waits};
+use super::{Context, is_well_founded};
 use crate::diagnostic::Report;
 use crate::{Atom, Code, Diagnostic, Extent, Kind, Literal, Pattern, Relation, Rule, Term};
 
@@ -11,25 +14,34 @@ pub(super) struct Obstacle {
     reason: String,
 }
 
-/// Returns whether the well-founded relations run as the doubled program.
+/// The first obstacle in each rule that has one.
+pub(super) type Obstacles = BTreeMap<usize, Obstacle>;
+
+/// A rule with an obstacle needs a barrier, and all the well-founded relations then wait with it.
 pub(super) fn check(
     context: &Context<'_>,
-    obstacle: Option<Obstacle>,
+    obstacles: Obstacles,
+    waits: &mut Waits,
     report: &mut Report,
-) -> bool {
-    let faults: Vec<_> =
-        context.rules.iter().filter_map(|rule| meaningless(rule, &context.kinds)).collect();
-    let sound = faults.is_empty();
-    faults.into_iter().for_each(|fault| report.add(fault));
-    let Some(Obstacle { at, reason }) = obstacle else { return false };
-    if sound && !context.coordinated() {
-        let message = "these well-founded relations cannot be shown coordination-free";
-        let fault = Diagnostic::new(Code::ModelExceeded, at, message).note(reason).note(
-            "to know that a row is false with no barrier, a node must be able to list, from fixed rows, every way to derive it",
-        );
-        report.add(ways_out::coordinate(fault, "compute them in turns, with barriers between"));
+) {
+    for (index, rule) in context.rules.iter().enumerate() {
+        if let Some(fault) = meaningless(rule, &context.kinds) {
+            waits.refuse(index);
+            report.add(fault);
+        }
+        let is_caught_up = !obstacles.is_empty() && !obstacles.contains_key(&index);
+        if is_caught_up && is_well_founded(rule, &context.kinds) {
+            waits.record(index, Cause::Doubled);
+        }
     }
-    true
+    for (rule, Obstacle { at, reason }) in obstacles {
+        waits.need(context, rule, Cause::Doubles, report, || {
+            let message = "these well-founded relations cannot be shown coordination-free";
+            Diagnostic::new(Code::ModelExceeded, at, message).note(reason).note(
+                "to know that a row is false with no barrier, a node must be able to list, from fixed rows, every way to derive it",
+            )
+        });
+    }
 }
 
 /// The error for a rule that an undefined row would leave with no meaning.
@@ -59,25 +71,32 @@ pub(super) fn meaningless(rule: &Rule, kinds: &[Kind]) -> Option<Diagnostic> {
     )
 }
 
-/// The first reason why the relations that `kinds` makes well-founded cannot be derived.
-pub(super) fn obstacle(relations: &[Relation], rules: &[Rule], kinds: &[Kind]) -> Option<Obstacle> {
+/// Why the relations that `kinds` makes well-founded cannot be derived.
+pub(super) fn obstacles(relations: &[Relation], rules: &[Rule], kinds: &[Kind]) -> Obstacles {
     let (own, others): (Vec<_>, Vec<_>) =
-        rules.iter().partition(|rule| is_well_founded(rule, kinds));
-    let in_one_rule = own.iter().find_map(|rule| obstacle_in(rule, relations, kinds));
-    in_one_rule
-        .or_else(|| plain_cycle(&own, relations))
-        .or_else(|| unplaced(&own, &others, relations))
+        rules.iter().enumerate().partition(|(_, rule)| is_well_founded(rule, kinds));
+    let mut obstacles = Obstacles::new();
+    for &(index, rule) in &own {
+        obstacles.extend(obstacle_in(rule, relations, kinds).map(|obstacle| (index, obstacle)));
+    }
+    plain_cycles(&own, relations, &mut obstacles);
+    unplaced(&own, &others, relations, &mut obstacles);
+    obstacles
 }
 
 /// A rule of another kind may ask that all matching rows be false only where it gives a value that
 /// says which node could derive them.
-fn unplaced(own: &[&Rule], others: &[&Rule], relations: &[Relation]) -> Option<Obstacle> {
+fn unplaced(
+    own: &[(usize, &Rule)],
+    others: &[(usize, &Rule)],
+    relations: &[Relation],
+    obstacles: &mut Obstacles,
+) {
     let mut heads = vec![Vec::new(); relations.len()];
-    for head in own.iter().flat_map(|rule| &rule.heads) {
+    for head in own.iter().flat_map(|(_, rule)| &rule.heads) {
         heads[head.atom.relation.0].push(&head.atom);
     }
-    let mut first = None;
-    for rule in others {
+    for &(index, rule) in others {
         Literal::walk(&rule.body, &mut |literal| {
             let Literal::Absent(Pattern { atom, locals }) = literal else { return };
             let places = |(asked, derived): (&Term, &Term)| match (asked, derived) {
@@ -86,16 +105,15 @@ fn unplaced(own: &[&Rule], others: &[&Rule], relations: &[Relation]) -> Option<O
                 _ => false,
             };
             let placed = |head: &&Atom| atom.terms.iter().zip(&head.terms).any(places);
-            if first.is_none() && !heads[atom.relation.0].iter().all(placed) {
+            if !heads[atom.relation.0].iter().all(placed) {
                 let name = &relations[atom.relation.0].name;
                 let reason = format!(
                     "this gives no value for a column where each head of `{name}` has a variable"
                 );
-                first = Some(Obstacle { at: atom.extent, reason });
+                obstacles.entry(index).or_insert(Obstacle { at: atom.extent, reason });
             }
         });
     }
-    first
 }
 
 fn obstacle_in(rule: &Rule, relations: &[Relation], kinds: &[Kind]) -> Option<Obstacle> {
@@ -133,16 +151,16 @@ fn obstacle_in(rule: &Rule, relations: &[Relation], kinds: &[Kind]) -> Option<Ob
 }
 
 /// Rows that support only one another are false, but no deletion would ever find that out.
-fn plain_cycle(rules: &[&Rule], relations: &[Relation]) -> Option<Obstacle> {
+fn plain_cycles(rules: &[(usize, &Rule)], relations: &[Relation], obstacles: &mut Obstacles) {
     let mut reads = Vec::new();
     let mut edges = vec![Vec::new(); relations.len()];
-    for rule in rules {
+    for &(index, rule) in rules {
         for (_, atom) in
             graph::uses(&rule.body).into_iter().filter(|&(usage, _)| usage == Use::Plain)
         {
             for head in &rule.heads {
                 edges[head.atom.relation.0].push(atom.relation.0);
-                reads.push((head.atom.relation, atom));
+                reads.push((index, head.atom.relation, atom));
             }
         }
     }
@@ -150,11 +168,11 @@ fn plain_cycle(rules: &[&Rule], relations: &[Relation]) -> Option<Obstacle> {
     for (index, members) in graph::strongly_connected(&edges).into_iter().enumerate() {
         members.into_iter().for_each(|member| component[member] = index);
     }
-    let (_, atom) =
-        reads.into_iter().find(|(head, atom)| component[head.0] == component[atom.relation.0])?;
-    let reason = format!(
-        "`{}` depends on itself through plain atoms alone",
-        relations[atom.relation.0].name
-    );
-    Some(Obstacle { at: atom.extent, reason })
+    for (rule, head, atom) in reads {
+        if component[head.0] == component[atom.relation.0] {
+            let name = &relations[atom.relation.0].name;
+            let reason = format!("`{name}` depends on itself through plain atoms alone");
+            obstacles.entry(rule).or_insert(Obstacle { at: atom.extent, reason });
+        }
+    }
 }

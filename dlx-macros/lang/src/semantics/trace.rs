@@ -120,9 +120,10 @@ impl Interpreter<'_> {
         for rule in self.focus.init.iter().map(|&index| &self.program.rules[index]) {
             let mut staged = false;
             Literal::walk(&rule.body, &mut |literal| {
-                staged |= literal
-                    .atom()
-                    .is_some_and(|it| self.program.relation(it.relation).kind != Kind::Fixed);
+                staged |= literal.atom().is_some_and(|it| {
+                    self.program.relation(it.relation).kind != Kind::Fixed
+                        && self.focus.relations.contains(&it.relation)
+                });
             });
             if staged {
                 return Err(Failure::StagedInit(rule.text.clone()));

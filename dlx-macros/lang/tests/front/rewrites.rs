@@ -75,7 +75,7 @@ fn chains_of_random_unfriendly_rules_give_the_same_answer() {
         let meant = accept(&program(&format!("#![model(coordinated)] {rules}")));
         if meant.model == Model::Coordinated {
             assert_eq!(one_fault(&program(&rules)).code, Code::Unfriendly);
-            assert_eq!(compare(&program(&rules), &meant, random).len(), 2, "{rules}");
+            assert_eq!(compare(&program(&rules), &meant, random).len(), 3, "{rules}");
             unfriendly += 1;
         }
     }
@@ -102,7 +102,13 @@ fn ways_out_of_a_cycle_give_the_well_founded_answer() {
 #[test]
 fn ways_out_of_a_barrier_give_the_stratified_answer() {
     for (rules, ways) in [
-        ("g(x) :- e(x, _); r(x) :- a(x), !g(x);", 2),
+        ("g(x) :- e(x, _); r(x) :- a(x), !g(x);", 3),
+        ("g(x) :- e(x, _); g(y) :- f(2, y); r(x) :- a(x), (!g(x + 1) | c(x));", 3),
+        ("g(x) :- e(x, x); p(y, x) :- f(x, y); r(x) :- a(x), !g(x), forall y !p(x, y);", 3),
+        ("growing h(u32); h(x) :- b(x); g(x) :- h(x); r(x) :- a(x), !g(x);", 3),
+        ("p(x, x) :- b(x); r(x) :- e(x, y), !p(x, y);", 2),
+        ("growing h(u32, u32); h(x, y) :- e(x, y); g(x) :- h(x, x); r(x) :- a(x), !g(x);", 3),
+        ("p(x, y) :- e(x, y), a(y); r(x) :- a(x), !p(x, _);", 2),
         ("g(x) :- b(x); g(y) :- g(x), e(x, y); r(x) :- a(x), !g(x);", 1),
         ("!s(x) :- a(x); r(x) :- s(x);", 1),
         ("r(x) :- a(x), !e(_, _);", 1),

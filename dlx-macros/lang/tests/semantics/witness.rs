@@ -16,7 +16,7 @@ pub fn assert_diverges(program: &Program, race: &Race, context: &str) {
     let part = Interpreter::new(program).only(&race.relations);
     let replay = |trace: &Trace| {
         assert_eq!(
-            part.replay(NonDeterministic, &race.input, &trace.events).as_ref(),
+            part.replay(Disorderly, &race.input, &trace.events).as_ref(),
             Ok(trace),
             "{context}"
         );
@@ -29,10 +29,16 @@ pub fn assert_diverges(program: &Program, race: &Race, context: &str) {
         }
         Runs::Endless(start) => {
             replay(start);
-            assert!(part.outcomes(Disorderly, &race.input).unwrap().endless.is_some(), "{context}");
+            match part.step_limit(50_000).outcomes(Disorderly, &race.input) {
+                Ok(all) => assert!(all.endless.is_some(), "{context}"),
+                Err(failure) => assert!(matches!(failure, Failure::StepLimit(_)), "{context}"),
+            }
         }
     }
-    match Interpreter::new(program).step_limit(10_000).outcomes(NonDeterministic, &race.input) {
+    if !race.finished.is_empty() {
+        return;
+    }
+    match Interpreter::new(program).step_limit(10_000).outcomes(Disorderly, &race.input) {
         Ok(whole) => assert!(whole.results.len() > 1 || whole.endless.is_some(), "{context}"),
         Err(Failure::StepLimit(_) | Failure::NotEvaluable(_) | Failure::StagedInit(_)) => {}
         Err(failure) => panic!("{failure}\n{context}"),

@@ -10,17 +10,17 @@ use crate::semantics::body::{Change, Reader, Valuation};
 use crate::semantics::expression::literal;
 use crate::semantics::instance::{Ground, Instance};
 use crate::semantics::value::Sort;
-use crate::semantics::{Random, Result, Value};
+use crate::semantics::{Focus, Interpreter, Random, Result, Value};
 use crate::{Action, Atom, Culprit, Head, Literal, Term};
 
 pub(super) struct Inventor<'a> {
-    search: &'a Search<'a>,
-    culprit: &'a Culprit,
-    /// The literals in the rules' bodies, and the numbers next to them.
-    hints: Hints,
+    pub search: &'a Search<'a>,
+    pub culprit: &'a Culprit,
+    pub hints: &'a Hints,
 }
 
-struct Hints(Vec<Value>);
+/// The literals in some rules, and the numbers next to them.
+pub(super) struct Hints(Vec<Value>);
 
 impl Visit<'_> for Hints {
     fn visit_lit(&mut self, lit: &Lit) {
@@ -33,26 +33,25 @@ impl Visit<'_> for Hints {
     }
 }
 
-impl<'a> Inventor<'a> {
-    pub fn new(search: &'a Search<'a>, culprit: &'a Culprit) -> Result<Self> {
-        let interpreter = &search.interpreter;
-        let mut hints = Hints(Vec::new());
-        for &rule in &interpreter.focus.rules {
-            interpreter.spend(interpreter.program.rules[rule].body.len())?;
-            Literal::walk(&interpreter.program.rules[rule].body, &mut |literal| {
+impl Hints {
+    pub fn of(interpreter: &Interpreter<'_>, focus: &Focus) -> Result<Self> {
+        let mut hints = Self(Vec::new());
+        for rule in focus.rules.iter().map(|&rule| &interpreter.program.rules[rule]) {
+            interpreter.spend(rule.body.len())?;
+            let mut atoms: Vec<_> = rule.heads.iter().map(|head| &head.atom).collect();
+            Literal::walk(&rule.body, &mut |literal| {
                 if let Literal::Rust(rust) = literal {
                     hints.visit_expr(&rust.expr);
                 }
-                for term in literal.atom().iter().flat_map(|atom| &atom.terms) {
-                    if let Term::Const(constant) = term {
-                        hints.visit_expr(&constant.expr);
-                    }
-                }
+                atoms.extend(literal.atom());
             });
+            atoms.into_iter().flat_map(Atom::constants).for_each(|it| hints.visit_expr(&it.expr));
         }
-        Ok(Self { search, culprit, hints })
+        Ok(hints)
     }
+}
 
+impl Inventor<'_> {
     /// The first attempts give each variable its own value, which makes the plainest witness.
     pub fn input(&self, attempt: u64) -> Result<Instance> {
         let mut draft = Draft {
@@ -110,6 +109,7 @@ impl Draft<'_> {
         let rules = &search.interpreter.program.rules;
         let mut valuation = vec![None; rules[culprit.rule].variables.len()];
         self.satisfy(&rules[culprit.rule].body, &mut valuation)?;
+        self.give_rows_to_delete(culprit.rule, &mut valuation)?;
         let ground = self.fill(&culprit.atoms[0], &mut valuation)?;
         if culprit.in_head
             && let Some(&reader) = self.random.choose(&search.readers[ground.relation.0])
@@ -121,19 +121,27 @@ impl Draft<'_> {
         Ok(())
     }
 
+    /// A deletion changes nothing unless the row is there.
+    fn give_rows_to_delete(&mut self, rule: usize, valuation: &mut Valuation) -> Result<()> {
+        let heads = &self.inventor.search.interpreter.program.rules[rule].heads;
+        let mut deletions = heads.iter().filter(|head| head.action == Action::Delete);
+        deletions.try_for_each(|head| self.want(&head.atom, valuation, false))
+    }
+
     /// Meets a goal by an input fact or by a rule. Taking the least used rule ends a recursion.
     fn pursue(&mut self, goal: &Change) -> Result<()> {
         let search = self.inventor.search;
         let (program, relation) = (search.interpreter.program, goal.ground.relation);
         search.interpreter.spend(2 + search.writers[relation.0].len())?;
         let mut heads: Vec<(usize, &Head)> = Vec::new();
-        for &rule in &search.writers[relation.0] {
+        let is_finished = !search.interpreter.focus.relations.contains(&relation);
+        for &rule in search.writers[relation.0].iter().filter(|_| !is_finished) {
             let fits = |head: &&Head| {
                 head.atom.relation == relation && (head.action == Action::Delete) == goal.delete
             };
             heads.extend(program.rules[rule].heads.iter().filter(fits).map(|head| (rule, head)));
         }
-        let given = program.relation(relation).input && !goal.delete;
+        let given = (program.relation(relation).input || is_finished) && !goal.delete;
         if given && (heads.is_empty() || self.random.chance(50)) {
             self.input.insert(goal.ground.clone());
             return Ok(());

@@ -3,6 +3,7 @@
 //! For a fault of semi-monotonicity, the search invents small inputs that reach the faulty rule,
 //! runs each in a few extreme orders, and drops facts from the first one that shows a race.
 
+mod blame;
 mod invent;
 mod orders;
 mod placement;
@@ -12,8 +13,8 @@ use std::collections::BTreeSet;
 
 use super::instance::Instance;
 use super::{Fact, Failure, Focus, Interpreter, Result, Trace};
-use crate::{Code, Culprit, Diagnostic, Kind, Literal, Model, Program, RelId};
-use invent::Inventor;
+use crate::{Code, Culprit, Diagnostic, Kind, Model, Program, RelId};
+use invent::{Hints, Inventor};
 
 /// The steps for all the faults of a program together. Macros are built unoptimised, and this
 /// many take a fraction of a second even so.
@@ -22,14 +23,15 @@ const STEPS: u64 = 100_000;
 /// The inputs tried for one fault.
 const ATTEMPTS: u64 = 120;
 
-/// An input on which the order of the rules matters, under the non-deterministic semantics and so
-/// under the disorderly one too.
+/// An input on which the order of the rules matters, under the disorderly semantics.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Race {
-    /// The relations that the runs update, for [`Interpreter::only`]. Their rules read no others
-    /// that move.
+    /// The relations that the runs update, for [`Interpreter::only`].
     pub relations: Vec<RelId>,
+    /// The other relations that their rules read. They are well-founded or behind a barrier, and
+    /// count as inputs.
+    pub finished: Vec<RelId>,
     /// The search finds no race with any one of these left out, unless it ran out of steps.
     pub input: Vec<Fact>,
     /// What goes wrong.
@@ -64,84 +66,123 @@ pub(crate) fn attach(program: &Program, diagnostics: &mut [Diagnostic]) {
 }
 
 /// The race behind each diagnostic of a complete program, where one is found.
+///
+/// The faults take turns, one input each, so that one with no race cannot starve the others.
 pub fn races(program: &Program, diagnostics: &[Diagnostic]) -> Vec<Option<Race>> {
-    // Where rules wait for each other, running them in any order proves nothing.
-    let searchable = |diagnostic: &Diagnostic| {
-        diagnostic.code == Code::NotSemiMonotone && program.header.declared != Model::Coordinated
-    };
-    let mut faults = diagnostics.iter().filter(|diagnostic| searchable(diagnostic)).count();
-    let mut search = None;
-    let mut steps = STEPS;
-    let race = |diagnostic: &Diagnostic| {
-        let culprit = diagnostic.culprit.as_ref().filter(|_| searchable(diagnostic))?;
-        let search = search.get_or_insert_with(|| Search::new(program));
-        faults -= 1;
-        search.interpreter.limit = if faults == 0 { steps } else { steps / 2 };
-        search.interpreter.spent.set(0);
-        let race = search.race(culprit);
-        steps = steps.saturating_sub(search.interpreter.spent.get());
-        race
-    };
-    diagnostics.iter().map(race).collect()
+    let mut races = vec![None; diagnostics.len()];
+    let mut cases = Vec::new();
+    for (index, fault) in diagnostics.iter().enumerate() {
+        if fault.code == Code::NotSemiMonotone {
+            let culprits = fault.culprit.iter().chain(&fault.accomplices);
+            cases.extend(culprits.map(|culprit| (index, culprit, None)));
+        }
+    }
+    if cases.is_empty() {
+        return races;
+    }
+    let mut search = Search::new(program);
+    for attempt in 0..ATTEMPTS {
+        cases.retain_mut(|(index, culprit, case)| {
+            if attempt == 0 {
+                *case = search.open(culprit);
+            }
+            let Some(case) = case.as_mut().filter(|_| races[*index].is_none()) else {
+                return false;
+            };
+            std::mem::swap(&mut search.interpreter.focus, &mut case.focus);
+            let found = search.attempt(case, attempt);
+            std::mem::swap(&mut search.interpreter.focus, &mut case.focus);
+            found.map(|race| races[*index] = race).is_ok()
+        });
+    }
+    races
+}
+
+/// The search for a race at one misused atom.
+struct Case<'a> {
+    culprit: &'a Culprit,
+    focus: Focus,
+    hints: Hints,
+    tried: BTreeSet<Instance>,
 }
 
 struct Search<'p> {
     interpreter: Interpreter<'p>,
-    /// For each rule, the relations that its body reads.
-    reads: Vec<BTreeSet<RelId>>,
+    /// For each rule, the relations that its body may read while they move.
+    reads: Vec<Vec<RelId>>,
     /// For each relation, the rules that have it in a head.
     writers: Vec<Vec<usize>>,
     /// For each relation, the rules that have it in their body.
     readers: Vec<Vec<usize>>,
+    /// For each rule, whether it waits for some relation to end, as it may.
+    waits: Vec<bool>,
+    /// For each rule, the first stratum of its heads.
+    strata: Vec<usize>,
 }
 
 impl<'p> Search<'p> {
     fn new(program: &'p Program) -> Self {
-        let mut writers = vec![Vec::new(); program.relations.len()];
-        let mut readers = writers.clone();
-        let mut reads = Vec::new();
-        for (index, rule) in program.rules.iter().enumerate() {
-            let mut read = BTreeSet::new();
-            Literal::walk(&rule.body, &mut |literal| {
-                read.extend(literal.atom().map(|it| it.relation))
-            });
-            read.iter().for_each(|relation| readers[relation.0].push(index));
-            rule.heads.iter().for_each(|head| writers[head.atom.relation.0].push(index));
-            reads.push(read);
+        let (relations, rules) = (program.relations.len(), program.rules.len());
+        let mut search = Self {
+            interpreter: Interpreter::new(program).step_limit(STEPS),
+            reads: vec![Vec::new(); rules],
+            writers: vec![Vec::new(); relations],
+            readers: vec![Vec::new(); relations],
+            waits: vec![false; rules],
+            strata: vec![usize::MAX; rules],
+        };
+        for edge in &program.dependencies.edges {
+            let rule = &program.rules[edge.rule];
+            let may_wait = program.header.declared == Model::Coordinated
+                || rule.marks.barrier.is_some()
+                || rule.is_init();
+            if edge.at_end && may_wait {
+                search.waits[edge.rule] = true;
+            } else if program.relation(edge.read).kind != Kind::WellFounded {
+                search.reads[edge.rule].push(edge.read);
+            }
+            if search.readers[edge.read.0].last() != Some(&edge.rule) {
+                search.readers[edge.read.0].push(edge.rule);
+            }
         }
-        Self { interpreter: Interpreter::new(program), reads, writers, readers }
+        let mut stratum_of = vec![0; relations];
+        for component in &program.components {
+            component.relations.iter().for_each(|it| stratum_of[it.0] = component.stratum);
+        }
+        for (index, rule) in program.rules.iter().enumerate() {
+            for RelId(head) in rule.heads.iter().map(|head| head.atom.relation) {
+                search.writers[head].push(index);
+                search.strata[index] = search.strata[index].min(stratum_of[head]);
+            }
+        }
+        search
     }
 
-    fn race(&mut self, culprit: &Culprit) -> Option<Race> {
+    /// There is no case if the steps are used up, or if the three semantics cannot run the rules.
+    fn open<'a>(&self, culprit: &'a Culprit) -> Option<Case<'a>> {
         let program = self.interpreter.program;
         self.interpreter.spend(program.rules.len()).ok()?;
         let relations = self.cone(culprit);
-        if relations.iter().any(|&it| program.relation(it).kind == Kind::WellFounded) {
+        let is_set = |&id: &RelId| {
+            program.relation(id).kind != Kind::WellFounded && !program.relation(id).lattice
+        };
+        if !relations.iter().all(is_set) || !relations.contains(&culprit.atoms[0].relation) {
             return None;
         }
-        self.interpreter.focus = Focus::on(program, relations);
-        let inventor = Inventor::new(self, culprit).ok()?;
-        let mut tried = BTreeSet::new();
-        for attempt in 0..ATTEMPTS {
-            let Some(input) = skip_unknown(inventor.input(attempt).map(Some)).ok()? else {
-                continue;
-            };
-            if tried.insert(input.clone())
-                && let Some(runs) = skip_unknown(self.runs(culprit, &input)).ok()?
-            {
-                return Some(self.minimise(culprit, input, runs));
-            }
-        }
-        None
+        let focus = Focus::on(program, relations);
+        let hints = Hints::of(&self.interpreter, &focus).ok()?;
+        Some(Case { culprit, focus, hints, tried: BTreeSet::new() })
     }
 
-    /// The relations where the fault can show first, and all that they depend on.
+    /// The relations where the fault can show first, and all that they depend on with no barrier
+    /// between.
     fn cone(&self, culprit: &Culprit) -> BTreeSet<RelId> {
-        let rules = &self.interpreter.program.rules;
-        let heads = |&rule: &usize| rules[rule].heads.iter().map(|head| head.atom.relation);
+        let program = self.interpreter.program;
+        let heads = |&rule: &usize| program.rules[rule].heads.iter().map(|head| head.atom.relation);
         let mut open: Vec<_> = heads(&culprit.rule).collect();
         if culprit.in_head {
-            open.extend(self.readers[culprit.atoms[0].relation.0].iter().flat_map(heads));
+            let readers = self.readers[culprit.atoms[0].relation.0].iter().flat_map(heads);
+            open.extend(readers.filter(|&it| program.relation(it).kind != Kind::WellFounded));
         }
         let mut cone = BTreeSet::new();
         while let Some(relation) = open.pop() {
@@ -152,20 +193,37 @@ impl<'p> Search<'p> {
         cone
     }
 
-    fn minimise(&self, culprit: &Culprit, mut input: Instance, mut runs: Runs) -> Race {
+    /// Tries one more input. The interpreter has the focus of the case.
+    fn attempt(&self, case: &mut Case<'_>, attempt: u64) -> Result<Option<Race>> {
+        let Case { culprit, hints, tried, .. } = case;
+        let inventor = Inventor { search: self, culprit, hints };
+        let input = skip_unknown(inventor.input(attempt).map(Some))?;
+        let Some(input) = input.filter(|input| tried.insert(input.clone())) else {
+            return Ok(None);
+        };
+        let runs = skip_unknown(self.runs(culprit, &input, attempt))?;
+        Ok(runs.map(|runs| self.minimise(culprit, input, attempt, runs)))
+    }
+
+    fn minimise(&self, culprit: &Culprit, mut input: Instance, seed: u64, mut runs: Runs) -> Race {
+        let Interpreter { program, focus, .. } = &self.interpreter;
         let without_one = |input: &Instance| {
             input.iter().rev().find_map(|ground| {
                 self.interpreter.spend(input.len()).ok()?;
                 let mut smaller = input.clone();
                 smaller.remove(ground);
-                Some((self.runs(culprit, &smaller).ok()??, smaller))
+                Some((self.runs(culprit, &smaller, seed).ok()??, smaller))
             })
         };
         while let Some(smaller) = without_one(&input) {
             (runs, input) = smaller;
         }
+        let edges = program.dependencies.edges.iter();
+        let read = edges.filter(|edge| focus.relations.contains(&edge.head)).map(|edge| edge.read);
+        let finished: BTreeSet<_> = read.filter(|it| !focus.relations.contains(it)).collect();
         Race {
-            relations: self.interpreter.focus.relations.iter().copied().collect(),
+            relations: focus.relations.iter().copied().collect(),
+            finished: finished.into_iter().collect(),
             input: input.iter().map(|ground| self.interpreter.fact(ground)).collect(),
             runs,
         }

@@ -1,140 +1,169 @@
-//! Runs one input in a few orders, and looks for two that the fault sets apart.
+//! Runs one input in a few extreme orders.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Runs, Search};
+use super::Search;
 use crate::Culprit;
-use crate::semantics::body::{Firing, Reader};
-use crate::semantics::instance::Instance;
-use crate::semantics::{Event, Result, Semantics, Trace};
+use crate::semantics::body::{Change, Firing, Reader};
+use crate::semantics::instance::{Ground, Instance};
+use crate::semantics::{Event, Random, Result, Trace};
 
-/// Which of the rules that could fire goes next.
-#[derive(Clone, Copy)]
-struct Order {
-    /// Whether the faulty rule goes before all others, or after them.
-    hasty: bool,
-    /// Whether a tie goes to the last rule and row, or the first.
-    backwards: bool,
+/// When the faulty rule acts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pace {
+    /// It fires before all other rules.
+    Hasty,
+    /// It fires when no other rule can.
+    Slow,
+    /// It requests its updates at once, and they are applied when no other rule can fire.
+    Delayed,
 }
 
-const ORDERS: [Order; 4] = [
-    Order { hasty: true, backwards: false },
-    Order { hasty: false, backwards: true },
-    Order { hasty: false, backwards: false },
-    Order { hasty: true, backwards: true },
-];
+/// Which of the other rules goes first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ties {
+    /// The first rule and row.
+    Forwards,
+    /// The last rule and row.
+    Backwards,
+    /// The rules are ranked by this seed, and those that change the misused relation go last.
+    Shuffled(u64),
+}
 
-struct Run {
-    firings: Vec<Firing>,
-    instance: Instance,
-    /// If not, it stopped at a firing that undid an earlier one.
-    ended: bool,
+#[derive(Clone, Copy)]
+pub(super) struct Order {
+    pub pace: Pace,
+    pub ties: Ties,
+}
+
+/// How a firing takes its turn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Turn {
+    Fire,
+    Request,
+    Apply,
+}
+
+pub(super) struct Run {
+    pub steps: Vec<(Turn, Firing)>,
+    /// What a search of all continuations added to `steps`.
+    pub rest: Vec<Event>,
+    pub instance: Instance,
+    /// If not, it has come back to rows that it had before.
+    pub ended: bool,
 }
 
 impl Run {
-    fn fired(&self, culprit: &Culprit) -> bool {
-        self.firings.iter().any(|firing| firing.rule == culprit.rule)
+    pub fn fired(&self, rule: usize) -> bool {
+        self.steps.iter().any(|(_, firing)| firing.rule == rule)
     }
+}
 
-    /// Whether the faulty rule changed the row that the last firing changed back.
-    fn loops_through(&self, culprit: &Culprit) -> bool {
-        let undone = self.firings.last().map(|firing| &firing.change.ground);
-        self.firings.iter().any(|it| it.rule == culprit.rule && Some(&it.change.ground) == undone)
-    }
+/// The instances that a run has been through, each as a hash of the rows that differ from the start.
+#[derive(Default)]
+struct History {
+    codes: BTreeMap<Ground, u64>,
+    now: u64,
+    seen: BTreeSet<u64>,
+}
 
-    /// Whether this fault, and not only some other, is why `other` ends differently.
-    fn blames(&self, culprit: &Culprit, other: &Self) -> bool {
-        if culprit.in_head {
-            return self.fired(culprit) && self.instance != other.instance;
-        }
-        let moves = |firing: &Firing| firing.change.ground.relation == culprit.atoms[0].relation;
-        let last_move = self.firings.iter().rposition(moves).map_or(0, |at| at + 1);
-        let too_early =
-            |firing: &Firing| firing.rule == culprit.rule && firing.change.alters(&other.instance);
-        self.firings[..last_move].iter().any(too_early)
+impl History {
+    /// Takes in a change, and says whether it leads back to an earlier instance.
+    fn repeats(&mut self, change: &Change) -> bool {
+        self.seen.insert(self.now);
+        let fresh = Random::new(self.codes.len() as u64).bits();
+        self.now ^= *self.codes.entry(change.ground.clone()).or_insert(fresh);
+        self.seen.contains(&self.now)
     }
 }
 
 impl Search<'_> {
-    pub(super) fn runs(&self, culprit: &Culprit, input: &Instance) -> Result<Option<Runs>> {
-        let start = self.interpreter.initial(input.clone())?;
-        let (mut ended, mut stuck) = (Vec::<Run>::new(), Vec::new());
-        for order in ORDERS {
-            let run = self.run(culprit, &start, order)?;
-            if run.ended {
-                let differs =
-                    |other: &&Run| run.blames(culprit, other) || other.blames(culprit, &run);
-                if let Some(other) = ended.iter().find(differs) {
-                    return Ok(Some(Runs::Differ(self.trace(other), self.trace(&run))));
-                }
-                if order.hasty && !run.fired(culprit) {
-                    break;
-                }
-                ended.push(run);
-            } else if run.fired(culprit) {
-                stuck.push(run);
+    /// A rule fires only when none of a lower rank can. One that waits at a barrier ranks after
+    /// all of the strata before its own, so no run reads a relation too early but at the fault.
+    fn rank(&self, rule: usize, culprit: &Culprit, order: Order) -> (usize, u8, u64) {
+        let is_faulty = rule == culprit.rule;
+        let is_slow = is_faulty && order.pace != Pace::Hasty;
+        let stage = if is_slow || self.waits[rule] { self.strata[rule] } else { 0 };
+        let moves = || self.writers[culprit.atoms[0].relation.0].contains(&rule);
+        let (class, place) = match order.ties {
+            _ if is_faulty => (if is_slow { 3 } else { 0 }, 0),
+            Ties::Forwards => (1, rule as u64),
+            Ties::Backwards => (1, !(rule as u64)),
+            Ties::Shuffled(seed) => {
+                (1 + u8::from(moves()), Random::new(seed << 32 | rule as u64).bits())
             }
-        }
-        // Where no order ends, the fault is to blame only if it is part of the loop.
-        match stuck.iter().find(|run| !ended.is_empty() || run.loops_through(culprit)) {
-            Some(run) if self.is_doomed(run)? => Ok(Some(Runs::Endless(self.trace(run)))),
-            _ => Ok(None),
-        }
+        };
+        (stage, class, place)
     }
 
-    fn is_doomed(&self, run: &Run) -> Result<bool> {
-        Ok(self
-            .interpreter
-            .outcomes_from(Semantics::Disorderly, run.instance.clone())?
-            .results
-            .is_empty())
-    }
-
-    /// After each firing, only the rules that read or write its relation are evaluated again.
-    fn run(&self, culprit: &Culprit, start: &Instance, order: Order) -> Result<Run> {
+    /// After each change, only the rules that read or write its relation are evaluated again.
+    pub(super) fn run(&self, culprit: &Culprit, start: &Instance, order: Order) -> Result<Run> {
         let (interpreter, focus) = (&self.interpreter, &self.interpreter.focus);
         interpreter.spend(start.len())?;
-        let mut run = Run { firings: Vec::new(), instance: start.clone(), ended: false };
-        let mut touched = BTreeSet::new();
-        // The next firing of each rule that has one. The key puts the faulty rule at one end.
+        let mut run =
+            Run { steps: Vec::new(), rest: Vec::new(), instance: start.clone(), ended: false };
+        let mut history = History::default();
+        // The next step of each rule that has one, by rank.
         let mut ready = BTreeMap::new();
+        let mut pending = BTreeSet::new();
         let mut stale = focus.rules.clone();
         loop {
             let reader = Reader::new(interpreter, &run.instance, &run.instance);
             for rule in stale {
-                let firings = reader.firings(&[rule], focus)?.into_iter();
-                let mut altering = firings.filter(|firing| firing.change.alters(&run.instance));
-                let key = ((rule == culprit.rule) == (order.hasty == order.backwards), rule);
-                match if order.backwards { altering.next_back() } else { altering.next() } {
-                    Some(firing) => ready.insert(key, firing),
-                    None => ready.remove(&key),
+                let mut firings = reader.firings(&[rule], focus)?;
+                firings.retain(|firing| firing.change.alters(&run.instance));
+                let mut turn = Turn::Fire;
+                if rule == culprit.rule && order.pace == Pace::Delayed {
+                    let requests = firings.difference(&pending).cloned();
+                    run.steps.extend(requests.map(|firing| (Turn::Request, firing)));
+                    pending.append(&mut firings);
+                    let altering = pending.iter().filter(|it| it.change.alters(&run.instance));
+                    (turn, firings) = (Turn::Apply, altering.cloned().collect());
+                }
+                let backwards = order.ties == Ties::Backwards;
+                let rank = self.rank(rule, culprit, order);
+                match if backwards { firings.pop_last() } else { firings.pop_first() } {
+                    Some(firing) => ready.insert(rank, (turn, firing)),
+                    None => ready.remove(&rank),
                 };
             }
-            let Some((_, firing)) =
-                (if order.backwards { ready.pop_last() } else { ready.pop_first() })
-            else {
+            let Some((_, (turn, firing))) = ready.pop_first() else {
                 return Ok(Run { ended: true, ..run });
             };
             interpreter.spend(4)?;
             firing.change.apply(&mut run.instance);
+            pending.remove(&firing);
             let relation = firing.change.ground.relation.0;
-            let undoes = !touched.insert(firing.change.ground.clone());
-            run.firings.push(firing);
-            if undoes {
+            let repeats = history.repeats(&firing.change);
+            run.steps.push((turn, firing));
+            if repeats {
                 return Ok(run);
             }
             stale = [&self.readers[relation][..], &self.writers[relation]].concat();
             stale.retain(|rule| focus.rules.binary_search(rule).is_ok());
+            stale.sort_unstable();
+            stale.dedup();
         }
     }
 
-    fn trace(&self, run: &Run) -> Trace {
-        let events =
-            run.firings.iter().map(|firing| Event::Fire(self.interpreter.update(&firing.change)));
-        Trace {
-            events: events.collect(),
-            facts: self.interpreter.facts(&run.instance),
-            ended: run.ended,
+    /// The events of a run. A request that is never applied is left out, and one that is applied
+    /// at once is a firing.
+    pub(super) fn trace(&self, run: &Run) -> Trace {
+        let mut events = Vec::new();
+        for (at, (turn, firing)) in run.steps.iter().enumerate() {
+            let update = self.interpreter.update(&firing.change);
+            let applied = || run.steps[at..].contains(&(Turn::Apply, firing.clone()));
+            match turn {
+                Turn::Fire => events.push(Event::Fire(update)),
+                Turn::Request => events.extend(applied().then_some(Event::Request(update))),
+                Turn::Apply if events.last() == Some(&Event::Request(update.clone())) => {
+                    events.pop();
+                    events.push(Event::Fire(update));
+                }
+                Turn::Apply => events.push(Event::Apply(update)),
+            }
         }
+        events.extend(run.rest.iter().cloned());
+        Trace { events, facts: self.interpreter.facts(&run.instance), ended: run.ended }
     }
 }

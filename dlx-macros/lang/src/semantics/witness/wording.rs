@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Race, Runs};
 use crate::semantics::value::{Sort, list};
-use crate::semantics::{Event, Fact, Trace, Value};
+use crate::semantics::{Event, Fact, Trace, Update, Value};
 use crate::{Culprit, Program, text};
 
 /// A list longer than this loses its middle.
@@ -39,6 +39,10 @@ pub(super) fn describe(program: &Program, culprit: &Culprit, race: &Race) -> Str
             format!("{}; from there, the rules undo one another for ever", steps(start)),
         ],
     };
+    if !race.finished.is_empty() {
+        let names = text::list(race.finished.iter().map(|&it| &program.relation(it).name));
+        lines.push(format!("this takes {names} as finished, with the rows that the input gives"));
+    }
     lines.extend(stand_ins(program, race));
     lines.join("\n")
 }
@@ -52,11 +56,14 @@ fn abridge(mut items: Vec<String>, separator: &str) -> String {
 }
 
 fn steps(trace: &Trace) -> String {
+    let change = |update: &Update| {
+        format!("{} `{}`", if update.delete { "delete" } else { "insert" }, update.fact)
+    };
     let step = |event: &Event| match event {
-        Event::Fire(update) => {
-            format!("{} `{}`", if update.delete { "delete" } else { "insert" }, update.fact)
-        }
-        other => other.to_string(),
+        Event::Fire(update) => change(update),
+        Event::Request(update) => format!("decide to {}", change(update)),
+        Event::Apply(update) => format!("{} as decided", change(update)),
+        Event::Round(_) => event.to_string(),
     };
     if trace.events.is_empty() {
         return "nothing fires".to_owned();
