@@ -33,6 +33,18 @@ impl Extent {
     pub fn span(self) -> Span {
         self.first.join(self.last).unwrap_or(self.first)
     }
+
+    /// A `compile_error!` item that underlines it.
+    ///
+    /// The macro's path is bare because it carries the user's span, and so the user's edition, in
+    /// which `::core` may not resolve.
+    pub fn compile_error(self, message: &str) -> TokenStream {
+        let mut text = proc_macro2::Literal::string(message);
+        text.set_span(self.last);
+        let mut call = quote_spanned!(self.first=> compile_error!);
+        call.extend(quote_spanned!(self.last=> { #text }));
+        call
+    }
 }
 
 impl From<Span> for Extent {
@@ -121,15 +133,8 @@ impl Diagnostic {
     }
 
     /// A `compile_error!` item that underlines the extent.
-    ///
-    /// The macro's path is bare because it carries the user's span, and so the user's edition, in
-    /// which `::core` may not resolve.
     pub fn to_compile_error(&self) -> TokenStream {
-        let mut text = proc_macro2::Literal::string(&self.to_string());
-        text.set_span(self.extent.last);
-        let mut call = quote_spanned!(self.extent.first=> compile_error!);
-        call.extend(quote_spanned!(self.extent.last=> { #text }));
-        call
+        self.extent.compile_error(&self.to_string())
     }
 }
 

@@ -27,7 +27,6 @@ pub(super) fn check(context: &Context<'_>, waits: &mut Waits, report: &mut Repor
         .chunk_by(|a, b| (a.rule, a.position) == (b.rule, b.position))
         .map(|reads| *reads.iter().find(|read| graph.is_cyclic(read)).unwrap_or(&reads[0]))
         .partition(|read| graph.is_cyclic(read));
-    cycles(context, &cyclic, waits, report);
     for reads in acyclic.chunk_by(|a, b| a.rule == b.rule) {
         for read in reads {
             if is_ordinary(context, read) {
@@ -42,6 +41,7 @@ pub(super) fn check(context: &Context<'_>, waits: &mut Waits, report: &mut Repor
             }
         }
     }
+    cycles(context, &cyclic, waits, report);
 }
 
 pub(super) fn cause(context: &Context<'_>, read: &Read<'_>) -> Cause {

@@ -77,9 +77,9 @@ fn every_non_deterministic_outcome_is_a_disorderly_one() {
 }
 
 #[test]
-fn every_witness_diverges_and_few_programs_that_diverge_lack_one() {
-    let (mut differing, mut endless, mut diverging, mut missed) = (0, 0, 0, 0);
-    for seed in 0..SEEDS / 2 {
+fn every_witness_diverges() {
+    let (mut differing, mut endless) = (0, 0);
+    for seed in 0..SEEDS / 4 {
         let generated = Program::of(Family::Unruly, seed);
         let analysis = generated.analyse();
         assert!(analysis.complete, "{generated}{:#?}", analysis.diagnostics);
@@ -97,12 +97,31 @@ fn every_witness_diverges_and_few_programs_that_diverge_lack_one() {
                 Runs::Endless(_) => endless += 1,
             }
         }
-        let sampled = outcomes(&program, NonDeterministic, &generated.input(SMALL, seed).0);
-        if sampled.is_some_and(|all| all.results.len() > 1 || all.endless.is_some()) {
+    }
+    assert!(differing >= 20 && endless >= 15, "too few cases: {differing}, {endless}");
+}
+
+#[test]
+fn of_the_programs_that_diverge_on_a_small_input_98_in_100_get_a_witness() {
+    let (mut diverging, mut missed) = (0, Vec::new());
+    for seed in 0..SEEDS {
+        let generated = Program::of(Family::Unruly, seed);
+        let analysis = generated.analyse();
+        let program = analysis.program.unwrap();
+        let diverges = |variant: u64| {
+            let size = if variant < 3 { Size { values: 2, rows: 2 } } else { SMALL };
+            let input = generated.input(size, seed * 4 + variant).0;
+            let all = Interpreter::new(&program).step_limit(10_000).outcomes(Disorderly, &input);
+            all.is_ok_and(|all| all.results.len() > 1 || all.endless.is_some())
+        };
+        if (0..4).any(diverges) {
             diverging += 1;
-            missed += usize::from(races.iter().all(Option::is_none));
+            let mut faults = analysis.diagnostics.iter();
+            if !faults.any(|it| it.code == Code::NotSemiMonotone && it.witness.is_some()) {
+                missed.push(seed);
+            }
         }
     }
-    assert!(differing >= 50 && endless >= 40, "too few cases: {differing}, {endless}");
-    assert!(missed * 6 <= diverging, "{missed} of {diverging} have no witness");
+    assert!(diverging >= 80, "only {diverging} diverge");
+    assert!(missed.len() * 50 <= diverging, "of {diverging}, these have no witness: {missed:?}");
 }

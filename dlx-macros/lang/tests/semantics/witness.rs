@@ -84,6 +84,58 @@ fn a_negated_growing_relation() {
 }
 
 #[test]
+fn the_textbook_race_is_one_error_with_one_edge_and_two_orders() {
+    let rules = "input e(u32, u32); output a(u32); output b(u32);
+        a(x) :- e(x, _), !b(x); b(x) :- e(x, _), !a(x);";
+    assert_eq!(
+        witness(rules),
+        "on the input `e(1, 2)`, two orders end differently\n\
+         one order: insert `a(1)`; it ends with `a = {1}`\n\
+         another: insert `b(1)`; it ends with `a = {}`"
+    );
+}
+
+#[test]
+fn a_race_that_needs_delay_is_found() {
+    // One at a time, `p` or `q` comes first, and the other only after `settled`. They come together
+    // only if each is decided before the other is applied.
+    let rules = "input e(); growing p(); growing q(); growing settled(); output both();
+        p() :- e(), !q(); q() :- e(), !p();
+        settled() :- (p() | q()); p(), q() :- settled();
+        both() :- p(), q(), !settled();";
+    let program = crate::program(&format!("struct Test; {rules}"));
+    let orderly = Interpreter::new(&program).outcomes(NonDeterministic, &crate::input("e()"));
+    assert_eq!(orderly.unwrap().results.len(), 1);
+    let found = witnesses(rules).concat();
+    assert!(
+        found.contains("decide to insert `q()`, then insert `p()`, then insert `q()` as decided")
+            && found.contains("`both()` true"),
+        "{found}"
+    );
+}
+
+#[test]
+fn a_relation_behind_a_barrier_counts_as_an_input() {
+    let rules = format!(
+        "{NEGATED} growing prime(u32); prime(x) :- a(x), if is_prime(x);
+        #[barrier] g(x) :- b(x), agg n = count() in prime(x), !prime(_), if n == 0;
+        r(x) :- a(x), !g(x);"
+    );
+    assert!(witness(&rules).ends_with("`prime` as finished, with the rows that the input gives"));
+    let rules = format!(
+        "{NEGATED} well_founded w(u32); w(x) :- b(x), !w(x); g(x) :- w(x); r(x) :- a(x), !g(x);"
+    );
+    assert!(witness(&rules).starts_with("on the input `a(1)`, `w(1)`, two orders"));
+}
+
+#[test]
+fn a_rule_with_a_barrier_is_never_run_early() {
+    // Were the first rule for `r` to run before `g` ends, the order would matter.
+    let rules = "g(x) :- b(x); #[barrier] r(x) :- a(x), !g(x); r(x) :- a(x), !b(x), !g(x);";
+    assert_eq!(witness(&format!("{NEGATED} {rules}")), "");
+}
+
+#[test]
 fn a_plain_read_of_a_shrinking_relation() {
     let rules = "input shrinking up(String); input failed(String); output serving(String);
         !up(x) :- failed(x); serving(x) :- up(x);";

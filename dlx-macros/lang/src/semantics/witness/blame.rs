@@ -5,13 +5,10 @@ use super::{Runs, Search};
 use crate::Culprit;
 use crate::semantics::body::Reader;
 use crate::semantics::instance::{Instance, rows};
-use crate::semantics::{Failure, Outcomes, Result, Semantics};
-
-/// The steps for one search of all the continuations of a run.
-const CONTINUATIONS: u64 = 6_000;
+use crate::semantics::{Result, Semantics};
 
 /// Those with no delay come first, since their witnesses are the easier to read.
-fn orders(seed: u64) -> [Order; 6] {
+fn orders(seed: u64) -> [Order; 7] {
     [
         (Pace::Hasty, Ties::Forwards),
         (Pace::Hasty, Ties::Shuffled(seed)),
@@ -19,6 +16,7 @@ fn orders(seed: u64) -> [Order; 6] {
         (Pace::Hasty, Ties::Backwards),
         (Pace::Slow, Ties::Forwards),
         (Pace::Delayed, Ties::Shuffled(seed)),
+        (Pace::Queued, Ties::Forwards),
     ]
     .map(|(pace, ties)| Order { pace, ties })
 }
@@ -35,9 +33,9 @@ impl Search<'_> {
         let (mut fired, mut loops) = (false, Vec::new());
         for (turn, order) in orders(seed).into_iter().enumerate() {
             // If the rule fires neither in the first order nor in the one that favours it most,
-            // the others are not worth their steps.
-            if !fired && turn > 1 {
-                break;
+            // only the delay of other rules can make it.
+            if !fired && turn > 1 && order.pace != Pace::Queued {
+                continue;
             }
             let run = self.run(culprit, &start, order)?;
             if run.steps.is_empty() {
@@ -49,18 +47,18 @@ impl Search<'_> {
                 ends.push(run);
             } else if !loops.contains(&run.instance) {
                 loops.push(run.instance.clone());
-                match self.continuations(&run)? {
-                    Some(outcomes) if outcomes.results.is_empty() => doomed.push(run),
-                    Some(outcomes) => {
-                        for trace in outcomes.results {
-                            let facts = trace.facts.iter().map(|it| self.interpreter.ground(it));
-                            let instance = facts.collect::<Result<_>>()?;
-                            let steps = run.steps.clone();
-                            ends.push(Run { steps, rest: trace.events, instance, ended: true });
-                        }
-                    }
-                    None => {}
+                let outcomes =
+                    self.interpreter.outcomes_from(Semantics::Disorderly, run.instance.clone())?;
+                for trace in outcomes.results {
+                    let facts = trace.facts.iter().map(|fact| self.interpreter.ground(fact));
+                    let instance = facts.collect::<Result<_>>()?;
+                    let steps = run.steps.clone();
+                    ends.push(Run { steps, rest: trace.events, instance, ended: true });
                 }
+                if ends.is_empty() && loops_through(&run, culprit) {
+                    return Ok(Some(Runs::Endless(self.trace(&run))));
+                }
+                doomed.extend(ends.is_empty().then_some(run));
             }
             for run in ends {
                 for other in ended.iter().filter(|other| other.instance != run.instance) {
@@ -73,25 +71,9 @@ impl Search<'_> {
                 ended.push(run);
             }
         }
-        // Where no order ends, the fault is to blame only if it is part of the loop.
-        let blamed = |run: &&Run| {
-            run.fired(culprit.rule) && (!ended.is_empty() || loops_through(run, culprit))
-        };
+        // A fault that is no part of a loop is to blame for it only if some other order ends.
+        let blamed = |run: &&Run| run.fired(culprit.rule) && !ended.is_empty();
         Ok(doomed.iter().find(blamed).map(|run| Runs::Endless(self.trace(run))))
-    }
-
-    /// All that can follow a run that has come round in a circle, unless that is too much. The
-    /// order may only have been unfair to some rule.
-    fn continuations(&self, run: &Run) -> Result<Option<Outcomes>> {
-        let interpreter = &self.interpreter;
-        let withheld = interpreter.limit.saturating_sub(interpreter.spent.get() + CONTINUATIONS);
-        interpreter.spent.set(interpreter.spent.get() + withheld);
-        let outcomes = interpreter.outcomes_from(Semantics::Disorderly, run.instance.clone());
-        interpreter.spent.set(interpreter.spent.get() - withheld);
-        match outcomes {
-            Err(Failure::StepLimit(_)) if withheld > 0 => Ok(None),
-            other => other.map(Some),
-        }
     }
 
     /// Whether this fault, and not only some other, is why `run` ends unlike `other`.

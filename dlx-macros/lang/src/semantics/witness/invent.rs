@@ -1,6 +1,6 @@
 //! Small inputs that are likely to reach a fault, made by reading the rules backwards.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use syn::Lit;
 use syn::visit::Visit;
@@ -63,15 +63,18 @@ impl Inventor<'_> {
                 _ => Values::Among(2 + attempt as usize % 3),
             },
             hinted: attempt >= 10 && attempt.is_multiple_of(2),
-            goals: Vec::new(),
+            frugal: attempt % 3 == 2,
+            goals: VecDeque::new(),
             uses: BTreeMap::new(),
             renamed: BTreeMap::new(),
             input: Instance::new(),
         };
         draft.reach_culprit()?;
+        // Most races show on a few facts, and each further one makes the runs dearer.
+        let most_facts = 4 + (attempt as usize % 4).pow(2);
         let mut pursued = BTreeSet::new();
-        while let Some(goal) = draft.goals.pop() {
-            if pursued.insert(goal.clone()) {
+        while let Some(goal) = draft.goals.pop_front() {
+            if draft.input.len() < most_facts && pursued.insert(goal.clone()) {
                 draft.pursue(&goal)?;
             }
         }
@@ -93,8 +96,10 @@ struct Draft<'a> {
     random: Random,
     values: Values,
     hinted: bool,
+    /// Whether a goal is met by the rule that needs the fewest derived rows, however often it is used.
+    frugal: bool,
     /// Rows that should come to be there, or come to be deleted.
-    goals: Vec<Change>,
+    goals: VecDeque<Change>,
     /// How often each rule has been read backwards.
     uses: BTreeMap<usize, usize>,
     /// Values that turned out to be a constant of some head.
@@ -114,7 +119,9 @@ impl Draft<'_> {
         if culprit.in_head
             && let Some(&reader) = self.random.choose(&search.readers[ground.relation.0])
         {
-            self.satisfy(&rules[reader].body, &mut vec![None; rules[reader].variables.len()])?;
+            let mut valuation = vec![None; rules[reader].variables.len()];
+            self.satisfy(&rules[reader].body, &mut valuation)?;
+            self.give_rows_to_delete(reader, &mut valuation)?;
         }
         self.uses.insert(culprit.rule, 1);
         self.goals.extend([false, true].map(|delete| Change { ground: ground.clone(), delete }));
@@ -147,8 +154,11 @@ impl Draft<'_> {
             return Ok(());
         }
         self.random.shuffle(&mut heads);
-        let rank =
-            |(rule, _): &&(usize, _)| (self.uses.get(rule), program.rules[*rule].body.is_empty());
+        let rank = |&&(rule, _): &&(usize, _)| {
+            let derived = search.reads[rule].iter().filter(|&&it| !program.relation(it).input);
+            let cost = if self.frugal { derived.count() } else { 0 };
+            (cost, self.uses.get(&rule), program.rules[rule].body.is_empty())
+        };
         let Some(&(rule, head)) = heads.iter().min_by_key(rank) else { return Ok(()) };
         *self.uses.entry(rule).or_default() += 1;
         let mut valuation = vec![None; program.rules[rule].variables.len()];
@@ -186,7 +196,9 @@ impl Draft<'_> {
                     self.want(&absent.atom, valuation, true)?
                 }
                 Literal::Aggregate(aggregate) => {
-                    self.want(&aggregate.pattern.atom, valuation, false)?
+                    for _ in 0..*self.random.pick(&[0, 1, 1, 1, 2, 3]) {
+                        self.want(&aggregate.pattern.atom, &mut valuation.clone(), false)?;
+                    }
                 }
                 Literal::Forall(forall) if self.random.chance(70) => {
                     self.want(&forall.guard.atom, valuation, false)?;
@@ -211,7 +223,7 @@ impl Draft<'_> {
 
     fn want(&mut self, atom: &Atom, valuation: &mut Valuation, delete: bool) -> Result<()> {
         let ground = self.fill(atom, valuation)?;
-        self.goals.push(Change { ground, delete });
+        self.goals.push_back(Change { ground, delete });
         Ok(())
     }
 

@@ -21,7 +21,7 @@ use invent::{Hints, Inventor};
 const STEPS: u64 = 100_000;
 
 /// The inputs tried for one fault.
-const ATTEMPTS: u64 = 120;
+const ATTEMPTS: u64 = 64;
 
 /// An input on which the order of the rules matters, under the disorderly semantics.
 #[derive(Clone, Debug)]
@@ -104,6 +104,8 @@ struct Case<'a> {
     focus: Focus,
     hints: Hints,
     tried: BTreeSet<Instance>,
+    /// The steps for one input. It grows with each input for which it is too little.
+    allowance: u64,
 }
 
 struct Search<'p> {
@@ -171,7 +173,8 @@ impl<'p> Search<'p> {
         }
         let focus = Focus::on(program, relations);
         let hints = Hints::of(&self.interpreter, &focus).ok()?;
-        Some(Case { culprit, focus, hints, tried: BTreeSet::new() })
+        let allowance = 2_000 + 100 * focus.rules.len() as u64;
+        Some(Case { culprit, focus, hints, tried: BTreeSet::new(), allowance })
     }
 
     /// The relations where the fault can show first, and all that they depend on with no barrier
@@ -195,14 +198,39 @@ impl<'p> Search<'p> {
 
     /// Tries one more input. The interpreter has the focus of the case.
     fn attempt(&self, case: &mut Case<'_>, attempt: u64) -> Result<Option<Race>> {
-        let Case { culprit, hints, tried, .. } = case;
-        let inventor = Inventor { search: self, culprit, hints };
-        let input = skip_unknown(inventor.input(attempt).map(Some))?;
-        let Some(input) = input.filter(|input| tried.insert(input.clone())) else {
-            return Ok(None);
-        };
-        let runs = skip_unknown(self.runs(culprit, &input, attempt))?;
-        Ok(runs.map(|runs| self.minimise(culprit, input, attempt, runs)))
+        let Case { culprit, hints, tried, allowance, .. } = case;
+        let found = self.within(*allowance, || {
+            let input = Inventor { search: self, culprit, hints }.input(attempt)?;
+            if !tried.insert(input.clone()) {
+                return Ok(None);
+            }
+            Ok(self.runs(culprit, &input, attempt)?.map(|runs| (input, runs)))
+        });
+        match found {
+            Ok(Some(found)) => {
+                Ok(found.map(|(input, runs)| self.minimise(culprit, input, attempt, runs)))
+            }
+            Ok(None) => {
+                *allowance += *allowance / 4;
+                Ok(None)
+            }
+            // An input on which some Rust code cannot be evaluated shows nothing.
+            Err(Failure::NotEvaluable(_) | Failure::BadFact(_)) => Ok(None),
+            Err(failure) => Err(failure),
+        }
+    }
+
+    /// Gives `work` at most these of the steps that are left. It has no result if they are too few.
+    fn within<T>(&self, steps: u64, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+        let Interpreter { limit, spent, .. } = &self.interpreter;
+        let withheld = limit.saturating_sub(spent.get() + steps);
+        spent.set(spent.get() + withheld);
+        let result = work();
+        spent.set(spent.get() - withheld);
+        match result {
+            Err(Failure::StepLimit(_)) if withheld > 0 => Ok(None),
+            other => other.map(Some),
+        }
     }
 
     fn minimise(&self, culprit: &Culprit, mut input: Instance, seed: u64, mut runs: Runs) -> Race {
@@ -227,13 +255,5 @@ impl<'p> Search<'p> {
             input: input.iter().map(|ground| self.interpreter.fact(ground)).collect(),
             runs,
         }
-    }
-}
-
-/// An input on which some Rust code cannot be evaluated shows nothing. The search goes on.
-fn skip_unknown<T>(result: Result<Option<T>>) -> Result<Option<T>> {
-    match result {
-        Err(Failure::NotEvaluable(_) | Failure::BadFact(_)) => Ok(None),
-        other => other,
     }
 }
