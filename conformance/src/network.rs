@@ -4,8 +4,8 @@ use dlx_lang::semantics::Fact;
 use dlx_runtime::simulator::{SimulationError, Simulator};
 use dlx_runtime::{Placed, Placement};
 
-use crate::peer::{Wrapped, facts};
-use crate::subject::Live;
+use crate::peer::{Sliced, Wrapped, facts};
+use crate::subject::{Glue, Live};
 use crate::{Answer, Homes, Layout, Peer};
 
 /// What a node shows after a step.
@@ -29,15 +29,16 @@ pub struct Network {
     pub layout: Layout,
     /// Runs it in the simulator, and shows every step.
     pub simulate: Box<Simulate>,
-    /// `into_nodes`
-    pub peers: Box<Build>,
+    /// Nodes that work in slices, and on which small inputs take the paths of large ones.
+    pub sliced: Box<Build>,
+    /// `into_nodes`, unless the program runs in stages.
+    pub peers: Option<Box<Build>>,
 }
 
 impl Network {
-    pub(crate) fn new<P: Live + Placed<K>, K: 'static>(
+    pub(crate) fn new<P: Glue + Placed<K>, K: 'static>(
         layout: Layout,
         place: fn(Homes) -> Placement<K>,
-        into_nodes: fn(P, &Placement<K>) -> Vec<P::Node>,
     ) -> Self {
         Self {
             layout,
@@ -48,13 +49,23 @@ impl Network {
                 })?;
                 Ok(P::answer(&report.output))
             }),
-            peers: Box::new(move |input, homes| {
-                let mut peers: Vec<Box<dyn Peer>> = Vec::new();
-                for node in into_nodes(P::load(input), &place(homes)) {
-                    peers.push(Box::new(Wrapped::<P>(node)));
-                }
-                peers
-            }),
+            sliced: Box::new(move |input, homes| Sliced::all(P::load(input), &place(homes))),
+            peers: None,
         }
+    }
+
+    pub(crate) fn live<P: Live + Placed<K>, K: 'static>(
+        layout: Layout,
+        place: fn(Homes) -> Placement<K>,
+        into_nodes: fn(P, &Placement<K>) -> Vec<P::Node>,
+    ) -> Self {
+        let peers = move |input: &[Fact], homes| {
+            let mut peers: Vec<Box<dyn Peer>> = Vec::new();
+            for node in into_nodes(P::load(input), &place(homes)) {
+                peers.push(Box::new(Wrapped::<P>(node)));
+            }
+            peers
+        };
+        Self { peers: Some(Box::new(peers)), ..Self::new::<P, K>(layout, place) }
     }
 }

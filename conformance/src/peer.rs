@@ -3,8 +3,8 @@
 use std::any::Any;
 
 use dlx_lang::semantics::{Fact, Random};
-use dlx_runtime::__private::Node;
-use dlx_runtime::Message;
+use dlx_runtime::__private::{self, Node};
+use dlx_runtime::{Control, Message, Placed, Placement};
 
 use crate::Answer;
 use crate::subject::{Glue, Live};
@@ -25,13 +25,13 @@ pub trait Peer {
         panic!("a node that runs in stages cannot take {fact}");
     }
 
-    /// Ends a stage, and gives its vote.
-    fn close_stage(&mut self) -> bool {
+    /// Ends a stage, and tells whether another follows.
+    fn end_stage(&mut self) -> bool {
         false
     }
 
-    /// Starts the next stage, if there is one.
-    fn open_stage(&mut self, _any: bool) -> bool {
+    /// Whether it needs another step, though no message waits for it.
+    fn has_work(&self) -> bool {
         false
     }
 }
@@ -78,24 +78,38 @@ impl<P: Live> Peer for Wrapped<P> {
     }
 }
 
-/// The node that a cluster runs.
-pub(crate) struct Staged<P: Glue>(pub Node<P>);
+/// A node as a cluster runs it: in slices, here of one call each, and in stages.
+pub(crate) struct Sliced<P: Glue>(Node<P>);
 
-impl<P: Glue> Peer for Staged<P> {
+impl<P: Glue> Sliced<P> {
+    pub(crate) fn all<K>(program: P, placement: &Placement<K>) -> Vec<Box<dyn Peer>>
+    where
+        P: Placed<K>,
+    {
+        let mut peers: Vec<Box<dyn Peer>> = Vec::new();
+        for shard in __private::shards(program, placement) {
+            let node = Node::eager(shard, placement, peers.len());
+            peers.push(Box::new(Self(node.expect("a node takes its own shard"))));
+        }
+        peers
+    }
+}
+
+impl<P: Glue> Peer for Sliced<P> {
     fn step(&mut self, inbox: Vec<Letter>) -> Vec<(usize, Letter)> {
-        seal(self.0.step(open(inbox)).send)
+        seal(self.0.work(open(inbox), &Control::new().eager()).expect("nothing limits it"))
     }
 
     fn view(&self) -> Answer {
         P::answer(self.0.view())
     }
 
-    fn close_stage(&mut self) -> bool {
-        self.0.close_stage()
+    fn end_stage(&mut self) -> bool {
+        self.0.end_stage()
     }
 
-    fn open_stage(&mut self, any: bool) -> bool {
-        self.0.open_stage(any)
+    fn has_work(&self) -> bool {
+        self.0.has_work()
     }
 }
 
@@ -128,7 +142,22 @@ impl Post {
         while !due.is_empty() {
             random.shuffle(&mut due);
             due.into_iter().for_each(|node| self.step(node, random));
-            due = (0..self.peers.len()).filter(|&node| !self.waiting[node].is_empty()).collect();
+            let is_due =
+                |&node: &usize| !self.waiting[node].is_empty() || self.peers[node].has_work();
+            due = (0..self.peers.len()).filter(is_due).collect();
+        }
+    }
+
+    /// Settles one stage after another. Fails if the nodes disagree on which is the last.
+    pub fn settle_stages(&mut self, random: &mut Random) -> Result<(), String> {
+        loop {
+            self.settle(random);
+            let more: Vec<bool> = self.peers.iter_mut().map(|peer| peer.end_stage()).collect();
+            match (more.contains(&true), more.contains(&false)) {
+                (true, true) => return Err(format!("some nodes go on and some stop: {more:?}")),
+                (true, false) => {}
+                (false, _) => return Ok(()),
+            }
         }
     }
 

@@ -1,13 +1,13 @@
 //! A compiled program behind function pointers.
 
 use dlx_lang::semantics::Fact;
-use dlx_runtime::__private::{self, Node};
+use dlx_runtime::__private;
 use dlx_runtime::simulator::{SimulationError, Simulator};
 use dlx_runtime::{
-    Control, CoordinationFree, Hashed, Message, Parallel, Placed, Placement, Step, Stopped,
+    ByValue, Control, CoordinationFree, Hashed, Message, Parallel, Placed, Placement, Step, Stopped,
 };
 
-use crate::peer::{Staged, Wrapped};
+use crate::peer::Wrapped;
 use crate::{Answer, Homes, Layout, Network, Peer};
 
 /// Reaches a program's inputs and outputs by their public names.
@@ -40,7 +40,6 @@ pub trait Live: Glue + CoordinationFree {
 }
 
 type Ran = Result<Answer, Stopped>;
-type Peers = Vec<Box<dyn Peer>>;
 
 /// All the ways to run one program.
 #[expect(clippy::type_complexity, reason = "each field is one function's signature")]
@@ -55,8 +54,6 @@ pub struct Subject {
     pub with_domain: Option<fn(&[Fact], usize, &Simulator) -> Result<Answer, SimulationError>>,
     /// `start`, unless the program is coordinated.
     pub start: Option<fn(&[Fact]) -> Box<dyn Peer>>,
-    /// This many nodes that run in stages, if the program is coordinated.
-    pub staged: Option<fn(&[Fact], usize) -> Peers>,
     /// One for each placement that its model allows.
     pub networks: Vec<Network>,
 }
@@ -72,7 +69,6 @@ impl Subject {
             },
             with_domain: None,
             start: None,
-            staged: None,
             networks: Vec::new(),
         }
     }
@@ -93,20 +89,13 @@ impl Subject {
         Self { start: Some(|facts| Box::new(Wrapped::<P>(P::load(facts).started()))), ..self }
     }
 
-    /// Adds the nodes that a cluster runs.
+    /// Adds the placements of a program that runs in stages.
     #[must_use]
-    pub fn staged<P: Glue>(self) -> Self {
-        let staged = |facts: &[Fact], nodes| {
-            let placement = Placement::hashed(nodes);
-            let mut peers = Peers::new();
-            for shard in __private::shards(P::load(facts), &placement) {
-                let node =
-                    Node::new(shard, &placement, peers.len()).expect("a node takes its own shard");
-                peers.push(Box::new(Staged(node)));
-            }
-            peers
-        };
-        Self { staged: Some(staged), ..self }
+    pub fn staged<P: Glue + Placed<ByValue<Homes>>>(mut self) -> Self {
+        let by_value = |homes: Homes| Placement::by_value_with(homes.nodes, homes);
+        self.networks.push(Network::new::<P, _>(Layout::Hashed, |it| Placement::hashed(it.nodes)));
+        self.networks.push(Network::new::<P, _>(Layout::ByValue, by_value));
+        self
     }
 
     /// Adds a placement.
@@ -117,7 +106,7 @@ impl Subject {
         place: fn(Homes) -> Placement<K>,
         into_nodes: fn(P, &Placement<K>) -> Vec<P::Node>,
     ) -> Self {
-        self.networks.push(Network::new(layout, place, into_nodes));
+        self.networks.push(Network::live(layout, place, into_nodes));
         self
     }
 }

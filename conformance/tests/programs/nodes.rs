@@ -9,12 +9,13 @@ use crate::SUITE;
 
 fn faulty_network(random: &mut Random) -> Simulator {
     let topologies = [Topology::Complete, Topology::Ring, Topology::Line, Topology::Random];
-    Simulator::new(random.bits())
+    let simulator = Simulator::new(random.bits())
         .topology(*random.pick(&topologies))
         .max_delay(*random.pick(&[1, 3, 8, 30]))
         .repeats(*random.pick(&[0.0, 0.1, 0.5]))
         .partitions(random.below(3))
-        .crashes(random.below(3))
+        .crashes(random.below(3));
+    if random.chance(50) { simulator.eager() } else { simulator }
 }
 
 /// Nothing that a node shows as certain may differ from the final answer.
@@ -77,14 +78,25 @@ fn simulated_anywhere() {
 #[test]
 fn large_inputs_on_nodes_driven_by_hand() {
     SUITE.check(usize::MAX, |case, trial, random| {
-        let Some(network) =
-            random.choose(&case.subject.networks).filter(|_| trial.input.0.len() > 70)
+        let network = random.choose(&case.subject.networks).filter(|_| trial.input.0.len() > 70);
+        let Some((layout, peers)) = network.and_then(|it| Some((it.layout, it.peers.as_ref()?)))
         else {
             return Ok(());
         };
         let homes = Homes::random(random);
-        let mut post = Post::new((network.peers)(&trial.input.0, homes));
+        let mut post = Post::new(peers(&trial.input.0, homes));
         post.settle(random);
+        post.answer().must_be(&trial.expected, &format!("{layout:?} with {homes:?}"))
+    });
+}
+
+#[test]
+fn in_slices_and_stages() {
+    SUITE.check(200, |case, trial, random| {
+        let Some(network) = random.choose(&case.subject.networks) else { return Ok(()) };
+        let homes = Homes::random(random);
+        let mut post = Post::new((network.sliced)(&trial.input.0, homes));
+        post.settle_stages(random)?;
         post.answer().must_be(&trial.expected, &format!("{:?} with {homes:?}", network.layout))
     });
 }
@@ -97,8 +109,8 @@ fn hashed_nodes_share_no_output_row() {
             return Ok(());
         };
         let homes = Homes::random(random);
-        let mut post = Post::new((network.peers)(&trial.input.0, homes));
-        post.settle(random);
+        let mut post = Post::new((network.sliced)(&trial.input.0, homes));
+        post.settle_stages(random)?;
         let views = post.peers.iter().map(|peer| peer.view());
         let held: usize = views.map(|view| view.facts.len() + view.undefined.len()).sum();
         let rows = trial.expected.facts.len() + trial.expected.undefined.len();
@@ -120,10 +132,10 @@ fn a_node_with_all_the_facts_needs_heartbeats_alone() {
             .iter()
             .filter(|it| matches!(it.layout, Layout::ByValue | Layout::ByFact));
         for network in chosen {
+            let Some(peers) = &network.peers else { continue };
             let nodes = random.between(2, 5);
             let node = random.below(nodes);
-            let mut peer =
-                (network.peers)(&trial.input.0, Homes::all_on(node, nodes)).swap_remove(node);
+            let mut peer = peers(&trial.input.0, Homes::all_on(node, nodes)).swap_remove(node);
             peer.step(Vec::new());
             peer.view().must_be(
                 &trial.expected,
@@ -131,34 +143,6 @@ fn a_node_with_all_the_facts_needs_heartbeats_alone() {
             )?;
         }
         Ok(())
-    });
-}
-
-#[test]
-fn coordinated_programs_in_stages() {
-    SUITE.check(200, |case, trial, random| {
-        let Some(staged) = case.subject.staged else { return Ok(()) };
-        let nodes = Homes::random(random).nodes;
-        let mut post = Post::new(staged(&trial.input.0, nodes));
-        loop {
-            post.settle(random);
-            let votes: Vec<_> = post.peers.iter_mut().map(|peer| peer.close_stage()).collect();
-            let more: Vec<_> =
-                post.peers.iter_mut().map(|peer| peer.open_stage(votes.contains(&true))).collect();
-            match (more.contains(&true), more.contains(&false)) {
-                (true, true) => {
-                    return Err(format!(
-                        "the nodes disagree on whether the run has ended: {more:?}"
-                    ));
-                }
-                (true, false) => {}
-                (false, _) => {
-                    return post
-                        .answer()
-                        .must_be(&trial.expected, &format!("{nodes} nodes in stages"));
-                }
-            }
-        }
     });
 }
 

@@ -67,8 +67,9 @@ fn on_many_nodes() {
     SUITE.check(70, |case, trial, random| {
         let history = History::random(case, trial, random);
         for network in case.subject.networks.iter().filter(|_| !history.updates.is_empty()) {
+            let Some(peers) = &network.peers else { continue };
             let homes = Homes::random(random);
-            let mut post = Post::new((network.peers)(&history.start, homes));
+            let mut post = Post::new(peers(&history.start, homes));
             let updates = history.play(&mut post, random);
             let context = format!("{:?} with {homes:?}, and the updates{updates}", network.layout);
             post.answer().must_be(&trial.expected, &context)?;

@@ -5,9 +5,9 @@ use quote::{format_ident, quote};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprLit, Lit, parse_quote};
 
-use super::{Emitter, data, types};
+use super::{Emitter, types};
 use crate::ir::{Model, Port};
-use crate::plan::{Domain, Plan};
+use crate::plan::Domain;
 
 impl Emitter<'_> {
     pub(super) fn code(&self, source: &TokenStream) -> TokenStream {
@@ -19,11 +19,7 @@ impl Emitter<'_> {
             Model::PolicyAware => quote!(PolicyAware),
             Model::ElementDetermined | Model::Coordinated => quote!(ElementDetermined),
         };
-        let (info, batch, node) = (
-            self.info(source),
-            data::plan(self.program, &self.planned.batch, false),
-            data::plan(self.program, &self.planned.node, !self.interface.declared_coordinated),
-        );
+        let (info, (plans, orders)) = (self.info(source), self.plans());
         let parts = [
             self.input_tree(),
             self.output_tree(),
@@ -31,8 +27,6 @@ impl Emitter<'_> {
             self.constants(),
             self.fact(),
         ];
-        let (fire_batch, batch_orders) = self.orders("batch", &self.planned.batch);
-        let (fire_node, node_orders) = self.orders("node", &self.planned.node);
         let why = self.interface.explains.then(|| {
             let why = quote!(::core::option::Option<__rt::explain::Why<Self::Program>>);
             quote!(const WHY: #why = ::core::option::Option::Some(__rt::explain::Why::NEW);)
@@ -47,15 +41,12 @@ impl Emitter<'_> {
                 type Needs = __rt::needs::#needs;
                 const INFO: &'static __rt::Info = #info;
                 #why
-                const BATCH: &'static __rt::Plan = #batch;
-                const NODE: &'static __rt::Plan = #node;
                 #(#parts)*
                 __rt::codec_method! {}
-                #fire_batch
-                #fire_node
+                #plans
             },
         );
-        let orders = self.implement(&code, &[], &quote!(#batch_orders #node_orders));
+        let orders = self.implement(&code, &[], &orders);
 
         let mut pinned = self.generics.clone();
         pinned.params.push(parse_quote!(__C: __rt::Compiled<Program = Self>));
@@ -200,23 +191,5 @@ impl Emitter<'_> {
                 match __port { #(#arms)* _ => ::core::unreachable!() }
             }
         }
-    }
-
-    /// `fire_<plan>`, and the functions that it calls: one an order, so that builds stay linear.
-    fn orders(&self, label: &str, plan: &Plan) -> (TokenStream, TokenStream) {
-        let names: Vec<_> =
-            (0..plan.orders().count()).map(|number| format_ident!("__{label}{number}")).collect();
-        let parameters = quote!(__cx: &__rt::Context<'_>, __out: &mut __rt::Out);
-        let functions = plan.orders().enumerate().map(|(number, (stage, routine, order))| {
-            let (name, body) = (&names[number], self.order(stage, routine, order, number));
-            quote!(#[inline(never)] fn #name(__domains: &<Self as __rt::Compiled>::Domains, #parameters) { #body })
-        });
-        let (fire, numbers) = (format_ident!("fire_{label}"), 0..names.len());
-        let fire = quote! {
-            fn #fire(__domains: &Self::Domains, __order: usize, #parameters) {
-                match __order { #(#numbers => Self::#names(__domains, __cx, __out),)* _ => ::core::unreachable!() }
-            }
-        };
-        (fire, functions.collect())
     }
 }

@@ -7,10 +7,10 @@ use std::collections::BTreeSet;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-use crate::ir::{ConstId, Kind, Program, RelId, Term};
+use crate::ir::{ConstId, Program, RelId, Term};
 use crate::plan::{
-    Arrangement, Condition, Flow, Home, Index, IndexRead, Mode, Plan, Secondary, Stage,
-    StagedClause, Step, Strategy, TableKind, Text, View,
+    Arrangement, Condition, Fetching, Flow, Home, Index, IndexRead, Mode, Opening, Origin, Plan,
+    Secondary, Stage, StagedClause, Step, Strategy, TableKind, Text, View,
 };
 
 pub fn option(value: Option<impl ToTokens>) -> TokenStream {
@@ -36,7 +36,7 @@ struct Offsets {
     routines: usize,
 }
 
-pub fn plan(program: &Program, plan: &Plan, takes_updates: bool) -> TokenStream {
+pub fn plan(program: &Program, plan: &Plan) -> TokenStream {
     let flow = &plan.flow;
     let (mut stages, mut routines) = (Vec::new(), Vec::new());
     let (mut offsets, mut orders) = (Offsets::default(), 0);
@@ -67,12 +67,10 @@ pub fn plan(program: &Program, plan: &Plan, takes_updates: bool) -> TokenStream 
     let inputs = list(flow.inputs.iter().map(|input| input.given.0));
     let outputs = flow.outputs.iter().flatten().filter(|_| flow.mode == Mode::Batch);
     let outputs = list(outputs.map(|relation| relation.0));
-    let primary = |relation: RelId| {
-        plan.stages.last()?.tables.iter().position(|table| table.relation == relation)
-    };
-    let updatable = |relation: &RelId| takes_updates && flow[*relation].kind != Kind::Fixed;
-    let updates = flow.inputs.iter().map(|input| Some(input.declared).filter(updatable));
-    let updates = list(updates.map(|relation| option(relation.and_then(primary))));
+    let updates = list(plan.updates.iter().copied().map(option));
+    let Opening { skips, holds, resumes } = &plan.opening;
+    let (skips, holds) = (list(skips), list(holds.iter().map(|relation| relation.0)));
+    let resumes = pairs(resumes.iter().map(|&(table, relation)| (table, relation.0)));
     quote! {
         &__rt::Plan {
             relations: #relations,
@@ -84,6 +82,7 @@ pub fn plan(program: &Program, plan: &Plan, takes_updates: bool) -> TokenStream 
             inputs: #inputs,
             outputs: #outputs,
             updates: #updates,
+            opening: __rt::Opening { skips: #skips, holds: #holds, resumes: #resumes },
         }
     }
 }
@@ -145,6 +144,13 @@ fn stage(stage: &Stage, offsets: Offsets) -> TokenStream {
         let (view, kind) = (view(of), kind(held));
         quote!(__rt::SecondaryPlan { view: #view, kind: #kind })
     }));
+    let fetches = list(stage.fetches.iter().map(|Fetching { wanted, copy, origin, places }| {
+        let origin = match origin {
+            Origin::Index(index) => quote!(Index(#index)),
+            Origin::Table(table) => quote!(Table(#table)),
+        };
+        quote!(__rt::FetchPlan { wanted: #wanted, copy: #copy, origin: __rt::Origin::#origin, places: &[#(#places),*] })
+    }));
     let (first, end) = (offsets.clauses, offsets.clauses + stage.clauses.len());
     let seeds = list(stage.seeds.iter().map(|seed| offsets.routines + seed));
     let strategy = match stage.strategy {
@@ -152,6 +158,7 @@ fn stage(stage: &Stage, offsets: Offsets) -> TokenStream {
         Strategy::Levels => quote!(Levels),
         Strategy::Blocks => quote!(Blocks),
         Strategy::Network => quote!(Network),
+        Strategy::Open => quote!(Open),
     };
     let repeat = option(stage.repeat.as_ref().map(|repeat| {
         let estimates =
@@ -164,6 +171,7 @@ fn stage(stage: &Stage, offsets: Offsets) -> TokenStream {
         __rt::StagePlan {
             tables: #tables,
             secondaries: #secondaries,
+            fetches: #fetches,
             clauses: #first..#end,
             seeds: #seeds,
             strategy: __rt::Strategy::#strategy,
@@ -176,7 +184,7 @@ fn stage(stage: &Stage, offsets: Offsets) -> TokenStream {
 fn table(stage: &Stage, number: usize, offsets: Offsets) -> TokenStream {
     let table = &stage.tables[number];
     let route = match table.home {
-        None => quote!(Here),
+        None | Some(Home::Here) => quote!(Here),
         Some(Home::Column(column)) => {
             let place = table.places(&[column]).first().copied().unwrap_or(0);
             quote!(Place(#place))
@@ -194,6 +202,11 @@ fn table(stage: &Stage, number: usize, offsets: Offsets) -> TokenStream {
     let is_own = |&secondary: &usize| stage.secondaries[secondary].view.table == number;
     let secondaries = list((0..stage.secondaries.len()).filter(is_own));
     let triggers = list(table.triggers.iter().map(|routine| offsets.routines + routine));
+    let is_part = |&fetch: &usize| {
+        let Fetching { wanted, origin, .. } = stage.fetches[fetch];
+        wanted == number || origin == Origin::Table(number)
+    };
+    let fetches = list((0..stage.fetches.len()).filter(is_part));
     let (relation, columns, kind) = (table.relation.0, list(&table.columns), kind(&table.kind));
     let (view, result, output) =
         (option(table.view.as_ref().map(view)), table.result, option(table.output));
@@ -207,6 +220,7 @@ fn table(stage: &Stage, number: usize, offsets: Offsets) -> TokenStream {
             feeds: #feeds,
             secondaries: #secondaries,
             triggers: #triggers,
+            fetches: #fetches,
             result: #result,
             output: #output,
         }

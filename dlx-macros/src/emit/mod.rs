@@ -11,6 +11,7 @@ mod guards;
 mod info;
 mod node;
 mod order;
+mod plans;
 pub(crate) mod types;
 mod warnings;
 

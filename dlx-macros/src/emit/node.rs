@@ -32,8 +32,9 @@ impl Emitter<'_> {
         (!self.interface.declared_coordinated).then_some(())?;
         let (runtime, program, node, output) =
             (self.runtime, self.ty(""), self.ty("Node"), self.ty("Output"));
-        let free =
-            self.implement(&quote!(#runtime::AnyCoordinationFree for #program), &[], &quote!());
+        let free = self.interface.is_coordination_free().then(|| {
+            self.implement(&quote!(#runtime::AnyCoordinationFree for #program), &[], &quote!())
+        });
         let merge = self.implement(
             &output,
             &[],
@@ -64,7 +65,7 @@ impl Emitter<'_> {
         let (placement, placed) =
             (quote!(placement: &#runtime::Placement<__K>), quote!(Self: #runtime::AnyPlaced<__K>));
         self.implement(&self.ty(""), &[], &quote! {
-            /// A single node at its fixpoint, which takes updates.
+            /// A single node at its fixpoint. It takes updates, unless the program has a barrier.
             #[inline]
             pub fn start(self) -> #node {
                 #wrap(__rt::Node::start(self))
@@ -91,11 +92,23 @@ impl Emitter<'_> {
     fn stepping(&self) -> TokenStream {
         let (runtime, program, output, message) =
             (self.runtime, self.ty(""), self.ty("Output"), self.ty("Message"));
-        let updates = self
-            .inputs()
-            .into_iter()
-            .enumerate()
-            .filter_map(|(input, port)| self.update(input, port));
+        let is_free = self.interface.is_coordination_free();
+        let inputs = self.inputs().into_iter().enumerate().filter(|_| is_free);
+        let updates = inputs.filter_map(|(input, port)| self.update(input, port));
+        let end_stage = (!is_free).then(|| {
+            quote! {
+                /// Tells the node that the stage has ended: every node has stepped in it, and every
+                /// message has been delivered. Gives whether another follows, in which each node needs
+                /// a step again. All nodes give the same answer, and need not be told at the same time.
+                ///
+                /// # Panics
+                /// If this node has not stepped in the stage.
+                #[inline]
+                pub fn end_stage(&mut self) -> bool {
+                    self.0.end_stage()
+                }
+            }
+        });
         self.implement(&self.ty("Node"), &[], &quote! {
             /// Reads messages and updates, and runs to the local fixpoint. With none, it is a heartbeat.
             pub fn step(&mut self, inbox: impl ::core::iter::IntoIterator<Item = #message>) -> #runtime::Step<#program> {
@@ -115,6 +128,7 @@ impl Emitter<'_> {
             }
 
             #(#updates)*
+            #end_stage
         })
     }
 

@@ -10,10 +10,7 @@ use crate::ir::{Form, Literal, RelId, Var};
 
 /// Cuts the clauses of a batch.
 pub fn rewrite(flow: &mut Flow) {
-    let mut component_of = vec![None; flow.relations.len()];
-    for (number, component) in strata::components(flow).iter().enumerate() {
-        component.relations.iter().for_each(|relation| component_of[relation.0] = Some(number));
-    }
+    let mut component_of = strata::component_of(flow);
     for clause in std::mem::take(&mut flow.clauses) {
         let component = component_of[clause.head.relation.0];
         let mut work = vec![clause];
@@ -32,10 +29,28 @@ pub fn rewrite(flow: &mut Flow) {
     }
 }
 
+/// Cuts clauses that are all solved in one stage.
+pub fn cut_all(
+    flow: &mut Flow,
+    clauses: Vec<Clause>,
+    moves: impl Fn(RelId) -> bool,
+) -> Vec<Clause> {
+    let mut all = Vec::new();
+    for mut clause in clauses {
+        while let Some(taken) = before_computed_key(&clause, &moves) {
+            let [first, rest] = flow.cut(&clause, &taken, &[]);
+            all.push(first);
+            clause = rest;
+        }
+        all.push(clause);
+    }
+    all
+}
+
 /// The literals up to Rust code that computes the key of a moving atom.
 ///
 /// Code cannot be run backwards, so the delta of that atom would otherwise have to try every input to it.
-pub fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option<Vec<bool>> {
+fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option<Vec<bool>> {
     let mut bound = BTreeSet::new();
     for (at, literal) in clause.body.iter().enumerate() {
         let fresh: Vec<Var> =

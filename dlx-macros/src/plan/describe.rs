@@ -1,13 +1,19 @@
-//! `PLAN`: both plans as text.
+//! `PLAN`: the plans as text.
 
 use super::clause::Site;
+use super::flow::Fetch;
 use super::{
     Arrangement, Clause, Emit, Home, IndexRead, Mask, Memo, MemoKey, Plan, Probe, Slot, Source,
     Stage, StagedClause, Step, Strategy, Table, Text, strata,
 };
 use crate::ir::{self, Kind, Model, Term, Var};
 
-pub fn text(program: &ir::Program, batch: &Plan, node: &Plan, barriers: Option<usize>) -> String {
+pub fn text(
+    program: &ir::Program,
+    [batch, node]: [&Plan; 2],
+    scattered: Option<&Plan>,
+    barriers: Option<usize>,
+) -> String {
     let model = match program.interface.model {
         Model::Monotone => "monotone",
         Model::PolicyAware => "policy_aware",
@@ -15,12 +21,22 @@ pub fn text(program: &ir::Program, batch: &Plan, node: &Plan, barriers: Option<u
         Model::Coordinated => "coordinated",
     };
     let barriers = barriers.map_or("as many as the data needs".into(), |count| count.to_string());
-    let mut lines = vec![format!("model: {model}"), format!("barriers: {barriers}")];
-    lines.extend(["".into(), "in one process".into()]);
-    Writer { text: Text { program, flow: &batch.flow }, plan: batch, lines: &mut lines }.plan();
-    lines.extend(["".into(), "on nodes".into()]);
-    Writer { text: Text { program, flow: &node.flow }, plan: node, lines: &mut lines }.plan();
-    lines.join("\n") + "\n"
+    let mut all = vec![format!("model: {model}"), format!("barriers: {barriers}")];
+    let scattered = scattered.map(|plan| ("on nodes, under `anywhere` and `by_fact`", plan));
+    for (title, plan) in
+        [("in one process", batch), ("on nodes", node)].into_iter().chain(scattered)
+    {
+        all.extend(["".into(), title.into()]);
+        all.extend(lines(program, plan));
+    }
+    all.join("\n") + "\n"
+}
+
+/// One plan.
+pub fn lines(program: &ir::Program, plan: &Plan) -> Vec<String> {
+    let mut lines = Vec::new();
+    Writer { text: Text { program, flow: &plan.flow }, plan, lines: &mut lines }.plan();
+    lines
 }
 
 struct Writer<'a> {
@@ -87,6 +103,7 @@ impl Writer<'_> {
                 "a column passes through, so its values are solved in independent blocks"
             }
             Strategy::Network => "worklist, with messages",
+            Strategy::Open => "worklist, for `start` alone, which leaves it open to updates",
         };
         self.lines.push(format!("  stage {}: {strategy}", number + 1));
         for table in &stage.tables {
@@ -125,6 +142,10 @@ impl Writer<'_> {
 
     fn storage(&self, table: &Table, strategy: Strategy) -> String {
         let kind = table.kind.description();
+        if let Some(Fetch { wanted, column, .. }) = self.plan.flow[table.relation].fetch {
+            let wanted = &self.plan.flow[wanted].name;
+            return format!("{kind}, asked of the home of column {column} for each of {wanted}");
+        }
         let place = match (table.home, strategy) {
             (Some(Home::Column(column)), Strategy::Network) => {
                 format!(", sent to the home of column {column}")

@@ -15,6 +15,8 @@ pub struct Flow {
     pub inputs: Vec<Input>,
     /// For each leaf of the output, the relations that together are its rows: one, in a batch.
     pub outputs: Vec<Vec<RelId>>,
+    /// The same as a node shows them. In a batch, these are of the open stage where they can be.
+    pub shown: Vec<Vec<RelId>>,
     constants: Vec<Option<DomainId>>,
 }
 
@@ -39,12 +41,22 @@ pub struct Relation {
     pub alias: Option<Alias>,
     /// Where its rows must live, whoever reads them.
     pub home: Option<Home>,
+    /// How it gets its rows, if they are copies that a node asks for.
+    pub fetch: Option<Fetch>,
     /// Whether each node derives its share from its shard alone.
     pub local: bool,
     /// Whether every node needs all of it.
     pub whole: bool,
     /// The columns whose homes cannot tell which rows it starts with, because of a constant.
     pub blind: BTreeSet<usize>,
+}
+
+/// The rows of `origin` that have in `column` a value of `wanted`.
+#[derive(Clone, Copy)]
+pub struct Fetch {
+    pub wanted: RelId,
+    pub origin: RelId,
+    pub column: usize,
 }
 
 /// Some columns of a relation.
@@ -57,6 +69,8 @@ pub struct Alias {
 /// Which threads or nodes hold a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Home {
+    /// The one that derived it, or asked for it.
+    Here,
     /// Those of the value in this column.
     Column(usize),
     Everywhere,
@@ -92,6 +106,7 @@ impl Flow {
             alternations: program.alternations.clone(),
             inputs: Vec::new(),
             outputs: Vec::new(),
+            shown: Vec::new(),
             constants: domains.constants.clone(),
         };
         for (relation, domains) in program.relations.iter().zip(&domains.columns) {
@@ -113,7 +128,7 @@ impl Flow {
     }
 
     pub fn add(&mut self, name: String, kind: Kind, domains: Vec<DomainId>) -> RelId {
-        let (start, alias, home, local, whole, blind) = Default::default();
+        let (start, alias, home, fetch, local, whole, blind) = Default::default();
         self.relations.push(Relation {
             name,
             kind,
@@ -121,6 +136,7 @@ impl Flow {
             start,
             alias,
             home,
+            fetch,
             local,
             whole,
             blind,
@@ -138,6 +154,15 @@ impl Flow {
         let copy = self.add_like(of, role, Kind::Growing);
         self.clauses.push(Clause::copy(of, copy, &self[of].domains));
         copy
+    }
+
+    /// Adds a growing relation for a part of a clause, and gives its atom over these terms.
+    pub fn add_part(&mut self, clause: &Clause, role: &str, terms: Vec<Term>) -> Atom {
+        let domains = terms.iter().filter_map(|&term| self.domain(clause, term)).collect();
+        let stem = self[clause.head.relation].name.split('#').next().unwrap_or_default();
+        let name = format!("{stem}#{role}{}", self.relations.len());
+        let spans = terms.iter().map(|&term| clause.span_of(term)).collect();
+        Atom { relation: self.add(name, Kind::Growing, domains), terms, spans }
     }
 
     pub fn arity(&self, relation: RelId) -> usize {
@@ -211,11 +236,7 @@ impl Flow {
         let terms: Vec<Term> =
             leading.iter().copied().chain(carried.filter(|term| !leading.contains(term))).collect();
 
-        let domains = terms.iter().filter_map(|&term| self.domain(clause, term)).collect();
-        let stem = self[clause.head.relation].name.split('#').next().unwrap_or_default();
-        let relation = self.add(format!("{stem}#{}", self.relations.len()), Kind::Growing, domains);
-        let spans = terms.iter().map(|&term| clause.span_of(term)).collect();
-        let link = Atom { relation, terms, spans };
+        let link = self.add_part(clause, "", terms);
         let rest =
             [Literal::Atom(link.clone())].into_iter().chain(again).chain(part(false).cloned());
         let with = |head, body| Clause {
@@ -259,6 +280,7 @@ impl Flow {
             let rows =
                 if port.kind == Kind::Fixed { self.add_copy(declared, "output") } else { declared };
             self.outputs.push(vec![rows]);
+            self.shown.extend([vec![rows]].into_iter().chain(port.undefined.clone()));
             let undefined = port.undefined.as_ref().map(|parts| self.union(declared, parts));
             self.outputs.extend(undefined);
         }

@@ -66,8 +66,9 @@ impl<'a> Layout<'a> {
     pub fn add_home(&mut self, relation: RelId, home: Home, last: Option<usize>) -> usize {
         let mut columns: Vec<usize> = (0..self.flow.arity(relation)).collect();
         let start = self.flow[relation].start;
+        let key = self.flow[relation].fetch.map_or(home, |fetch| Home::Column(fetch.column));
         columns.sort_by_key(|&column| {
-            (home != Home::Column(column), start.is_none() && last == Some(column))
+            (key != Home::Column(column), start.is_none() && last == Some(column))
         });
         let kind = match start {
             Some(start) => TableKind::Survivors {

@@ -1,6 +1,6 @@
-//! From the core language to plans: one for a single process, and one for nodes.
+//! From the core language to plans: one for a single process, and one or two for nodes.
 //!
-//! Both go the same way. A [`flow::Flow`] is rewritten ([`computed_keys`], [`route`]), cut into
+//! All go the same way. A [`flow::Flow`] is rewritten ([`computed_keys`], [`route`]), cut into
 //! stages ([`strata`]), given tables ([`layout`]), and each rule is given a few join orders
 //! ([`join`]), among which the runtime chooses.
 
@@ -12,6 +12,7 @@ mod flow;
 mod indexes;
 mod join;
 mod layout;
+mod open;
 mod route;
 mod shapes;
 mod stage;
@@ -25,23 +26,28 @@ pub use domains::{Domain, DomainId, Domains, Link};
 pub use flow::{Flow, Home};
 pub use indexes::{Arrangement, Index};
 pub use join::Order;
+pub use open::Opening;
 pub use stage::{Routine, Stage, StagedClause, Strategy};
 pub use step::{
     Bound, Emit, Held, IndexRead, Mask, Memo, MemoKey, Probe, SetForm, Slot, Source, Step,
 };
-pub use table::{Condition, Secondary, Table, TableKind, View};
+pub use table::{Condition, Fetching, Origin, Secondary, Table, TableKind, View};
 pub use text::Text;
 
 use self::indexes::Indexes;
+use self::open::Open;
 use self::strata::Stratum;
 use crate::ir;
 
 /// All that is known of how a program runs.
 pub struct Planned {
     pub domains: Domains,
-    /// For `run` and `run_parallel`.
+    /// For `run`, `run_parallel` and `start`.
     pub batch: Plan,
+    /// For nodes whose facts live with their values.
     pub node: Plan,
+    /// For nodes whose facts may lie anywhere, if the model allows that and it makes a difference.
+    pub scattered: Option<Plan>,
     /// The number of global waits on nodes, unless the data decides it.
     pub barriers: Option<usize>,
     /// `PLAN`.
@@ -62,6 +68,9 @@ pub struct Plan {
     pub flow: Flow,
     pub indexes: Vec<Index>,
     pub stages: Vec<Stage>,
+    /// The table of the last stage that takes each input's updates.
+    pub updates: Vec<Option<usize>>,
+    pub opening: Opening,
 }
 
 impl Plan {
@@ -81,29 +90,56 @@ pub fn plan(program: &ir::Program) -> Planned {
     let mut flow = Flow::new(program, &domains, Mode::Batch);
     computed_keys::rewrite(&mut flow);
     let strata = strata::components(&flow);
-    let batch = assemble(flow, &strata);
+    let takes_updates = program.interface.is_coordination_free();
+    let open = takes_updates.then(|| Open::add_to(&mut flow)).flatten();
+    let batch = assemble(flow, &strata, open.as_ref(), open.is_some());
 
-    let mut flow = Flow::new(program, &domains, Mode::Node);
-    let phases = route::rewrite(&mut flow, program.interface.model);
-    let waits = phases.iter().filter(|phase| !phase.local).count().saturating_sub(1);
-    let barriers = program.alternations.is_empty().then_some(waits);
-    let node = assemble(flow, &phases);
+    let model = program.interface.model;
+    let on_nodes = |by_value: bool| {
+        let mut flow = Flow::new(program, &domains, Mode::Node);
+        let phases = route::rewrite(&mut flow, model, by_value);
+        assemble(flow, &phases, None, takes_updates)
+    };
+    let node = on_nodes(true);
+    let shared = node.stages.iter().filter(|stage| stage.strategy == Strategy::Network);
+    let barriers = program.alternations.is_empty().then_some(shared.count().saturating_sub(1));
+    let may_scatter = model < ir::Model::ElementDetermined;
+    let scattered = may_scatter.then(|| on_nodes(false));
+    let scattered =
+        scattered.filter(|it| describe::lines(program, it) != describe::lines(program, &node));
 
-    let text = describe::text(program, &batch, &node, barriers);
-    Planned { domains, batch, node, barriers, text }
+    let text = describe::text(program, [&batch, &node], scattered.as_ref(), barriers);
+    Planned { domains, batch, node, scattered, barriers, text }
 }
 
-fn assemble(flow: Flow, strata: &[Stratum]) -> Plan {
+fn assemble(flow: Flow, strata: &[Stratum], open: Option<&Open>, takes_updates: bool) -> Plan {
     let (mut indexes, clauses) = (Indexes::default(), flow.clauses_by_head());
-    let usage = stage::Usage {
+    let mut usage = stage::Usage {
         read_later: strata::read_later(&flow, strata),
         needed: strata::needed(&flow),
     };
+    if let Some(open) = open {
+        open.results().for_each(|relation| usage.read_later[relation.0] = true);
+        open.stratum.relations.iter().for_each(|relation| usage.needed[relation.0] = true);
+    }
     let plan_stage = |(stratum, releases): (&Stratum, _)| {
         let clauses = stratum.relations.iter().flat_map(|relation| &clauses[relation.0]);
         let clauses = clauses.map(|&clause| clause.clone()).collect();
         Stage { releases, ..stage::plan(&flow, stratum, clauses, &usage, &mut indexes) }
     };
-    let stages = strata.iter().zip(strata::releases(&flow, strata)).map(plan_stage).collect();
-    Plan { indexes: indexes.into_vec(), stages, flow }
+    let all = strata.iter().zip(strata::releases(&flow, strata));
+    let stages: Vec<Stage> =
+        all.chain(open.map(|open| (&open.stratum, Vec::new()))).map(plan_stage).collect();
+    let last = stages.last().filter(|_| takes_updates);
+    let table =
+        |input: &flow::Input| last?.tables.iter().position(|it| it.relation == input.declared);
+    let updates = flow.inputs.iter().map(table).collect();
+    let opening = open.zip(last).map(|(open, last)| open.opening(&flow, strata, last));
+    Plan {
+        indexes: indexes.into_vec(),
+        opening: opening.unwrap_or_default(),
+        updates,
+        stages,
+        flow,
+    }
 }

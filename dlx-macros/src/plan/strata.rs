@@ -11,6 +11,8 @@ pub struct Stratum {
     pub relations: Vec<RelId>,
     /// Whether it needs no other node.
     pub local: bool,
+    /// Whether it is the stage of a batch plan that takes updates.
+    pub is_open: bool,
     pub repeat: Option<Repeat>,
 }
 
@@ -29,7 +31,7 @@ pub fn components(flow: &Flow) -> Vec<Stratum> {
         let relations: Vec<RelId> = members.into_iter().map(RelId).collect();
         let first = &flow[relations[0]];
         let (is_solved, local) = (first.kind != Kind::Fixed && first.alias.is_none(), first.local);
-        is_solved.then_some(Stratum { relations, local, repeat: None })
+        is_solved.then_some(Stratum { relations, local, ..Stratum::default() })
     };
     let inner = strongly_connected(&reads);
 
@@ -69,19 +71,35 @@ pub fn components(flow: &Flow) -> Vec<Stratum> {
     strata
 }
 
-/// The strata of a node: components are merged unless one must wait for another to end.
-pub fn phases(flow: &Flow) -> Vec<Stratum> {
-    let components = components(flow);
-    if !flow.alternations.is_empty() {
-        return components;
+/// The number of each relation's recursive component, unless it is fixed or an alias.
+pub fn component_of(flow: &Flow) -> Vec<Option<usize>> {
+    let mut numbers = vec![None; flow.relations.len()];
+    for (number, component) in components(flow).iter().enumerate() {
+        component.relations.iter().for_each(|relation| numbers[relation.0] = Some(number));
     }
+    numbers
+}
+
+/// The strata of a node: components are merged unless one must wait for another to end.
+///
+/// Beside an alternating fixpoint, only those that wait for nothing are merged.
+pub fn phases(flow: &Flow) -> Vec<Stratum> {
     let (clauses, mut levels) = (flow.clauses_by_head(), vec![0; flow.relations.len()]);
-    let (mut strata, shared): (Vec<_>, Vec<_>) =
-        components.into_iter().partition(|component| component.local);
-    let first = strata.len();
-    for component in shared {
+    for alternation in &flow.alternations {
+        let previous = alternation.estimates.iter().map(|estimate| &estimate.previous);
+        previous.chain(&alternation.members).for_each(|relation| levels[relation.0] = 1);
+    }
+    let (mut strata, mut merged) = (Vec::new(), Vec::<Stratum>::new());
+    // The components that stay apart, each after its number among all.
+    let mut apart = Vec::new();
+    for (number, component) in components(flow).into_iter().enumerate() {
+        if component.local {
+            strata.push(component);
+            continue;
+        }
         let mut level = 0;
         for &relation in &component.relations {
+            level = level.max(levels[relation.0]);
             for literal in clauses[relation.0].iter().flat_map(|clause| &clause.body) {
                 let read = literal.relation().map_or(0, |read| levels[read.0]);
                 level = level.max(read + usize::from(waits(flow, literal)));
@@ -91,8 +109,20 @@ pub fn phases(flow: &Flow) -> Vec<Stratum> {
             }
         }
         component.relations.iter().for_each(|relation| levels[relation.0] = level);
-        strata.resize(strata.len().max(first + level + 1), Stratum::default());
-        strata[first + level].relations.extend(component.relations);
+        if level > 0 && !flow.alternations.is_empty() {
+            apart.push((number, component));
+        } else {
+            merged.resize(merged.len().max(level + 1), Stratum::default());
+            merged[level].relations.extend(component.relations);
+        }
+    }
+    strata.extend(merged);
+    let (first, numbers) = (strata.len(), Vec::from_iter(apart.iter().map(|&(number, _)| number)));
+    for (_, mut component) in apart {
+        if let Some(Repeat { back_to, .. }) = &mut component.repeat {
+            *back_to = first + numbers.partition_point(|number| number < back_to);
+        }
+        strata.push(component);
     }
     strata
 }
@@ -170,6 +200,9 @@ fn reads(flow: &Flow) -> Vec<Vec<usize>> {
     let source = |relation: RelId| flow.resolve(relation, &[]).relation.0;
     let mut reads: Vec<Vec<usize>> =
         flow.ids().map(|id| flow[id].start.into_iter().map(source).collect()).collect();
+    for (copy, fetch) in flow.ids().filter_map(|id| Some((id, flow[id].fetch?))) {
+        reads[copy.0].extend([fetch.wanted, fetch.origin].map(source));
+    }
     for clause in &flow.clauses {
         reads[clause.head.relation.0]
             .extend(clause.body.iter().filter_map(Literal::relation).map(source));

@@ -47,6 +47,21 @@ pub struct Secondary {
     pub kind: TableKind,
 }
 
+/// A table that is filled on request. The runtime's `FetchPlan` describes it.
+pub struct Fetching {
+    pub wanted: usize,
+    pub copy: usize,
+    pub origin: Origin,
+    pub places: Vec<usize>,
+}
+
+/// Where the home of a key has the rows that it is asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Index(usize),
+    Table(usize),
+}
+
 /// Some places of some rows of a table.
 #[derive(Clone, PartialEq, Eq)]
 pub struct View {

@@ -4,7 +4,7 @@ use std::num::NonZero;
 
 use crate::bridge::Compiled;
 use crate::bridge::{Finished, OutputTree};
-use crate::engine::{Database, Host, Instance, Plan, Watch, load, solve};
+use crate::engine::{Database, Host, Instance, Plan, Strategy, Watch, load, solve};
 use crate::store::Rows;
 use crate::{AnyParallel, AnyProgram, Control, Stopped};
 
@@ -64,10 +64,10 @@ fn solve_all(
     let inputs = load(host, plan, threads, watch);
     let mut database = Database::new(plan, host.constants(), inputs, threads);
     let mut number = 0;
-    while let Some(stage) = plan.stages.get(number) {
+    while let Some(stage) = plan.stages.get(number).filter(|it| it.strategy != Strategy::Open) {
         solve(stage, &mut database, host, watch)?;
         let grown = stage.repeat.as_ref().is_some_and(|repeat| database.has_grown(repeat));
         number = database.advance(number, grown);
     }
-    Ok(database.into_outputs())
+    Ok(database.take_outputs(&[]))
 }

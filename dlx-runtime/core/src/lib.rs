@@ -93,9 +93,9 @@ pub mod __private {
     #[cfg(feature = "cluster")]
     pub use crate::cluster::probe::{Codecs, WithDealer, WithSerde, Without, probe};
     pub use crate::engine::{
-        Arrangement, AtomPlan, ClausePlan, ConditionPlan, Context, IndexPlan, IndexRead, Order,
-        Out, Plan, RelationPlan, Repeat, Route, Routine, SecondaryPlan, StagePlan, Strategy,
-        TablePlan, View,
+        Arrangement, AtomPlan, ClausePlan, ConditionPlan, Context, FetchPlan, IndexPlan, IndexRead,
+        Opening, Order, Origin, Out, Plan, RelationPlan, Repeat, Route, Routine, SecondaryPlan,
+        StagePlan, Strategy, TablePlan, View,
     };
     pub use crate::explain::generated as explain;
     #[cfg(feature = "files")]

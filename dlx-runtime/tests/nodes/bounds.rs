@@ -19,14 +19,14 @@ fn games() -> [Vec<(u32, u32)>; 3] {
 }
 
 #[test]
-fn win_move_sends_at_most_two_messages_a_move() {
+fn win_move_sends_at_most_one_row_a_move() {
     let star = (1..500).flat_map(|spoke| [(0, spoke), (spoke + 500, 0)]).collect();
     for moves in games().into_iter().chain([star]) {
         for nodes in [2, 16, 64] {
             let messages = simulate(&moves, nodes).messages;
             assert!(messages > 0);
             assert!(
-                messages <= 2 * moves.len() as u64,
+                messages <= moves.len() as u64,
                 "{messages} for {} moves on {nodes}",
                 moves.len()
             );
@@ -49,5 +49,5 @@ fn none_of_sixteen_nodes_stores_more_than_a_quarter() {
 fn one_node_sends_nothing_and_a_thousand_still_agree() {
     let moves = Random(3).edges(1000, 2800);
     assert_eq!(simulate(&moves, 1).messages, 0);
-    assert!(simulate(&moves, 1024).messages <= 2 * moves.len() as u64);
+    assert!(simulate(&moves, 1024).messages <= moves.len() as u64);
 }

@@ -1,7 +1,10 @@
 //! Nodes, placements, updates and the simulator, through the public API.
 
+mod barriers;
 mod bounds;
 mod domain;
+mod joins;
+mod messages;
 mod paper;
 mod shards;
 mod simulated;

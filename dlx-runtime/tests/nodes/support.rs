@@ -117,7 +117,7 @@ pub fn closure(edges: &[(u32, u32)]) -> Vec<(u32, u32)> {
 pub fn settle<N, M>(
     nodes: &mut [N],
     random: &mut Random,
-    step: impl Fn(&mut N, Option<M>) -> Vec<(usize, M)>,
+    mut step: impl FnMut(&mut N, Option<M>) -> Vec<(usize, M)>,
 ) -> usize {
     let mut in_flight: Vec<_> = nodes.iter_mut().flat_map(|node| step(node, None)).collect();
     let mut delivered = 0;

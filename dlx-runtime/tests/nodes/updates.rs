@@ -63,6 +63,17 @@ fn an_update_costs_nothing_for_what_it_does_not_touch() {
 }
 
 #[test]
+fn a_clone_of_a_view_stays_as_it_was() {
+    let mut node = Paths { edge: vec![(1, 2)] }.start();
+    let before = node.view().clone();
+    node.add_edge((2, 3));
+    drop(node.step([]));
+    assert!(node.view().path.contains(&(1, 3)) && !node.view().path.contains(&(3, 1)));
+    assert!(!before.path.contains(&(1, 3)));
+    assert_eq!(before.path.to_sorted_vec(), [(1, 2)]);
+}
+
+#[test]
 fn edges_added_in_any_order_at_any_node_give_the_closure() {
     for seed in 0..40 {
         let mut random = Random(seed);

@@ -10,13 +10,13 @@ use super::join::{self, Job, Start};
 use super::layout::Layout;
 use super::shapes::Rules;
 use super::strata::{Repeat, Stratum};
-use super::{Clause, Condition, Flow, Home, Mode, Order, Secondary, Table, TableKind};
+use super::{Clause, Condition, Fetching, Flow, Home, Mode, Order, Secondary, Table, TableKind};
 use crate::ir::{Atom, Kind, Literal, RelId, Term};
 
 /// The most sequences of atoms that a routine gets. Each is a function to compile.
 const MOST_ORDERS: usize = 5;
 
-/// The same on nodes, whose rules are cut into small stars, and for a body of more atoms than
+/// The same for the small stars that rules are cut into on nodes, and for a body of more atoms than
 /// `LONG_BODY`, whose code is long.
 const FEW_ORDERS: usize = 2;
 const LONG_BODY: usize = 12;
@@ -25,6 +25,7 @@ const LONG_BODY: usize = 12;
 pub struct Stage {
     pub tables: Vec<Table>,
     pub secondaries: Vec<Secondary>,
+    pub fetches: Vec<Fetching>,
     pub clauses: Vec<StagedClause>,
     pub routines: Vec<Routine>,
     /// The routines that read finished relations alone.
@@ -42,6 +43,7 @@ pub enum Strategy {
     Levels,
     Blocks,
     Network,
+    Open,
 }
 
 /// A clause, and what each of its literals reads in its stage.
@@ -108,19 +110,25 @@ pub fn plan(
         layout: Layout::new(flow, indexes),
         routines: Vec::new(),
         seeds: Vec::new(),
-        strategy: if on_network { Strategy::Network } else { Strategy::Worklist },
+        strategy: match stratum.is_open {
+            true => Strategy::Open,
+            false if on_network => Strategy::Network,
+            false => Strategy::Worklist,
+        },
         passed: BTreeMap::new(),
         countdowns: BTreeMap::new(),
     };
     planner.add_primaries(&usage.read_later);
     let staged: Vec<_> = (0..clauses.len()).map(|number| planner.stage(number, usage)).collect();
     planner.add_routines(&staged);
+    let fetches = planner.add_fetches();
     planner.mark_results(&usage.read_later);
     planner.offer_sets();
     let Planner { layout, routines, seeds, strategy, .. } = planner;
     Stage {
         tables: layout.tables,
         secondaries: layout.secondaries,
+        fetches,
         clauses: staged,
         routines,
         seeds,
@@ -276,11 +284,11 @@ impl Planner<'_> {
         start: Start,
     ) -> Vec<(usize, Found)> {
         let target = self.layout.primary(staged.clause.head.relation).unwrap_or_default();
-        let (guard, most) = match self.strategy {
-            Strategy::Network => (self.guard(staged, target), FEW_ORDERS),
-            _ if staged.clause.atoms().count() > LONG_BODY => (Site::Free, FEW_ORDERS),
-            _ => (Site::Free, MOST_ORDERS),
-        };
+        let on_network = self.strategy == Strategy::Network;
+        let guard = if on_network { self.guard(staged, target) } else { Site::Free };
+        let atoms = || staged.clause.atoms().map(|(_, atom)| &self.rules.flow[atom.relation]);
+        let is_star = on_network && atoms().all(|relation| relation.fetch.is_none());
+        let most = if is_star || atoms().count() > LONG_BODY { FEW_ORDERS } else { MOST_ORDERS };
         let has_choice = staged.is_needed && !self.countdowns.contains_key(&clause);
         let job =
             Job { staged, guard, start, target, most_orders: if has_choice { most } else { 1 } };
@@ -293,6 +301,14 @@ impl Planner<'_> {
     /// on all if it has none, so it is left to one of them: best, the one that the head goes to.
     fn guard(&self, staged: &StagedClause, target: usize) -> Site {
         let StagedClause { clause, tables, .. } = staged;
+        // A growing table has only the rows that belong here.
+        let shows_home = |(at, atom): (usize, &Atom)| {
+            let home = tables[at].and_then(|table| self.layout.tables[table].home);
+            matches!(home, Some(Home::Column(it)) if clause.site == Site::Home(atom.terms[it]))
+        };
+        if clause.atoms().any(shows_home) {
+            return Site::Free;
+        }
         let wide = clause.atoms().find(|(_, atom)| !atom.terms.is_empty());
         if clause.site != Site::Free || wide.is_some_and(|(at, _)| tables[at].is_some()) {
             return clause.site.clone();

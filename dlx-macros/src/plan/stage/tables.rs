@@ -5,8 +5,12 @@ use std::collections::BTreeMap;
 use super::{Planner, Strategy};
 use crate::ir::{Kind, Literal, RelId};
 use crate::plan::clause::Site;
+use crate::plan::flow::Fetch;
 use crate::plan::indexes::Request;
-use crate::plan::{Clause, Home, Mode, Table, TableKind};
+use crate::plan::{Clause, Fetching, Home, Mode, Origin, Table, TableKind};
+
+/// A count for some columns of some relations.
+type Votes = BTreeMap<(RelId, usize), usize>;
 
 impl Planner<'_> {
     /// Where a clause reads a moving literal; `None` if any table will do.
@@ -31,8 +35,10 @@ impl Planner<'_> {
 
     pub(super) fn add_primaries(&mut self, read_later: &[bool]) {
         let (rules, flow) = (self.rules, self.rules.flow);
-        let is_batch = self.strategy == Strategy::Worklist;
-        if let Some(passed) = rules.pass_through().filter(|_| is_batch) {
+        // The special forms all rely on the stage's having no other input than what it starts with.
+        let (is_closed, is_batch) =
+            (self.strategy == Strategy::Worklist, self.strategy != Strategy::Network);
+        if let Some(passed) = rules.pass_through().filter(|_| is_closed) {
             for (&relation, &last) in &passed {
                 let columns =
                     (0..flow.arity(relation)).filter(|&column| column != last).chain([last]);
@@ -41,7 +47,7 @@ impl Planner<'_> {
             (self.strategy, self.passed) = (Strategy::Blocks, passed);
             return;
         }
-        if is_batch && rules.is_list() {
+        if is_closed && rules.is_list() {
             let relation = rules.clauses[0].head.relation;
             return self.layout.add_primary(
                 relation,
@@ -58,14 +64,19 @@ impl Planner<'_> {
                 reads.entry(relation).or_default().push((literal, self.home(clause, literal)));
             }
         }
+        let (fetched, derived) = if is_batch { Default::default() } else { self.network_homes() };
         for (relation, scores) in rules.set_columns() {
             let reads = reads.remove(&relation).unwrap_or_default();
-            if is_batch && !read_later[relation.0] && self.add_countdown(relation, &reads).is_some()
+            if is_closed
+                && !read_later[relation.0]
+                && self.add_countdown(relation, &reads).is_some()
             {
                 continue;
             }
             let wanted = |column: usize| {
-                reads.iter().filter(|(_, home)| *home == Some(Home::Column(column))).count()
+                let reads = reads.iter().filter(|(_, home)| *home == Some(Home::Column(column)));
+                let count = |votes: &Votes| votes.get(&(relation, column)).copied().unwrap_or(0);
+                (reads.count() + count(&fetched), count(&derived))
             };
             let rank = |&column: &usize| {
                 let is_blind = flow[relation].blind.contains(&column);
@@ -87,7 +98,7 @@ impl Planner<'_> {
             };
             let table = self.layout.add_home(relation, flow[relation].home.unwrap_or(home), last);
             if let Some((edges, [from, to])) =
-                first.filter(|_| is_batch).and_then(|first| rules.key_graph(first))
+                first.filter(|_| is_closed).and_then(|first| rules.key_graph(first))
             {
                 let graph =
                     self.layout.indexes.get(flow, Request::new(edges, &[from], &[to])).index;
@@ -95,6 +106,48 @@ impl Planner<'_> {
                 self.strategy = Strategy::Levels;
             }
         }
+    }
+
+    /// By which columns relations are fetched, and at the homes of which their rows are derived.
+    fn network_homes(&self) -> (Votes, Votes) {
+        let (mut fetched, mut derived) = (Votes::new(), Votes::new());
+        for fetch in self.rules.relations.iter().filter_map(|&it| self.rules.flow[it].fetch) {
+            *fetched.entry((fetch.origin, fetch.column)).or_default() += 1;
+        }
+        for Clause { head, site, .. } in self.rules.clauses {
+            if let Site::Home(term) = site
+                && let Some(column) = head.column_of(*term)
+            {
+                *derived.entry((head.relation, column)).or_default() += 1;
+            }
+        }
+        (fetched, derived)
+    }
+
+    /// Finds where the rows of each fetched relation come from.
+    pub(super) fn add_fetches(&mut self) -> Vec<Fetching> {
+        let (flow, mut fetches) = (self.rules.flow, Vec::new());
+        for &relation in self.rules.relations {
+            let Some(Fetch { wanted, origin, column }) = flow[relation].fetch else { continue };
+            let (wanted, copy) = (self.layout.at(wanted, None), self.layout.at(relation, None));
+            let own = self.layout.tables[copy].columns.clone();
+            let (origin, columns) = if self.rules.relations.contains(&origin) {
+                let table = self.layout.at(origin, Some(Home::Column(column)));
+                (Origin::Table(table), self.layout.tables[table].columns.clone())
+            } else {
+                let found =
+                    self.layout.indexes.get(flow, Request::new(origin, &own[..1], &own[1..]));
+                (Origin::Index(found.index), found.columns)
+            };
+            let place = |column: &usize| columns.iter().position(|other| other == column);
+            fetches.push(Fetching {
+                wanted,
+                copy,
+                origin,
+                places: own.iter().filter_map(place).collect(),
+            });
+        }
+        fetches
     }
 
     /// If a shrinking relation is read only by `forall`s with one key, and its one rule cannot
@@ -158,12 +211,12 @@ impl Planner<'_> {
                 self.layout.tables[table].result = true;
             }
         }
-        for (output, parts) in
-            flow.outputs.iter().enumerate().filter(|_| self.strategy == Strategy::Network)
-        {
+        let is_shown = matches!(self.strategy, Strategy::Network | Strategy::Open);
+        for (output, parts) in flow.shown.iter().enumerate().filter(|_| is_shown) {
             // Parts may overlap. Shown at the home of one column, a shared row is on one node.
             let is_seen = |column: &usize| parts.iter().all(|&it| !flow[it].blind.contains(column));
-            let shared = parts.get(1).and_then(|&part| (0..flow.arity(part)).find(is_seen));
+            let second = parts.get(1).filter(|_| self.strategy == Strategy::Network);
+            let shared = second.and_then(|&part| (0..flow.arity(part)).find(is_seen));
             for &part in parts {
                 if self.layout.primary(part).is_some() {
                     let table = self.layout.at(part, shared.map(Home::Column));

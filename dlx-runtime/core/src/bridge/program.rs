@@ -82,9 +82,9 @@ pub trait AnyParallel: AnyProgram<Inputs: Sync, Domains: Sync> {}
 
 impl<P: AnyProgram<Inputs: Sync, Domains: Sync>> AnyParallel for P {}
 
-/// A program that does not declare `coordinated`, and so can run as nodes.
+/// A program with no `#[barrier]` that does not declare `coordinated`: its nodes never wait.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` declares `#![model(coordinated)]`, so it has no coordination-free nodes"
+    message = "`{Self}` has a `#[barrier]` or declares `#![model(coordinated)]`, so it has no coordination-free nodes"
 )]
 pub trait AnyCoordinationFree: AnyProgram {}
 
@@ -143,10 +143,12 @@ pub trait Compiled {
     const INFO: &'static Info;
     /// How a command explains a row, if the program is marked `#![explain]`.
     const WHY: Option<crate::explain::Why<Self::Program>> = None;
-    /// The plan for `run` and `run_parallel`.
+    /// The plan for `run`, `run_parallel` and `start`.
     const BATCH: &'static Plan;
-    /// The plan for nodes.
+    /// The plan for nodes whose facts live with their values.
     const NODE: &'static Plan;
+    /// The plan for nodes whose facts may lie anywhere.
+    const SCATTERED: &'static Plan = Self::NODE;
 
     /// Makes the struct.
     fn from_inputs(inputs: Self::Inputs) -> Self::Program;
@@ -178,6 +180,16 @@ pub trait Compiled {
     fn fire_batch(domains: &Self::Domains, order: usize, cx: &Context, out: &mut Out);
     /// Runs an order of [`Self::NODE`].
     fn fire_node(domains: &Self::Domains, order: usize, cx: &Context, out: &mut Out);
+
+    /// As [`Self::fire_batch`], and the orders of the stage that only `start` runs.
+    fn fire_start(domains: &Self::Domains, order: usize, cx: &Context, out: &mut Out) {
+        Self::fire_batch(domains, order, cx, out);
+    }
+
+    /// Runs an order of [`Self::SCATTERED`].
+    fn fire_scattered(domains: &Self::Domains, order: usize, cx: &Context, out: &mut Out) {
+        Self::fire_node(domains, order, cx, out);
+    }
 }
 
 /// A program's names and text.

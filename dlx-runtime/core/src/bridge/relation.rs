@@ -60,7 +60,8 @@ impl<C: AnyColumns> Relation<C> {
         match &*self.0 {
             Storage::Encoded(Encoded { rows, dictionaries, index }) => C::find(row, dictionaries)
                 .is_some_and(|ids| {
-                    index.get_or_init(|| Box::new(whole_index(rows))).position_of(&ids).is_some()
+                    let index = || index.get_or_init(|| Box::new(whole_index(rows)));
+                    rows.contains(&ids).unwrap_or_else(|| index().position_of(&ids).is_some())
                 }),
             Storage::Plain(rows) => rows.contains(row),
         }

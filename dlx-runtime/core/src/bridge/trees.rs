@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::store::Rows;
-use crate::values::{Bounds, Column, Dictionary};
+use crate::values::{Bounds, Column, Dictionary, Integers};
 use crate::{AnyColumns, Relation};
 
 /// Evaluates `$body` on the side of a pair that has leaf `$leaf`, renumbered for that side.
@@ -166,8 +166,8 @@ pub trait OutputTree: Default {
 
     /// Takes the next relations of `finished`.
     fn new(with: Self::Dictionaries, finished: &mut Finished) -> Self;
-    /// Makes a row present or absent, and tells whether that was a change.
-    fn set(&mut self, leaf: usize, with: &Self::Dictionaries, ids: &[u32], present: bool) -> bool;
+    /// Replaces one relation with the next of `finished`.
+    fn put(&mut self, leaf: usize, with: &Self::Dictionaries, finished: &mut Finished);
     /// Adds the rows of `other`.
     fn merge(&mut self, other: Self);
 }
@@ -178,9 +178,7 @@ impl OutputTree for () {
 
     fn new((): (), _: &mut Finished) {}
 
-    fn set(&mut self, _: usize, (): &(), _: &[u32], _: bool) -> bool {
-        false
-    }
+    fn put(&mut self, _: usize, (): &(), _: &mut Finished) {}
 
     fn merge(&mut self, (): ()) {}
 }
@@ -193,9 +191,8 @@ impl<C: AnyColumns> OutputTree for Relation<C> {
         Self::encoded(finished.0.next().expect("the plan has rows for each output"), with)
     }
 
-    fn set(&mut self, _: usize, with: &C::Dictionaries, ids: &[u32], present: bool) -> bool {
-        let row = C::decode(ids, with);
-        if present { self.rows_mut().insert(row) } else { self.rows_mut().remove(&row) }
+    fn put(&mut self, _: usize, with: &C::Dictionaries, finished: &mut Finished) {
+        *self = OutputTree::new(with.clone(), finished);
     }
 
     fn merge(&mut self, mut other: Self) {
@@ -216,9 +213,9 @@ impl<L: OutputTree, R: OutputTree> OutputTree for (L, R) {
         (L::new(with.0, finished), R::new(with.1, finished))
     }
 
-    fn set(&mut self, leaf: usize, with: &Self::Dictionaries, ids: &[u32], present: bool) -> bool {
+    fn put(&mut self, leaf: usize, with: &Self::Dictionaries, finished: &mut Finished) {
         let tree = self;
-        descend!(leaf, tree: mut, with: ref => tree.set(leaf, with, ids, present))
+        descend!(leaf, tree: mut, with: ref => tree.put(leaf, with, finished));
     }
 
     fn merge(&mut self, other: Self) {
@@ -263,6 +260,8 @@ pub trait DomainTree {
     fn span(&self, leaf: usize) -> usize;
     /// Sorts pairs by the values of their first ids, and tells whether `<` agrees with that order.
     fn sort_by_value(&self, leaf: usize, pairs: &mut [[u32; 2]]) -> bool;
+    /// A domain's ids as numbers, if its values are integers.
+    fn integers(&self, leaf: usize) -> Option<&dyn Integers>;
     /// The value with an id.
     fn value(&self, leaf: usize, id: u32) -> Self::Value;
     /// The id of a value, or `None` if it is of another domain.
@@ -279,6 +278,10 @@ impl DomainTree for () {
 
     fn sort_by_value(&self, _: usize, _: &mut [[u32; 2]]) -> bool {
         false
+    }
+
+    fn integers(&self, _: usize) -> Option<&dyn Integers> {
+        None
     }
 
     fn value(&self, _: usize, _: u32) {}
@@ -298,6 +301,10 @@ impl<T: Column> DomainTree for Domain<T> {
 
     fn sort_by_value(&self, _: usize, pairs: &mut [[u32; 2]]) -> bool {
         Dictionary::sort_by_value(self, pairs)
+    }
+
+    fn integers(&self, _: usize) -> Option<&dyn Integers> {
+        Dictionary::integers(self)
     }
 
     fn value(&self, _: usize, id: u32) -> T {
@@ -321,6 +328,10 @@ impl DomainTree for Counts {
         DomainTree::sort_by_value(&self.0, leaf, pairs)
     }
 
+    fn integers(&self, leaf: usize) -> Option<&dyn Integers> {
+        DomainTree::integers(&self.0, leaf)
+    }
+
     fn value(&self, leaf: usize, id: u32) -> usize {
         DomainTree::value(&self.0, leaf, id)
     }
@@ -342,6 +353,11 @@ impl<L: DomainTree, R: DomainTree> DomainTree for (L, R) {
     fn sort_by_value(&self, leaf: usize, pairs: &mut [[u32; 2]]) -> bool {
         let tree = self;
         descend!(leaf, tree: ref => tree.sort_by_value(leaf, pairs))
+    }
+
+    fn integers(&self, leaf: usize) -> Option<&dyn Integers> {
+        let tree = self;
+        descend!(leaf, tree: ref => tree.integers(leaf))
     }
 
     fn value(&self, leaf: usize, id: u32) -> Self::Value {

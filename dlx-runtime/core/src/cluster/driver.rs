@@ -39,7 +39,7 @@ pub(super) fn drive<N: Transducer>(
 ) -> Result<(), Halt> {
     let mut timely = Timely::start(mesh)
         .map_err(|error| ClusterError::Setup(format!("cannot start a thread: {error}")))?;
-    let mut driver = Driver { node, codec, mesh, control, post: Post::new(mesh) };
+    let mut driver = Driver { node, codec, mesh, control, post: Post::new(mesh, control.eager) };
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| driver.run(&mut timely)));
     drop(timely);
     outcome.unwrap_or_else(|payload| panic::resume_unwind(payload))

@@ -20,6 +20,7 @@ pub(super) const BATCH: usize = 64 << 10;
 /// One node's batches and accounts, over all stages.
 pub(super) struct Post<'a> {
     mesh: &'a Mesh,
+    window: u64,
     arrived: VecDeque<Batch>,
     /// How many of the first batches of `arrived` have had their credit.
     credited: usize,
@@ -30,9 +31,17 @@ pub(super) struct Post<'a> {
 }
 
 impl<'a> Post<'a> {
-    pub fn new(mesh: &'a Mesh) -> Self {
-        let zeros = vec![0; mesh.nodes()];
-        Self { mesh, arrived: VecDeque::new(), credited: 0, sent: zeros.clone(), owed: zeros }
+    /// With `is_eager`, any batch fills the window, so that tests on small inputs are held back.
+    pub fn new(mesh: &'a Mesh, is_eager: bool) -> Self {
+        let (zeros, window) = (vec![0; mesh.nodes()], if is_eager { 1 } else { WINDOW });
+        Self {
+            mesh,
+            window,
+            arrived: VecDeque::new(),
+            credited: 0,
+            sent: zeros.clone(),
+            owed: zeros,
+        }
     }
 
     pub fn has_mail(&self) -> bool {
@@ -46,7 +55,8 @@ impl<'a> Post<'a> {
     /// Whether the node must wait for credit. If so, it gives all the credit that it can.
     pub fn holds_back(&mut self) -> bool {
         let mesh = self.mesh;
-        let full = |peer: usize| self.sent[peer].saturating_sub(mesh.credit_from(peer)) >= WINDOW;
+        let full =
+            |peer: usize| self.sent[peer].saturating_sub(mesh.credit_from(peer)) >= self.window;
         let held = (0..mesh.nodes()).any(|peer| peer != mesh.node() && full(peer));
         if held {
             self.credit_first(self.arrived.len());
@@ -58,7 +68,7 @@ impl<'a> Post<'a> {
         for batch in self.arrived.range(self.credited.min(count)..count) {
             let owed = &mut self.owed[batch.from];
             *owed += batch.bytes.len() as u64;
-            if *owed >= WINDOW / 16 {
+            if *owed >= self.window / 16 {
                 self.mesh.give_credit(batch.from, std::mem::take(owed));
             }
         }

@@ -30,6 +30,8 @@ pub(crate) struct Database {
     pub(super) reductions: Vec<Reductions>,
     pub(super) constants: Vec<u32>,
     pub(super) threads: usize,
+    /// The relations that no stage releases.
+    held: &'static [usize],
 }
 
 impl Database {
@@ -47,11 +49,17 @@ impl Database {
             reductions: Vec::new(),
             constants,
             threads,
+            held: &[],
         };
         for (&relation, rows) in plan.inputs.iter().zip(inputs) {
             database.publish(relation, rows);
         }
         database
+    }
+
+    /// Keeps these relations after the last stage of `run` that needs them.
+    pub(crate) fn holding(self, held: &'static [usize]) -> Self {
+        Self { held, ..self }
     }
 
     /// Readies a stage.
@@ -82,7 +90,9 @@ impl Database {
     pub(crate) fn advance(&mut self, number: usize, grown: bool) -> usize {
         let stage = &self.plan.stages[number];
         let Some(repeat) = stage.repeat.as_ref().filter(|_| grown) else {
-            stage.releases.iter().for_each(|&relation| _ = self.take(relation));
+            let held = self.held;
+            let released = stage.releases.iter().filter(|it| held.binary_search(it).is_err());
+            released.for_each(|&relation| _ = self.take(relation));
             return number + 1;
         };
         for &(previous, next) in repeat.estimates {
@@ -92,18 +102,29 @@ impl Database {
         repeat.back_to
     }
 
-    /// The rows of each output of a batch plan.
-    pub(crate) fn into_outputs(mut self) -> Vec<Rows> {
+    /// The rows of each output of a batch plan, and none for those that are `left_out`.
+    pub(crate) fn take_outputs(&mut self, left_out: &[usize]) -> Vec<Rows> {
         let outputs = self.plan.outputs;
-        let rows = |(i, &relation): (usize, &usize)| match outputs[i + 1..].contains(&relation) {
-            true => self.relations[relation].rows.clone(),
-            false => self.take(relation),
+        let rows = |(i, &relation): (usize, &usize)| {
+            if left_out.contains(&i) {
+                Rows::default()
+            } else if outputs[i + 1..].contains(&relation) || self.held.contains(&relation) {
+                self.relations[relation].rows.clone()
+            } else {
+                self.take(relation)
+            }
         };
         outputs.iter().enumerate().map(rows).collect()
     }
 
+    /// How many rows it has besides those of the inputs.
+    pub(crate) fn derived_rows(&self) -> usize {
+        let derived = (0..self.relations.len()).filter(|it| !self.plan.inputs.contains(it));
+        derived.map(|relation| self.relations[relation].rows.len()).sum()
+    }
+
     /// Removes a relation's rows, and drops all that was made from them.
-    fn take(&mut self, relation: usize) -> Rows {
+    pub(crate) fn take(&mut self, relation: usize) -> Rows {
         for &index in self.plan.relations[relation].indexes {
             self.indexes[index].take();
         }

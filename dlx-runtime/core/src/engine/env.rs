@@ -4,7 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::database::{Finished, LazyIndex};
 use super::reduce::Reduced;
-use super::{Arrangement, ConditionPlan, Database, Host, IndexRead, StagePlan, View, Watch};
+use super::{
+    Arrangement, ConditionPlan, Database, Host, IndexRead, StagePlan, TablePlan, View, Watch,
+};
 use crate::store::{BitSet, Condition, Filter, Index, IndexSpec, Indexes, Rows};
 
 /// What a node is responsible for.
@@ -78,6 +80,12 @@ impl<'a> Env<'a> {
             }
         };
         Filter(view.conditions.iter().filter_map(resolve).collect())
+    }
+
+    /// The domain at each place of a table's rows.
+    #[inline]
+    pub(crate) fn domains(&self, table: &TablePlan) -> impl Iterator<Item = usize> + use<> {
+        self.database.plan.domains(table)
     }
 
     /// A number above every id in a column.

@@ -6,7 +6,7 @@ use super::{Context, Out};
 use crate::bridge::{Codes, DomainTree, InputTree};
 use crate::bridge::{Compiled, Fire};
 use crate::spread::spread;
-use crate::values::Numbering;
+use crate::values::{Integers, Numbering};
 use crate::{AnyParallel, AnyProgram};
 
 /// A program's inputs, dictionaries and joins.
@@ -24,6 +24,7 @@ pub(crate) trait Host {
     fn truncate(&mut self, input: usize, len: usize);
     fn constants(&self) -> Vec<u32>;
     fn span(&self, domain: usize) -> usize;
+    fn integers(&self, domain: usize) -> Option<&dyn Integers>;
     fn sort_by_value(&self, domain: usize, pairs: &mut [[u32; 2]]) -> bool;
     fn fire(&self, order: usize, cx: &Context, out: &mut Out);
 }
@@ -104,6 +105,10 @@ impl<P: AnyProgram> Host for Instance<P> {
 
     fn span(&self, domain: usize) -> usize {
         self.dictionaries().span(domain)
+    }
+
+    fn integers(&self, domain: usize) -> Option<&dyn Integers> {
+        self.dictionaries().integers(domain)
     }
 
     fn sort_by_value(&self, domain: usize, pairs: &mut [[u32; 2]]) -> bool {

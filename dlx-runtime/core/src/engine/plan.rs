@@ -22,8 +22,35 @@ pub struct Plan {
     pub inputs: &'static [usize],
     /// In a batch plan, the relation of each output. A node's tables report their own.
     pub outputs: &'static [usize],
-    /// In a node plan, the table of the last stage that takes each input's updates.
+    /// The table of the last stage that takes each input's updates.
     pub updates: &'static [Option<usize>],
+    /// How `start` gets to that stage, in a batch plan.
+    pub opening: Opening,
+}
+
+impl Plan {
+    /// The domain at each place of a table's rows.
+    #[inline]
+    pub(crate) fn domains(&self, table: &TablePlan) -> impl Iterator<Item = usize> + use<> {
+        let domains = self.relations[table.relation].domains;
+        table.columns.iter().map(move |&column| domains[column])
+    }
+
+    /// Whether a stage is part of an alternating fixpoint.
+    pub(crate) fn is_repeated(&self, stage: usize) -> bool {
+        let mut repeats = self.stages[stage..].iter().filter_map(|it| it.repeat.as_ref());
+        repeats.any(|repeat| repeat.back_to <= stage)
+    }
+}
+
+/// How the stage of [`Strategy::Open`] takes over from those of `run`.
+pub struct Opening {
+    /// The stages whose work it does itself.
+    pub skips: &'static [usize],
+    /// The finished relations that it needs, and which are therefore not released.
+    pub holds: &'static [usize],
+    /// Each table that goes on from the rows of a finished relation, and that relation.
+    pub resumes: &'static [(usize, usize)],
 }
 
 /// A relation.
@@ -74,6 +101,8 @@ pub struct StagePlan {
     pub tables: &'static [TablePlan],
     /// The indexes that those tables may get.
     pub secondaries: &'static [SecondaryPlan],
+    /// The tables that are filled on request.
+    pub fetches: &'static [FetchPlan],
     /// The clauses that derive them.
     pub clauses: Range<usize>,
     /// The routines that read finished relations alone.
@@ -97,6 +126,29 @@ pub enum Strategy {
     Blocks,
     /// As `Worklist`, on several nodes, with rows going by their tables' routes.
     Network,
+    /// As `Worklist`, for all that depends on an input that takes updates. Only `start` runs it.
+    Open,
+}
+
+/// A copy of those rows of a relation, from any node, whose keys this node wants.
+pub struct FetchPlan {
+    /// The table of the keys.
+    pub wanted: usize,
+    /// The table of the rows.
+    pub copy: usize,
+    /// Where the home of a key has its rows, with the key first.
+    pub origin: Origin,
+    /// For each place of the copy, the place there.
+    pub places: &'static [usize],
+}
+
+/// Where a fetch finds rows.
+#[derive(Clone, Copy)]
+pub enum Origin {
+    /// In an index of a finished relation.
+    Index(usize),
+    /// In a growing table.
+    Table(usize),
 }
 
 /// The end of an alternating fixpoint's iteration.
@@ -125,9 +177,11 @@ pub struct TablePlan {
     pub secondaries: &'static [usize],
     /// The routines that its delta sets off, in order.
     pub triggers: &'static [usize],
+    /// The fetches whose keys it has, or whose origin it is.
+    pub fetches: &'static [usize],
     /// Whether its rows become the finished relation.
     pub result: bool,
-    /// In a node plan, the output that shows its rows.
+    /// On a node, the output that shows its rows.
     pub output: Option<usize>,
 }
 
@@ -139,7 +193,7 @@ impl TablePlan {
     /// Whether anything reads its delta.
     pub(crate) fn has_delta(&self) -> bool {
         let readers = self.feeds.len() + self.secondaries.len() + self.triggers.len();
-        readers > 0 || self.output.is_some()
+        readers + self.fetches.len() > 0 || self.output.is_some()
     }
 
     pub(crate) fn is_replica(&self) -> bool {

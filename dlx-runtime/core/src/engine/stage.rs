@@ -21,7 +21,9 @@ pub(crate) fn solve(
     let env = Env { stage, database, host, scope: None, watch };
     let parts = match stage.strategy {
         Strategy::Blocks => blocks::solve(&env),
-        Strategy::Worklist | Strategy::Levels | Strategy::Network => worklist(&env),
+        Strategy::Worklist | Strategy::Levels | Strategy::Network | Strategy::Open => {
+            worklist(&env)
+        }
     };
     watch.verdict()?;
     database.finish(stage, parts);

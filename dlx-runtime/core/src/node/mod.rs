@@ -1,26 +1,29 @@
 //! The paper's transducers: a program's share of the work, as a state machine with no I/O.
+//!
+//! A [`Node`] only turns values into ids and back. All else is done by its [`Machine`], which is
+//! compiled once for all programs.
 
+mod fetch;
 mod homes;
+mod machine;
 mod message;
+mod outbox;
 mod router;
 mod shards;
+mod views;
+mod wire;
 
-pub(crate) use homes::Homes;
+pub(crate) use homes::{Homes, Typed};
+use machine::{Machine, Pace, World};
 pub use message::Message;
-use router::{Outgoing, Router};
 pub use shards::{ShardError, into_nodes, merge, shards};
+use views::Report;
 
-use crate::bridge::Compiled;
-use crate::engine::{
-    Database, Env, Host, Instance, Scope, Seeds, Shard, StagePlan, Strategy, Watch, load, solve,
-};
+use crate::bridge::{Compiled, Finished, OutputTree};
+use crate::engine::{Database, Host, Instance, Plan, Watch, load};
 use crate::placement::Locator;
-use crate::store::{Indexes, TableKind};
-use crate::{AnyColumns, AnyPlaced, AnyProgram, Control, Placement, Stopped};
-
-/// How many deltas and seeds one call of [`Node::work`] takes, and how many messages end it sooner.
-const SLICE_CALLS: usize = 256;
-const SLICE_MESSAGES: usize = 8192;
+use crate::store::Rows;
+use crate::{AnyColumns, AnyPlaced, AnyProgram, Control, Hashed, Placement, Stopped};
 
 /// Messages, each with the node that it is for.
 type Addressed<V> = Vec<(usize, Message<V>)>;
@@ -51,31 +54,29 @@ impl<P: AnyProgram<Value: std::fmt::Debug, Row: std::fmt::Debug>> std::fmt::Debu
 pub struct Node<P: AnyProgram> {
     host: Instance<P>,
     locator: Box<dyn Locator<P>>,
-    index: usize,
+    machine: Machine,
     input_rows: usize,
-    database: Database,
-    stage: usize,
-    /// `None` between stages, and after the last.
-    open: Option<Open>,
     /// Taken apart during a step.
     output: Option<P::Answer>,
-    /// The table and the plain row of each update that the next step applies.
-    updates: Vec<(usize, Vec<u32>)>,
+    /// What tests give a node so that small inputs take the paths of large ones.
+    eager: Option<Control>,
 }
 
 impl<P: AnyProgram> std::fmt::Debug for Node<P> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         f.debug_struct("Node")
             .field("program", &P::INFO.name)
-            .field("index", &self.index)
+            .field("index", &self.machine.index)
             .finish_non_exhaustive()
     }
 }
 
-/// A stage that is running.
-struct Open {
-    shard: Shard,
-    seeds: Seeds,
+/// How a node is to be built.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Setup {
+    /// Whether [`shards`] has cut its shard, which then needs no check under the hash.
+    pub(crate) is_cut_here: bool,
+    pub(crate) is_eager: bool,
 }
 
 impl<P: AnyProgram> Node<P> {
@@ -84,60 +85,95 @@ impl<P: AnyProgram> Node<P> {
     where
         P: AnyPlaced<K>,
     {
-        let (locator, plan) = (P::locator(placement), P::Code::NODE);
-        let watch = Watch::new(None, &[]);
-        let mut host = Instance::new(shard, P::Code::fire_node);
-        let inputs = load(&mut host, plan, 1, &watch);
-        shards::check(&Homes::new(&*locator, host.dictionaries(), index), &inputs)?;
-        let input_rows = inputs.iter().map(|rows| rows.len()).sum();
-        let database = Database::new(plan, host.constants(), inputs, 1);
-        let output = Some(P::Code::from_outputs(P::Outputs::default()));
-        let mut node = Self {
-            host,
-            locator,
-            index,
-            input_rows,
-            database,
-            stage: 0,
-            open: None,
-            output,
-            updates: Vec::new(),
-        };
-        node.open();
-        Ok(node)
+        Self::with_setup(shard, placement, index, Setup::default())
     }
 
-    /// The only node of a network, at its fixpoint.
+    /// The same, for tests: small inputs take the paths of large ones.
+    pub fn eager<K>(shard: P, placement: &Placement<K>, index: usize) -> Result<Self, ShardError>
+    where
+        P: AnyPlaced<K>,
+    {
+        Self::with_setup(shard, placement, index, Setup { is_cut_here: false, is_eager: true })
+    }
+
+    pub(crate) fn with_setup<K>(
+        shard: P,
+        placement: &Placement<K>,
+        index: usize,
+        setup: Setup,
+    ) -> Result<Self, ShardError>
+    where
+        P: AnyPlaced<K>,
+    {
+        let (plan, fire) = P::node_code();
+        Self::build(Instance::new(shard, fire), plan, P::locator(placement), index, setup)
+    }
+
+    /// The only node of a network, at its fixpoint. It runs the plan of `run`.
     pub fn start(program: P) -> Self
     where
-        P: AnyPlaced<crate::Hashed>,
+        P: AnyPlaced<Hashed>,
     {
+        Self::start_with(program, false)
+    }
+
+    /// The same. With `is_eager`, small inputs take the paths of large ones.
+    pub fn start_with(program: P, is_eager: bool) -> Self
+    where
+        P: AnyPlaced<Hashed>,
+    {
+        let (host, setup) =
+            (Instance::new(program, P::Code::fire_start), Setup { is_cut_here: true, is_eager });
         let mut node =
-            Self::new(program, &Placement::hashed(1), 0).expect("one node holds every row");
-        node.advance([], &Watch::new(None, &[]), Outgoing::silent(), false);
+            Self::build(host, P::Code::BATCH, P::locator(&Placement::hashed(1)), 0, setup)
+                .expect("one node holds every row");
+        let finished = &mut Finished(node.machine.finished_outputs().into_iter());
+        let dictionaries = P::Code::output_dictionaries(node.host.dictionaries());
+        node.output = Some(P::Code::from_outputs(OutputTree::new(dictionaries, finished)));
+        node.advance(Vec::new(), None, Pace::Fixpoint, false);
         node
+    }
+
+    fn build(
+        mut host: Instance<P>,
+        plan: &'static Plan,
+        locator: Box<dyn Locator<P>>,
+        index: usize,
+        setup: Setup,
+    ) -> Result<Self, ShardError> {
+        let inputs = load(&mut host, plan, 1, &Watch::new(None, &[]));
+        let atlas = Typed(&*locator, host.dictionaries());
+        shards::check(&Homes::new(&atlas, plan, index), P::INFO, &inputs, setup)?;
+        let input_rows = inputs.iter().map(Rows::len).sum();
+        let database = Database::new(plan, host.constants(), inputs, 1).holding(plan.opening.holds);
+        let machine = Machine::new(database, index, locator.nodes());
+        let output = Some(P::Code::from_outputs(P::Outputs::default()));
+        let eager = setup.is_eager.then(|| Control::new().eager());
+        let mut node = Self { host, locator, machine, input_rows, output, eager };
+        node.drive(None, &mut |machine, world, _| machine.open(world));
+        Ok(node)
     }
 
     /// Reads messages and runs to the local fixpoint.
     pub fn step(&mut self, inbox: impl IntoIterator<Item = Message<P::Value>>) -> Step<P> {
-        self.advance(inbox, &Watch::new(None, &[]), Outgoing::reporting(), false)
+        // The user's iterator runs before the node is taken apart.
+        self.advance(inbox.into_iter().collect(), None, Pace::Fixpoint, true)
     }
 
     /// Reads messages and does a bounded slice of work. After an error the node is of no use.
     pub fn work(
         &mut self,
-        inbox: impl IntoIterator<Item = Message<P::Value>>,
+        inbox: Vec<Message<P::Value>>,
         control: &Control,
     ) -> Result<Addressed<P::Value>, Stopped> {
         let watch = Watch::new(Some(control), P::INFO.rules);
-        let step = self.advance(inbox, &watch, Outgoing::silent(), true);
+        let step = self.advance(inbox, Some(&watch), Pace::Slice, false);
         watch.verdict().map(|()| step.send)
     }
 
-    /// Whether the node is short of its local fixpoint.
+    /// Whether the node is short of its local fixpoint, or has yet to step in this stage.
     pub fn has_work(&self) -> bool {
-        let is_busy = |open: &Open| !open.seeds.is_drained() || !open.shard.is_settled();
-        self.open.as_ref().is_some_and(is_busy) || !self.updates.is_empty()
+        self.machine.has_work()
     }
 
     /// Queues the insertion into a growing input, or the deletion from a shrinking one, of a row.
@@ -147,25 +183,17 @@ impl<P: AnyProgram> Node<P> {
         row: &C::Values,
         dictionaries: impl FnOnce(&P::Domains) -> C::Dictionaries,
     ) {
-        let table = self.database.plan.updates[input].expect("the input takes updates");
-        let ids = C::intern(row, &dictionaries(self.host.dictionaries()));
-        let columns = self.stage_plan().tables[table].columns;
-        let row = if columns.is_empty() {
-            ids
-        } else {
-            columns.iter().map(|&column| ids[column]).collect()
-        };
-        self.updates.push((table, row));
+        self.machine.update(input, C::intern(row, &dictionaries(self.host.dictionaries())));
     }
 
     /// The node's share of the outputs so far.
     pub fn view(&self) -> &P::Answer {
-        self.output.as_ref().expect("dlx: this node is unusable, because a step of it panicked")
+        self.output.as_ref().expect(UNUSABLE)
     }
 
     /// The node's share of the outputs.
     pub fn into_output(self) -> P::Answer {
-        self.view().clone()
+        self.output.expect(UNUSABLE)
     }
 
     /// The rows of its shard.
@@ -175,121 +203,86 @@ impl<P: AnyProgram> Node<P> {
 
     /// The rows of its shard, and the rows that it has derived or been sent, each copy counted.
     pub fn stored_rows(&self) -> usize {
-        let Some(open) = &self.open else { return self.input_rows };
-        let tables = open.shard.tables.iter().zip(self.stage_plan().tables);
-        let growing = tables.filter(|(_, plan)| !plan.kind.shrinks());
-        self.input_rows + growing.map(|(table, _)| table.len()).sum::<usize>()
+        self.input_rows + self.machine.derived_rows()
     }
 
-    /// Ends the stage, once no node has work and no message is in flight. Tells whether an
+    /// Whether anything follows once all nodes are idle.
+    pub(crate) fn has_next_stage(&self) -> bool {
+        self.machine.has_next_stage()
+    }
+
+    /// Ends the stage, once no node has work and no message is in flight, and begins the next.
+    /// `false` if there is none.
+    pub fn end_stage(&mut self) -> bool {
+        assert!(!self.has_work(), "dlx: a stage cannot end before every node has stepped in it");
+        self.decide(&Machine::end_stage)
+    }
+
+    /// The first half of that, for a driver that has its own way to count votes. Tells whether an
     /// estimate has grown here.
     pub fn close_stage(&mut self) -> bool {
-        let Some(open) = self.open.take() else { return false };
-        let (stage, watch) = (self.stage_plan(), Watch::new(None, &[]));
-        let env =
-            Env { stage, database: &self.database, host: &self.host, scope: None, watch: &watch };
-        let parts = open.shard.into_parts(&env, |_, word| word.bits);
-        self.database.finish(stage, vec![parts]);
-        stage.repeat.as_ref().is_some_and(|repeat| self.database.has_grown(repeat))
+        self.decide(&Machine::close_stage)
     }
 
-    /// Begins the next stage, given whether an estimate has grown anywhere. `false` if there is none.
+    /// The second half, given whether an estimate has grown anywhere.
     pub fn open_stage(&mut self, grown: bool) -> bool {
-        if self.stage < self.database.plan.stages.len() {
-            self.stage = self.database.advance(self.stage, grown);
-            self.open();
-        }
-        self.open.is_some()
+        self.decide(&|machine, world| machine.open_stage(world, grown))
     }
 
-    fn stage_plan(&self) -> &'static StagePlan {
-        &self.database.plan.stages[self.stage]
-    }
-
-    /// Solves the stages that need no other node, and opens the first that does.
-    fn open(&mut self) {
-        let watch = Watch::new(None, &[]);
-        while let Some(stage) = self.database.plan.stages.get(self.stage) {
-            if stage.strategy == Strategy::Network {
-                self.database.begin(stage);
-                let env = Env {
-                    stage,
-                    database: &self.database,
-                    host: &self.host,
-                    scope: None,
-                    watch: &watch,
-                };
-                self.open = Some(Open { shard: Shard::new(&env), seeds: Seeds::new(&env) });
-                return self.show_starts();
-            }
-            solve(stage, &mut self.database, &self.host, &watch)
-                .expect("only a control stops a run");
-            self.stage = self.database.advance(self.stage, false);
-        }
-    }
-
-    /// Puts in the view the rows that the stage's shrinking outputs start with.
-    fn show_starts(&mut self) {
-        self.with_router(&Watch::new(None, &[]), Outgoing::silent(), |env, _, router| {
-            for (number, table) in env.stage.tables.iter().enumerate() {
-                if let (TableKind::Survivors { start }, Some(_)) = (table.kind, table.output) {
-                    env.index(start).for_each(|_, row| router.show(number, row, true));
-                }
-            }
-        });
+    fn decide(&mut self, change: &dyn Fn(&mut Machine, World) -> bool) -> bool {
+        let mut answer = false;
+        self.drive(None, &mut |machine, world, _| answer = change(machine, world));
+        answer
     }
 
     fn advance(
         &mut self,
-        inbox: impl IntoIterator<Item = Message<P::Value>>,
-        watch: &Watch,
-        outgoing: Outgoing<P>,
-        sliced: bool,
+        mut inbox: Vec<Message<P::Value>>,
+        watch: Option<&Watch>,
+        pace: Pace,
+        reports_facts: bool,
     ) -> Step<P> {
-        // The user's iterator runs before the node is taken apart.
-        let inbox: Vec<_> = inbox.into_iter().collect();
-        let updates = std::mem::take(&mut self.updates);
-        self.with_router(watch, outgoing, |env, Open { shard, seeds }, router| {
-            router.receive(env, shard, inbox);
-            for (table, row) in updates {
-                router.update(env, shard, table, row);
+        let mut step = Step { send: Vec::new(), inserted: Vec::new(), deleted: Vec::new() };
+        self.drive(watch, &mut |machine, world, domains| {
+            let mut letters = Vec::new();
+            for message in std::mem::take(&mut inbox) {
+                letters.push(message.open(domains));
             }
-            for calls in 0.. {
-                let is_enough = sliced && (calls >= SLICE_CALLS || router.sent() >= SLICE_MESSAGES);
-                if is_enough || watch.is_halted() {
-                    break;
-                } else if !shard.is_settled() {
-                    shard.step(env, router);
-                } else if !seeds.is_drained() {
-                    shard.seed(env, seeds, router);
-                } else {
-                    break;
+            let report: Report = &mut |output, row, present| {
+                if let Some(port) = P::INFO.outputs[output].port {
+                    let facts = if present { &mut step.inserted } else { &mut step.deleted };
+                    facts.push(P::Code::fact(domains, port, row));
                 }
+            };
+            for (to, letter) in machine.step(world, letters, pace, reports_facts.then_some(report))
+            {
+                step.send.push((to, Message::seal(letter, domains)));
             }
-            shard.report(watch);
-        })
-    }
-
-    fn with_router(
-        &mut self,
-        watch: &Watch,
-        outgoing: Outgoing<P>,
-        work: impl FnOnce(&Env, &mut Open, &mut Router<P>),
-    ) -> Step<P> {
-        self.view();
-        let Some((open, output)) =
-            self.open.as_mut().and_then(|open| Some((open, self.output.take()?)))
-        else {
-            return outgoing.step;
-        };
-        let stage = &self.database.plan.stages[self.stage];
-        let homes = Homes::new(&*self.locator, self.host.dictionaries(), self.index);
-        let scope = (homes.nodes() > 1).then_some(&homes as &dyn Scope);
-        let env = Env { stage, database: &self.database, host: &self.host, scope, watch };
-        let mut router = Router::new(&homes, self.stage, P::Code::into_outputs(output), outgoing);
-        work(&env, open, &mut router);
-        let (outputs, step) = router.finish();
-        self.output = Some(P::Code::from_outputs(outputs));
+        });
         step
     }
+
+    /// Runs the machine. Meanwhile the output lets go of the views, so that they change in place.
+    fn drive(&mut self, watch: Option<&Watch>, work: Work<P::Domains>) {
+        let mut outputs = P::Code::into_outputs(self.output.take().expect(UNUSABLE));
+        let domains = self.host.dictionaries();
+        let dictionaries = P::Code::output_dictionaries(domains);
+        let mut put = |output, rows| {
+            outputs.put(output, &dictionaries, &mut Finished(vec![rows].into_iter()));
+        };
+        for output in self.machine.views.outputs() {
+            put(output, Rows::default());
+        }
+        let (own, atlas) = (Watch::new(self.eager.as_ref(), &[]), Typed(&*self.locator, domains));
+        let world = World { host: &self.host, atlas: &atlas, watch: watch.unwrap_or(&own) };
+        work(&mut self.machine, world, domains);
+        for output in self.machine.views.outputs() {
+            put(output, self.machine.views.rows(output));
+        }
+        self.output = Some(P::Code::from_outputs(outputs));
+    }
 }
+
+type Work<'a, D> = &'a mut dyn FnMut(&mut Machine, World, &D);
+
+const UNUSABLE: &str = "dlx: this node is unusable, because a step of it panicked";

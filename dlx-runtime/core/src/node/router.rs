@@ -1,234 +1,153 @@
-//! Where a node's rows go: into messages, and into its view.
+//! Where a node's rows go: into its tables, to other nodes, and into its view.
 
-use hashbrown::HashSet;
-
-use super::{Homes, Message, Step};
-use crate::AnyProgram;
-use crate::bridge::Compiled;
-use crate::bridge::{DomainTree, OutputTree};
-use crate::engine::{Env, Exchange, Route, Scope, Shard, TablePlan};
-use crate::placement::Basis;
-use crate::store::{Buffer, Word, pack, unpack};
-
-/// What a step has to tell its caller so far.
-pub(super) struct Outgoing<P: AnyProgram> {
-    pub(super) step: Step<P>,
-    reports_facts: bool,
-}
-
-impl<P: AnyProgram> Outgoing<P> {
-    pub(super) fn reporting() -> Self {
-        Self { reports_facts: true, ..Self::silent() }
-    }
-
-    pub(super) fn silent() -> Self {
-        Self {
-            step: Step { send: Vec::new(), inserted: Vec::new(), deleted: Vec::new() },
-            reports_facts: false,
-        }
-    }
-}
+use super::Homes;
+use super::fetch::Fetches;
+use super::message::FOREIGN;
+use super::outbox::Outbox;
+use super::views::{Report, Views};
+use super::wire::Packer;
+use crate::engine::{Env, Exchange, Route, Shard, TablePlan};
+use crate::store::{Buffer, Word, pack, plain_rows};
 
 /// The [`Exchange`] of one step of a node.
-pub(super) struct Router<'a, P: AnyProgram> {
-    homes: &'a Homes<'a, P>,
-    stage: usize,
-    tables: &'static [TablePlan],
-    outputs: P::Outputs,
-    dictionaries: <P::Outputs as OutputTree>::Dictionaries,
-    outgoing: Outgoing<P>,
-    /// The rows sent in this step, so that each goes once however often it is derived.
-    sent: HashSet<Sent>,
-    nodes: Vec<usize>,
-    ids: Vec<u32>,
+pub(super) struct Router<'a, 'r> {
+    pub(super) env: &'a Env<'a>,
+    pub(super) homes: &'a Homes<'a>,
+    pub(super) outbox: &'a mut Outbox,
+    pub(super) fetches: &'a mut Fetches,
+    pub(super) packer: &'a mut Packer,
+    pub(super) views: &'a mut Views,
+    pub(super) report: Option<Report<'r>>,
+    /// Scratch space for the rows that other nodes hold.
+    pub(super) leaving: Buffer,
 }
 
-/// A row that has been sent: its table, and its ids.
-#[derive(PartialEq, Eq, Hash)]
-enum Sent {
-    Narrow(u32, [u32; 3]),
-    Wide(u32, Box<[u32]>),
-}
-
-impl Sent {
-    fn new(table: usize, row: &[u32]) -> Self {
-        match row.len() {
-            ..=3 => Self::Narrow(
-                table as u32,
-                std::array::from_fn(|i| row.get(i).copied().unwrap_or(0)),
-            ),
-            _ => Self::Wide(table as u32, row.into()),
-        }
-    }
-}
-
-impl<'a, P: AnyProgram> Router<'a, P> {
-    pub(super) fn new(
-        homes: &'a Homes<'a, P>,
-        stage: usize,
-        outputs: P::Outputs,
-        outgoing: Outgoing<P>,
-    ) -> Self {
-        let dictionaries = P::Code::output_dictionaries(homes.domains);
-        let tables = P::Code::NODE.stages[stage].tables;
-        let (sent, nodes, ids) = Default::default();
-        Self { homes, stage, tables, outputs, dictionaries, outgoing, sent, nodes, ids }
+impl Router<'_, '_> {
+    /// About how many ids the step has to send so far.
+    pub(super) fn outgoing(&self) -> usize {
+        self.outbox.ids() + self.packer.cells()
     }
 
-    pub(super) fn sent(&self) -> usize {
-        self.outgoing.step.send.len()
-    }
-
-    pub(super) fn finish(self) -> (P::Outputs, Step<P>) {
-        (self.outputs, self.outgoing.step)
-    }
-
-    /// Applies messages.
-    pub(super) fn receive(&mut self, env: &Env, shard: &mut Shard, inbox: Vec<Message<P::Value>>) {
-        if inbox.is_empty() {
-            return;
+    /// Applies plain rows that another node has sent.
+    pub(super) fn receive(&mut self, shard: &mut Shard, from: usize, table: usize, rows: &[u32]) {
+        let (env, plan) = (self.env, &self.env.stage.tables[table]);
+        let mut fetches = plan.fetches.iter().copied();
+        if let Some(fetch) = fetches.find(|&fetch| env.stage.fetches[fetch].wanted == table) {
+            assert!(from < self.homes.nodes, "{FOREIGN}");
+            return self.fetches.answer(
+                (env, self.homes),
+                (shard, self.packer),
+                fetch,
+                (from, rows),
+            );
         }
-        let mut rows = vec![Buffer::default(); self.tables.len()];
-        for message in inbox {
-            self.intern(&message)
-                .expect("dlx: a node was given a message of another program or stage");
-            let table = message.table as usize;
-            push_row(&self.ids, self.tables[table].format().packed, &mut rows[table]);
-        }
-        for (table, ids) in rows.iter().enumerate() {
-            shard.absorb(env, table, ids);
-        }
+        let is_copy = env.stage.fetches.iter().any(|fetch| fetch.copy == table);
+        assert!(is_copy || plan.route != Route::Here, "{FOREIGN}");
+        shard.absorb(env, table, &formatted(plan, rows));
     }
 
     /// Routes an update as if a rule had derived it.
-    pub(super) fn update(&mut self, env: &Env, shard: &mut Shard, table: usize, row: Vec<u32>) {
-        let mut ids = Buffer::default();
-        if self.send(table, &row) {
-            push_row(&row, self.tables[table].format().packed, &mut ids);
-        }
-        shard.absorb(env, table, &ids);
+    pub(super) fn update(&mut self, shard: &mut Shard, table: usize, row: &[u32]) {
+        let mut ids = formatted(&self.env.stage.tables[table], row);
+        self.route(table, &mut ids);
+        shard.absorb(self.env, table, &ids);
     }
 
-    /// Makes a row of a table present or absent in the view, if this node is one that shows it.
-    pub(super) fn show(&mut self, table: usize, row: &[u32], present: bool) {
-        let plan = &self.tables[table];
-        let Some(output) = plan.output else { return };
-        if self.homes.nodes() > 1 && !self.shows(plan, row) {
-            return;
-        }
-        self.ids.resize(row.len(), 0);
-        plan.columns.iter().zip(row).for_each(|(&column, &id)| self.ids[column] = id);
-        let changed = self.outputs.set(output, &self.dictionaries, &self.ids, present);
-        let info = &P::INFO.outputs[output];
-        if let Some(port) = info.port.filter(|_| changed && self.outgoing.reports_facts) {
-            let Step { inserted, deleted, .. } = &mut self.outgoing.step;
-            if present { inserted } else { deleted }.push(P::Code::fact(
-                self.homes.domains,
-                port,
-                &self.ids,
-            ));
+    /// Ends a call of the shard.
+    #[inline]
+    pub(super) fn settle(&mut self, shard: &mut Shard) {
+        if !self.env.stage.fetches.is_empty() {
+            self.fetches.settle((self.env, self.homes), shard, self.packer);
         }
     }
 
-    /// A node shows a row only where every change to it arrives, and under the hash only one does.
-    fn shows(&self, plan: &TablePlan, row: &[u32]) -> bool {
-        match (plan.route, domains::<P>(plan).next()) {
-            (_, None) if self.homes.basis == Basis::Hash => self.homes.me == 0,
-            (Route::Fact { input, .. }, _) => self.homes.owns(input, row),
-            (_, Some(domain)) => self.homes.is_home(domain, row[0]),
-            (_, None) => true,
-        }
+    /// Ends the step.
+    pub(super) fn flush(&mut self, shard: &Shard) {
+        self.outbox.flush(self.env, self.homes, shard, self.packer);
     }
 
-    /// Puts the ids of a message's row in `self.ids`, unless it fits no table.
-    fn intern(&mut self, message: &Message<P::Value>) -> Option<()> {
-        let plan = self.tables.get(message.table as usize)?;
-        let fits =
-            message.stage as usize == self.stage && message.values.len() == plan.columns.len();
-        (fits && plan.route != Route::Here).then_some(())?;
-        self.ids.clear();
-        for (domain, value) in domains::<P>(plan).zip(&message.values) {
-            self.ids.push(self.homes.domains.intern(domain, value)?);
-        }
-        self.ids.resize(self.ids.len().max(1), 0);
-        Some(())
-    }
-
-    /// Sends a plain row to the other nodes that hold it, and tells whether this one does.
-    fn send(&mut self, table: usize, row: &[u32]) -> bool {
-        let (homes, plan, nodes) = (self.homes, &self.tables[table], &mut self.nodes);
-        nodes.clear();
-        match plan.route {
-            Route::Here => return true,
-            Route::Place(_) => homes.of_values(domains::<P>(plan).take(1), row, nodes),
-            Route::Everywhere => nodes.extend(0..homes.nodes()),
-            Route::EveryValue => homes.of_values(domains::<P>(plan), row, nodes),
-            Route::Fact { input, places } => {
-                self.ids.clear();
-                self.ids.extend(places.iter().map(|&place| row[place]));
-                homes.owners(input, &self.ids, nodes);
+    /// Keeps the rows or entries whose first id has its home here, and puts others in `leaving`.
+    fn divide_by_key(&mut self, plan: &TablePlan, domain: usize, ids: &mut Buffer) {
+        let (homes, stride) = (self.homes, plan.format().stride());
+        let (mut kept, mut last, mut nodes) = (0, None, Vec::new());
+        for at in (0..ids.len()).step_by(stride) {
+            let key = ids[at];
+            let (stays, leaves) = match last {
+                Some((known, verdict)) if known == key => verdict,
+                _ => {
+                    nodes.clear();
+                    homes.of_value(domain, key, &mut nodes);
+                    verdict(homes, &nodes)
+                }
+            };
+            last = Some((key, (stays, leaves)));
+            if leaves {
+                self.leaving.extend(&ids[at..at + stride]);
+            }
+            if stays {
+                ids.copy_within(at..at + stride, kept);
+                kept += stride;
             }
         }
-        let before = nodes.len();
-        nodes.retain(|&node| node != homes.me);
-        let stays = nodes.len() < before || !homes.go_by_value();
-        if !nodes.is_empty() && self.sent.insert(Sent::new(table, row)) {
-            nodes.sort_unstable();
-            nodes.dedup();
-            let values =
-                domains::<P>(plan).zip(row).map(|(domain, &id)| homes.domains.value(domain, id));
-            let message =
-                Message { stage: self.stage as u32, table: table as u32, values: values.collect() };
-            let copies = std::iter::repeat_n(message, nodes.len());
-            self.outgoing.step.send.extend(nodes.iter().copied().zip(copies));
+        ids.truncate(kept);
+    }
+
+    /// The same for any route.
+    fn divide_by_row(&mut self, plan: &TablePlan, ids: &mut Buffer) {
+        let (format, mut nodes) = (plan.format(), Vec::new());
+        let rows = plain_rows(ids, format);
+        ids.clear();
+        for row in rows.chunks_exact(format.width) {
+            self.homes.of_row(plan, row, &mut nodes);
+            let (stays, leaves) = verdict(self.homes, &nodes);
+            if leaves {
+                push_row(row, format.packed, &mut self.leaving);
+            }
+            if stays {
+                push_row(row, format.packed, ids);
+            }
         }
-        stays
     }
 }
 
-impl<P: AnyProgram> Exchange for Router<'_, P> {
+impl Exchange for Router<'_, '_> {
     fn route(&mut self, table: usize, ids: &mut Buffer) {
-        let plan = &self.tables[table];
-        if self.homes.nodes() == 1 || plan.route == Route::Here {
-            return;
+        let plan = &self.env.stage.tables[table];
+        self.leaving.clear();
+        match (plan.route, self.env.domains(plan).next()) {
+            _ if self.homes.nodes == 1 => {}
+            (Route::Here, _) => {}
+            (Route::Place(_), Some(domain)) => self.divide_by_key(plan, domain, ids),
+            _ => self.divide_by_row(plan, ids),
         }
-        let rows = plain_rows(plan, ids);
-        ids.clear();
-        for row in rows.chunks_exact(plan.columns.len().max(1)) {
-            if self.send(table, row) {
-                push_row(row, plan.format().packed, ids);
-            }
+        if !self.leaving.is_empty() {
+            self.outbox.add(self.env, table, &self.leaving);
         }
     }
 
     fn observe(&mut self, table: usize, delta: &[u32]) {
-        let plan = &self.tables[table];
-        if plan.output.is_some() {
-            let present = !plan.kind.shrinks();
-            for row in plain_rows(plan, delta).chunks_exact(plan.columns.len().max(1)) {
-                self.show(table, row, present);
-            }
-        }
+        let at = (self.env, self.homes);
+        self.views.observe(at, &self.env.stage.tables[table], delta, &mut self.report);
+        self.fetches.observe(at, self.packer, table, delta);
     }
 }
 
-/// The domain at each place of a table's rows.
-fn domains<P: AnyProgram>(plan: &TablePlan) -> impl Iterator<Item = usize> + use<P> {
-    let domains = P::Code::NODE.relations[plan.relation].domains;
-    plan.columns.iter().map(move |&column| domains[column])
+/// Whether a row that these nodes hold stays on this one, and whether it goes to another.
+#[inline]
+fn verdict(homes: &Homes, nodes: &[usize]) -> (bool, bool) {
+    let stays = !homes.go_by_value() || nodes.contains(&homes.me);
+    (stays, nodes.iter().any(|&node| node != homes.me))
 }
 
-fn plain_rows(plan: &TablePlan, ids: &[u32]) -> Buffer {
-    let mut rows = Buffer::default();
-    if plan.format().packed {
-        unpack(ids, plan.columns.len(), &mut rows)
-    } else {
-        rows.extend(ids)
-    }
-    rows
+/// Plain rows in the form that their table takes.
+fn formatted(plan: &TablePlan, rows: &[u32]) -> Buffer {
+    let format = plan.format();
+    let mut ids = Buffer::with_room(rows.len() / format.width * format.stride());
+    rows.chunks_exact(format.width).for_each(|row| push_row(row, format.packed, &mut ids));
+    ids
 }
 
-/// Appends a plain row in the form that its table takes.
+#[inline]
 fn push_row(row: &[u32], packed: bool, out: &mut Buffer) {
     match row {
         [key @ .., last] if packed => pack(key, &[Word::of(*last)], |word| word, out),

@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use super::{Homes, Node};
-use crate::bridge::Compiled;
-use crate::bridge::{InputTree, OutputTree};
+use super::{Homes, Node, Setup, Typed};
+use crate::bridge::{Compiled, Info, InputTree, OutputTree};
 use crate::engine::{Instance, Watch, load};
 use crate::placement::Basis;
 use crate::store::Rows;
@@ -54,12 +53,19 @@ impl fmt::Display for ShardError {
 impl std::error::Error for ShardError {}
 
 /// Checks that a node may hold these inputs.
-pub(super) fn check<P: AnyProgram>(homes: &Homes<P>, inputs: &[Rows]) -> Result<(), ShardError> {
-    let (node, nodes) = (homes.me, homes.nodes());
+pub(super) fn check(
+    homes: &Homes,
+    info: &Info,
+    inputs: &[Rows],
+    setup: Setup,
+) -> Result<(), ShardError> {
+    let (node, nodes) = (homes.me, homes.nodes);
     if node >= nodes {
         return Err(ShardError::NoSuchNode { node, nodes });
     }
-    if homes.basis == Basis::Anywhere || (nodes == 1 && homes.basis == Basis::Hash) {
+    if homes.basis == Basis::Anywhere
+        || (homes.basis == Basis::Hash && (nodes == 1 || setup.is_cut_here))
+    {
         return Ok(());
     }
     for (input, rows) in inputs.iter().enumerate() {
@@ -71,7 +77,7 @@ pub(super) fn check<P: AnyProgram>(homes: &Homes<P>, inputs: &[Rows]) -> Result<
             row += 1;
         });
         if let Some(row) = misplaced {
-            return Err(ShardError::Misplaced { node, relation: P::INFO.inputs[input].name, row });
+            return Err(ShardError::Misplaced { node, relation: info.inputs[input].name, row });
         }
     }
     Ok(())
@@ -79,25 +85,33 @@ pub(super) fn check<P: AnyProgram>(homes: &Homes<P>, inputs: &[Rows]) -> Result<
 
 /// Each node's share of the input.
 pub fn shards<P: AnyPlaced<K>, K>(program: P, placement: &Placement<K>) -> Vec<P> {
-    let mut host = Instance::new(program, P::Code::fire_node);
-    let inputs = load(&mut host, P::Code::NODE, 1, &Watch::new(None, &[]));
+    let (plan, fire) = P::node_code();
+    let mut host = Instance::new(program, fire);
+    let inputs = load(&mut host, plan, 1, &Watch::new(None, &[]));
     let (locator, dictionaries) =
         (P::locator(placement), P::Code::input_dictionaries(host.dictionaries()));
-    let homes = Homes::new(&*locator, host.dictionaries(), 0);
-    let mut shards: Vec<_> = (0..homes.nodes()).map(|_| P::default().into_inputs()).collect();
-    let (mut turns, mut nodes) = ((0..shards.len()).cycle(), Vec::new());
+    let mut shards: Vec<_> = (0..locator.nodes()).map(|_| P::default().into_inputs()).collect();
+    let push = &mut |node: usize, input, ids: &[u32]| shards[node].push(input, &dictionaries, ids);
+    deal(&Homes::new(&Typed(&*locator, host.dictionaries()), plan, 0), inputs, push);
+    shards.into_iter().map(P::from_inputs).collect()
+}
+
+/// Gives `push` each node that gets a row, with the row's input and its ids.
+fn deal(homes: &Homes, inputs: Vec<Rows>, push: &mut dyn FnMut(usize, usize, &[u32])) {
+    let (mut turns, mut nodes) = ((0..homes.nodes).cycle(), Vec::new());
     for (input, rows) in inputs.into_iter().enumerate() {
         rows.for_each(|ids| {
             match homes.basis {
                 Basis::Anywhere => nodes.extend(turns.next()),
                 _ => homes.holders(input, ids, &mut nodes),
             }
-            nodes.sort_unstable();
+            if nodes.len() > 2 {
+                nodes.sort_unstable();
+            }
             nodes.dedup();
-            nodes.drain(..).for_each(|node| shards[node].push(input, &dictionaries, ids));
+            nodes.drain(..).for_each(|node| push(node, input, ids));
         });
     }
-    shards.into_iter().map(P::from_inputs).collect()
 }
 
 /// All the nodes of a network.
@@ -106,7 +120,8 @@ pub fn into_nodes<P: AnyPlaced<K>, K>(
     placement: &Placement<K>,
 ) -> impl Iterator<Item = Node<P>> {
     let node = |(index, shard)| {
-        Node::new(shard, placement, index).expect("dlx: the placement is not pure")
+        Node::with_setup(shard, placement, index, Setup { is_cut_here: true, is_eager: false })
+            .expect("dlx: the placement is not pure")
     };
     shards(program, placement).into_iter().enumerate().map(node)
 }

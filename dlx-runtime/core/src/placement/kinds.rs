@@ -4,7 +4,8 @@ use std::hash::Hash;
 
 use super::{Anywhere, ByFact, ByValue, Hashed, Locate, Placement, stable_hash};
 use crate::AnyProgram;
-use crate::bridge::{Counts, Domain, DomainTree, descend};
+use crate::bridge::{Compiled, Counts, Domain, DomainTree, Fire, descend};
+use crate::engine::Plan;
 use crate::values::{Column, Dictionary};
 
 /// What the models need, as types.
@@ -45,10 +46,18 @@ pub enum Basis {
     Hash,
 }
 
+/// A plan for nodes with the dictionaries `D`, and what runs its orders.
+pub type NodeCode<D> = (&'static Plan, Fire<D>);
+
 /// A kind of placement.
 pub trait Kind<Fact>: Sized {
     /// What it goes by.
     const BASIS: Basis;
+
+    /// The plan for such a placement, and its code. A binary holds only those that it asks for.
+    fn node_code<C: Compiled>() -> NodeCode<C::Domains> {
+        (C::SCATTERED, C::fire_scattered)
+    }
 
     /// Appends the nodes of a fact, if it goes by facts.
     fn fact_homes(_placement: &Placement<Self>, _fact: &Fact, _out: &mut Vec<usize>) {}
@@ -56,6 +65,10 @@ pub trait Kind<Fact>: Sized {
 
 impl<Fact> Kind<Fact> for Hashed {
     const BASIS: Basis = Basis::Hash;
+
+    fn node_code<C: Compiled>() -> NodeCode<C::Domains> {
+        (C::NODE, C::fire_node)
+    }
 }
 
 impl<Fact> Kind<Fact> for Anywhere {
@@ -64,6 +77,10 @@ impl<Fact> Kind<Fact> for Anywhere {
 
 impl<Fact, L> Kind<Fact> for ByValue<L> {
     const BASIS: Basis = Basis::Value;
+
+    fn node_code<C: Compiled>() -> NodeCode<C::Domains> {
+        (C::NODE, C::fire_node)
+    }
 }
 
 impl<Fact, I: IntoIterator<Item = usize>, F: Fn(&Fact) -> I> Kind<Fact> for ByFact<F> {

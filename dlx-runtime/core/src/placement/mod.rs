@@ -7,7 +7,7 @@ use std::sync::Arc;
 pub(crate) use crate::values::stable_hash;
 pub use kinds::needs;
 pub(crate) use kinds::{Basis, Locator};
-use kinds::{Kind, Located, Tells};
+use kinds::{Kind, Located, NodeCode, Tells};
 
 use crate::bridge::Compiled;
 use crate::{AnyColumns, AnyProgram};
@@ -105,8 +105,12 @@ impl<K> std::fmt::Debug for Placement<K> {
 impl Placement<Hashed> {
     /// Each value lives on one node, chosen by a hash, and a fact lives with each of its values.
     ///
-    /// The hash is the same on every machine and in every release, as long as the value's `Hash`
-    /// writes the same. Slices of integers wider than a byte are written in the machine's byte order.
+    /// The hash is the same in every release and on every machine, 32-bit ones too, for integers,
+    /// `bool`, `char`, `String`, `&str` and `Vec<u8>`, and for tuples, `Option`s and types with a
+    /// derived `Hash` that are made of these. A slice, array or `Vec` of wider integers is hashed as
+    /// it lies in memory, so byte order matters, and for `usize` the size of a word. Any other type,
+    /// such as `PathBuf`, keeps its node only while its `Hash` writes the same. A cluster refuses one
+    /// that hashes an address.
     ///
     /// # Panics
     /// If `nodes` is 0, as do the other constructors.
@@ -160,6 +164,9 @@ impl<F> Placement<ByFact<F>> {
 pub trait Locatable<K>: AnyProgram {
     #[doc(hidden)]
     fn locator(placement: &Placement<K>) -> Box<dyn Locator<Self>>;
+
+    #[doc(hidden)]
+    fn node_code() -> NodeCode<Self::Domains>;
 }
 
 impl<P: AnyProgram<Domains: Located<K>>, K: Kind<P::Row> + Send + Sync + 'static> Locatable<K>
@@ -167,6 +174,10 @@ impl<P: AnyProgram<Domains: Located<K>>, K: Kind<P::Row> + Send + Sync + 'static
 {
     fn locator(placement: &Placement<K>) -> Box<dyn Locator<P>> {
         Box::new(placement.clone())
+    }
+
+    fn node_code() -> NodeCode<P::Domains> {
+        K::node_code::<P::Code>()
     }
 }
 

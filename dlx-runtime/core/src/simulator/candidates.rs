@@ -4,7 +4,7 @@ use super::{DOMAIN_LIMIT, SimulationError};
 use crate::bridge::Compiled;
 use crate::bridge::{DomainTree, InputTree};
 use crate::engine::{Instance, Watch, load};
-use crate::node::Homes;
+use crate::node::{Homes, Typed};
 use crate::placement::{Basis, Locatable};
 use crate::{AnyProgram, Placement};
 
@@ -96,7 +96,8 @@ impl<P: AnyProgram> Candidates<P> {
         P: Locatable<K>,
     {
         let locator = P::locator(placement);
-        let homes = Homes::new(&*locator, self.host.dictionaries(), 0);
+        let atlas = Typed(&*locator, self.host.dictionaries());
+        let homes = Homes::new(&atlas, P::Code::NODE, 0);
         let mut shards = vec![Vec::new(); placement.nodes()];
         let mut nodes = Vec::new();
         for (number, row) in self.rows().enumerate() {

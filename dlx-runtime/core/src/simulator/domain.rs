@@ -49,8 +49,7 @@ impl<P: AnyPlaced<Hashed>> Gatherers<P> {
         loop {
             let step = alone.step([]);
             self.history.record(at, step.inserted, step.deleted);
-            let grown = alone.close_stage();
-            if !alone.open_stage(grown) {
+            if !alone.end_stage() {
                 return alone.into_output();
             }
         }

@@ -38,7 +38,7 @@ pub use report::{Certain, NodeReport, Observation, Report, SimulationError};
 pub use topology::Topology;
 
 use crate::placement::Locatable;
-use crate::{AnyCoordinationFree, AnyPlaced, Hashed, Placement};
+use crate::{AnyPlaced, Hashed, Placement};
 
 /// The most that the candidate rows times the nodes may come to in
 /// [`Simulator::run_with_domain`].
@@ -56,6 +56,7 @@ pub struct Simulator {
     isolations: Vec<(Vec<usize>, Range<u64>)>,
     crashes: usize,
     max_steps: u64,
+    is_eager: bool,
 }
 
 impl Simulator {
@@ -71,6 +72,7 @@ impl Simulator {
             isolations: Vec::new(),
             crashes: 0,
             max_steps: 10_000_000,
+            is_eager: false,
         }
     }
 
@@ -114,12 +116,21 @@ impl Simulator {
         Self { max_steps: steps, ..self }
     }
 
+    /// Makes tiny inputs take the paths meant for large ones, with one row in each message.
+    #[doc(hidden)]
+    pub fn eager(self) -> Self {
+        Self { is_eager: true, ..self }
+    }
+
     /// Shards `program` by `placement`, and runs its nodes until each has stepped and no message
     /// is in flight.
     ///
+    /// A program with barriers runs so stage by stage. A stage cannot end while a node is down or
+    /// the network is cut, and each node hears of its end after a delay of its own.
+    ///
     /// # Errors
     /// If the step bound is reached, or a node to isolate does not exist.
-    pub fn run<P: AnyPlaced<K> + AnyCoordinationFree, K>(
+    pub fn run<P: AnyPlaced<K>, K>(
         &self,
         program: P,
         placement: &Placement<K>,
@@ -131,7 +142,7 @@ impl Simulator {
     ///
     /// # Errors
     /// As [`run`](Self::run).
-    pub fn run_observed<P: AnyPlaced<K> + AnyCoordinationFree, K>(
+    pub fn run_observed<P: AnyPlaced<K>, K>(
         &self,
         program: P,
         placement: &Placement<K>,

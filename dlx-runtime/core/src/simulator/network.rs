@@ -12,17 +12,28 @@ pub(super) enum Event<M> {
     /// It starts, or comes back after a crash.
     Wake,
     Crash,
+    /// It is told that the stage has ended.
+    End,
     Receive(M),
+}
+
+/// A message on its way.
+#[derive(Clone)]
+struct Transit<M> {
+    message: M,
+    to: u32,
+    rows: u32,
+    /// Nobody waits for a repeat, so it may arrive in a later stage.
+    is_repeat: bool,
 }
 
 enum Entry<M> {
     At(usize, Event<M>),
-    /// A message that reaches the far end of the link `from`-`at`, on its way `to` a node.
+    /// A message that reaches the far end of the link `from`-`at`.
     Hop {
         from: u32,
         at: u32,
-        to: u32,
-        message: M,
+        copy: Transit<M>,
     },
 }
 
@@ -39,6 +50,8 @@ pub(super) struct Network<M> {
     calendar: BTreeMap<u64, Vec<Entry<M>>>,
     routes: Routes,
     cuts: Vec<Cut>,
+    /// The messages, and the news of a stage's end, that have yet to arrive.
+    in_flight: usize,
     max_delay: u64,
     repeats: f64,
 }
@@ -59,6 +72,7 @@ impl<M: Clone> Network<M> {
             calendar: BTreeMap::new(),
             routes,
             cuts: cuts.collect(),
+            in_flight: 0,
             max_delay: settings.max_delay.into(),
             repeats: settings.repeats,
         };
@@ -104,18 +118,40 @@ impl<M: Clone> Network<M> {
     }
 
     /// A copy is repeated only here, and not at each hop, where copies would multiply.
-    pub fn send(&mut self, from: usize, to: usize, message: M) {
+    pub fn send(&mut self, from: usize, to: usize, message: M, rows: usize) {
+        let copy = Transit { message, to: to as u32, rows: rows as u32, is_repeat: false };
         if self.random.chance(self.repeats) {
             let late = self.now.saturating_add(self.pause());
-            self.forward(late, from, to, message.clone());
+            self.forward(late, from, Transit { is_repeat: true, ..copy.clone() });
         }
-        self.forward(self.now, from, to, message);
+        self.in_flight += 1;
+        self.forward(self.now, from, copy);
     }
 
-    fn forward(&mut self, leaves: u64, from: usize, to: usize, message: M) {
-        let at = self.routes.next_hop(from, to);
+    fn forward(&mut self, leaves: u64, from: usize, copy: Transit<M>) {
+        let at = self.routes.next_hop(from, copy.to as usize);
         let arrives = leaves.saturating_add(1 + self.random.below(self.max_delay));
-        self.add(arrives, Entry::Hop { from: from as u32, at: at as u32, to: to as u32, message });
+        self.add(arrives, Entry::Hop { from: from as u32, at: at as u32, copy });
+    }
+
+    /// Whether everything has arrived at least once.
+    pub fn is_quiet(&self) -> bool {
+        self.in_flight == 0
+    }
+
+    /// Tells each of the nodes that the stage has ended. Nobody can know that during a cut.
+    pub fn end_stage(&mut self, nodes: usize) {
+        let divides = |cut: &&Cut| cut.inside.contains(&true) && cut.inside.contains(&false);
+        let mut known = self.now;
+        while let Some(cut) = self.cuts.iter().filter(divides).find(|it| it.ticks.contains(&known))
+        {
+            known = cut.ticks.end;
+        }
+        for node in 0..nodes {
+            let told = known.saturating_add(1 + self.random.below(self.max_delay));
+            self.add(told, Entry::At(node, Event::End));
+        }
+        self.in_flight += nodes;
     }
 
     /// When the link is whole again, if it is cut now.
@@ -131,18 +167,22 @@ impl<M: Clone> Network<M> {
         self.now = tick;
         for entry in entries {
             match entry {
-                Entry::At(node, event) => happen(node, event),
-                Entry::Hop { from, at, to, message } => {
-                    let (from, at, to) = (from as usize, at as usize, to as usize);
+                Entry::At(node, event) => {
+                    self.in_flight -= usize::from(matches!(event, Event::End));
+                    happen(node, event);
+                }
+                Entry::Hop { from, at, copy } => {
+                    let (from, at) = (from as usize, at as usize);
                     if let Some(healed) = self.cut_until(from, at) {
-                        self.forward(healed, from, to, message);
+                        self.forward(healed, from, copy);
                         continue;
                     }
-                    self.hops += 1;
-                    if at == to {
-                        happen(to, Event::Receive(message));
+                    self.hops += u64::from(copy.rows);
+                    if at == copy.to as usize {
+                        self.in_flight -= usize::from(!copy.is_repeat);
+                        happen(at, Event::Receive(copy.message));
                     } else {
-                        self.forward(tick, at, to, message);
+                        self.forward(tick, at, copy);
                     }
                 }
             }

@@ -11,10 +11,10 @@ use crate::{AnyProgram, ShardError};
 pub struct Report<P: AnyProgram> {
     /// The outputs of all nodes, merged.
     pub output: P::Answer,
-    /// The messages that nodes sent, those that a rebuilt node sent again among them. The
-    /// network's repeats and relays are not counted.
+    /// The rows that nodes sent, however they were packed into messages, and those that a rebuilt
+    /// node sent again among them. The network's repeats and relays are not counted.
     pub messages: u64,
-    /// How often a message crossed a link, repeats and relays included.
+    /// How often a row crossed a link, repeats and relays included.
     pub hops: u64,
     /// The steps of all nodes.
     pub steps: u64,
@@ -36,9 +36,9 @@ pub struct NodeReport {
     pub input_rows: usize,
     /// All the rows that it holds at the end.
     pub stored_rows: usize,
-    /// The messages that it sent.
+    /// The rows that it sent.
     pub sent: u64,
-    /// The messages that reached it, repeats included.
+    /// The rows that reached it, repeats included.
     pub received: u64,
 }
 
@@ -63,9 +63,11 @@ pub struct Observation<'a, P: AnyProgram> {
     pub node: usize,
     /// The time on the network's clock.
     pub tick: u64,
-    /// How many messages the node was given. With none, the step is a heartbeat.
+    /// How many stages it has ended. In a program with no barrier, that is always 0.
+    pub stage: usize,
+    /// How many rows the node was given. With none, the step is a heartbeat.
     pub received: usize,
-    /// How many messages it sent.
+    /// How many rows it sent.
     pub sent: usize,
     /// Its outputs after the step.
     pub view: &'a P::Answer,
@@ -145,7 +147,7 @@ impl<F: Ord> History<F> {
 
     pub fn record(
         &mut self,
-        Moment { node, tick, step }: Moment,
+        Moment { node, tick, step, .. }: Moment,
         inserted: Vec<F>,
         deleted: Vec<F>,
     ) {

@@ -14,6 +14,16 @@ pub(super) trait Nodes {
 
     /// Puts the node back as it was before its first step.
     fn rebuild(&mut self, node: usize) -> Result<(), SimulationError>;
+
+    /// How many rows a message counts as.
+    fn rows(_: &Self::Message) -> usize {
+        1
+    }
+
+    /// Whether anything follows the stage that all the nodes are in.
+    fn has_next_stage(&self) -> bool {
+        false
+    }
 }
 
 /// Where and when a step is taken.
@@ -22,9 +32,11 @@ pub(super) struct Moment {
     pub node: usize,
     pub tick: u64,
     pub step: u64,
+    /// How often the node has been told that a stage has ended.
+    pub ended: usize,
 }
 
-/// What a run cost.
+/// What a run cost. Messages are counted in rows.
 pub(super) struct Traffic {
     /// By node.
     pub sent: Vec<u64>,
@@ -39,12 +51,13 @@ pub(super) struct Traffic {
 #[derive(Clone)]
 struct Mailbox<M> {
     awake: bool,
+    ended: usize,
     unread: Vec<M>,
     /// Kept only if there will be crashes.
     read: Vec<M>,
 }
 
-/// Runs until every node has stepped and no message is in flight.
+/// Runs each stage until every node has stepped in it and no message is in flight.
 pub(super) fn run<N: Nodes>(
     settings: &Simulator,
     count: usize,
@@ -52,7 +65,8 @@ pub(super) fn run<N: Nodes>(
 ) -> Result<Traffic, SimulationError> {
     settings.check(count)?;
     let mut network = Network::new(settings, count);
-    let mut boxes = vec![Mailbox { awake: false, unread: Vec::new(), read: Vec::new() }; count];
+    let mut boxes =
+        vec![Mailbox { awake: false, ended: 0, unread: Vec::new(), read: Vec::new() }; count];
     let (mut sent, mut received) = (vec![0; count], vec![0; count]);
     let (mut due, mut crashed) = (Vec::new(), Vec::new());
     let mut steps = 0;
@@ -65,8 +79,9 @@ pub(super) fn run<N: Nodes>(
                 mailbox.unread.append(&mut mailbox.read);
                 crashed.push(node);
             }
+            Event::End => mailbox.ended += 1,
             Event::Receive(message) => {
-                received[node] += 1;
+                received[node] += N::rows(&message) as u64;
                 mailbox.unread.push(message);
                 if mailbox.unread.len() > 1 {
                     // The node is already due, or is down and will be due when it wakes.
@@ -89,10 +104,16 @@ pub(super) fn run<N: Nodes>(
             if settings.crashes > 0 {
                 boxes[node].read.extend_from_slice(&inbox);
             }
-            let messages = nodes.step(Moment { node, tick: network.now, step: steps }, inbox);
+            let at = Moment { node, tick: network.now, step: steps, ended: boxes[node].ended };
+            for (to, message) in nodes.step(at, inbox) {
+                let rows = N::rows(&message);
+                sent[node] += rows as u64;
+                network.send(node, to, message, rows);
+            }
             steps += 1;
-            sent[node] += messages.len() as u64;
-            messages.into_iter().for_each(|(to, message)| network.send(node, to, message));
+        }
+        if network.is_quiet() && boxes.iter().all(|it| it.awake) && nodes.has_next_stage() {
+            network.end_stage(count);
         }
     }
     Ok(Traffic { sent, received, hops: network.hops, steps, ticks: network.now })

@@ -3,7 +3,7 @@
 use super::report::{History, Observation, Report, Rows};
 use super::schedule::{self, Moment, Nodes};
 use super::{SimulationError, Simulator};
-use crate::node::{Node, merge, shards};
+use crate::node::{Node, Setup, merge, shards};
 use crate::{AnyPlaced, AnyProgram, Message, Placement};
 
 struct Transducers<'a, P: AnyProgram, K, O> {
@@ -11,6 +11,9 @@ struct Transducers<'a, P: AnyProgram, K, O> {
     /// Kept only if there will be crashes.
     shards: Vec<P>,
     nodes: Vec<Node<P>>,
+    /// By node: how many stages it has ended since it was built.
+    ended: Vec<usize>,
+    setup: Setup,
     history: History<P::Row>,
     observer: O,
 }
@@ -19,14 +22,28 @@ impl<P: AnyPlaced<K>, K, O: FnMut(&Observation<'_, P>)> Nodes for Transducers<'_
     type Message = Message<P::Value>;
 
     fn step(&mut self, at: Moment, inbox: Vec<Self::Message>) -> Vec<(usize, Self::Message)> {
-        let received = inbox.len();
-        let node = &mut self.nodes[at.node];
-        let step = node.step(inbox);
+        let received = rows(&inbox, |message| message);
+        let (node, ended) = (&mut self.nodes[at.node], &mut self.ended[at.node]);
+        if *ended < at.ended && !node.has_work() {
+            *ended += 1;
+            node.end_stage();
+        }
+        let mut step = node.step(inbox);
+        // A rebuilt node has been given the messages of all stages, and now goes through them.
+        while *ended < at.ended {
+            *ended += 1;
+            node.end_stage();
+            let mut next = node.step(Vec::new());
+            step.send.append(&mut next.send);
+            step.inserted.append(&mut next.inserted);
+            step.deleted.append(&mut next.deleted);
+        }
         (self.observer)(&Observation {
             node: at.node,
             tick: at.tick,
             received,
-            sent: step.send.len(),
+            sent: rows(&step.send, |(_, message)| message),
+            stage: at.ended,
             view: node.view(),
             inserted: &step.inserted,
             deleted: &step.deleted,
@@ -36,9 +53,23 @@ impl<P: AnyPlaced<K>, K, O: FnMut(&Observation<'_, P>)> Nodes for Transducers<'_
     }
 
     fn rebuild(&mut self, node: usize) -> Result<(), SimulationError> {
-        self.nodes[node] = Node::new(self.shards[node].clone(), self.placement, node)?;
+        let shard = self.shards[node].clone();
+        self.nodes[node] = Node::with_setup(shard, self.placement, node, self.setup)?;
+        self.ended[node] = 0;
         Ok(())
     }
+
+    fn rows(message: &Self::Message) -> usize {
+        message.rows()
+    }
+
+    fn has_next_stage(&self) -> bool {
+        self.nodes[0].has_next_stage()
+    }
+}
+
+fn rows<T, V>(items: &[T], message: fn(&T) -> &Message<V>) -> usize {
+    items.iter().map(|item| message(item).rows()).sum()
 }
 
 pub(super) fn run<P: AnyPlaced<K>, K>(
@@ -49,9 +80,11 @@ pub(super) fn run<P: AnyPlaced<K>, K>(
 ) -> Result<Report<P>, SimulationError> {
     let shards = shards(program, placement);
     let kept = if settings.crashes > 0 { shards.clone() } else { Vec::new() };
-    let nodes = shards.into_iter().enumerate().map(|(i, shard)| Node::new(shard, placement, i));
-    let nodes = nodes.collect::<Result<_, _>>()?;
-    let mut all = Transducers { placement, shards: kept, nodes, history: History::new(), observer };
+    let setup = Setup { is_cut_here: true, is_eager: settings.is_eager };
+    let node = |(index, shard)| Node::with_setup(shard, placement, index, setup);
+    let nodes = shards.into_iter().enumerate().map(node).collect::<Result<_, _>>()?;
+    let (ended, history) = (vec![0; placement.nodes()], History::new());
+    let mut all = Transducers { placement, shards: kept, nodes, ended, setup, history, observer };
     let traffic = schedule::run(settings, placement.nodes(), &mut all)?;
     let rows = |node: &Node<P>| Rows { input: node.input_rows(), stored: node.stored_rows() };
     let rows = all.nodes.iter().map(rows).collect();

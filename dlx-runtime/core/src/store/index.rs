@@ -163,6 +163,19 @@ impl Index {
         }
     }
 
+    /// Appends the plain rows that start with `id`.
+    pub(crate) fn read_from(&self, id: u32, out: &mut Buffer) {
+        if self.tail == 0 {
+            return out.extend(self.members.contains(id).then_some(id).as_slice());
+        }
+        let rows = self.rows_of(id);
+        for tail in self.tails[rows.start * self.tail..rows.end * self.tail].chunks_exact(self.tail)
+        {
+            out.extend(&[id]);
+            out.extend(tail);
+        }
+    }
+
     /// The positions of the rows that start with a key of any length but 0.
     fn starting_with(&self, key: &[u32]) -> Range<usize> {
         let (rows, prefix) = (self.rows_of(key[0]), &key[1..]);

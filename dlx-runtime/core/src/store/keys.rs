@@ -110,6 +110,18 @@ impl Keys {
         })
     }
 
+    /// The same for keys of any width. One of a single column may have no rows.
+    pub(super) fn for_each_starting_with(&self, id: u32, mut visit: impl FnMut(&[u32], usize)) {
+        let first = self.find_first(id);
+        if self.width == 1 {
+            return visit(&[id], first);
+        }
+        let slots = self.tables.get(first).map_or(&[][..], |it| self.arena.slots(it));
+        for number in slots.iter().map(|slot| slot.bits as usize).filter(|&number| number != 0) {
+            visit(self.wide_key(number, self.width), number);
+        }
+    }
+
     /// [`Self::find_or_add`] for the key at the start of each of a few rows.
     ///
     /// Each step of the search is taken for all keys before the next, so their cache misses overlap.

@@ -20,6 +20,7 @@ mod index_build;
 mod intersection;
 mod keys;
 mod lists;
+mod marked;
 mod memo;
 mod repeats;
 mod rows;
@@ -43,6 +44,7 @@ pub use index::{Group, Index};
 pub(crate) use index_build::IndexSpec;
 pub use intersection::Intersection;
 pub use lists::Lists;
+pub(crate) use marked::Marked;
 pub use memo::Memo;
 pub(crate) use repeats::{drop_repeats, has_many_repeats};
 pub(crate) use rows::{Chunks, Part, Rows};
@@ -53,7 +55,7 @@ pub(crate) use table::{Indexes, Repeats};
 pub use table::{Table, TableKind};
 pub use union::Union;
 pub use word::Word;
-pub(crate) use word::{pack, unpack};
+pub(crate) use word::{pack, plain_rows, unpack};
 
 /// Evaluates `$body` with `$width` known to the optimiser, if it is one of the common ones.
 macro_rules! with_width {

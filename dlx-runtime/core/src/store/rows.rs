@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{BitSet, Buffer, Filter, Format, Sets, unpack, with_width};
+use super::{BitSet, Buffer, Filter, Format, Marked, Sets, unpack, with_width};
 use crate::spread::{cut, spread};
 use crate::values::mix;
 
@@ -16,6 +16,7 @@ pub(crate) enum Part {
     Plain(Vec<u32>),
     Packed(Vec<u32>),
     Sets(Arc<Sets>),
+    Marked(Arc<Marked>),
 }
 
 impl Part {
@@ -55,6 +56,7 @@ impl Rows {
                 .map(|entry| entry[width].count_ones() as usize)
                 .sum(),
             Part::Sets(sets) => sets.len(),
+            Part::Marked(marked) => marked.len(),
         };
         let columns = if columns.is_sorted() { &[] } else { columns };
         Self { width, len: parts.iter().map(len).sum(), columns, parts }
@@ -71,6 +73,23 @@ impl Rows {
     /// Where in a stored row the relation's `column` is.
     pub(crate) fn place(&self, column: usize) -> usize {
         self.columns.iter().position(|&stored| stored == column).unwrap_or(column)
+    }
+
+    /// Whether a row is there, if the rows lie in a form that can tell.
+    pub(crate) fn contains(&self, row: &[u32]) -> Option<bool> {
+        let reordered: Vec<u32> = self.columns.iter().map(|&column| row[column]).collect();
+        let row = if reordered.is_empty() { row } else { &reordered };
+        match &self.parts[..] {
+            [Part::Sets(sets)] => Some(sets.has(row)),
+            [Part::Marked(marked)] => Some(marked.has(row)),
+            _ => None,
+        }
+    }
+
+    /// The parts, if their rows have the columns in this order. Otherwise the rows come back.
+    pub(super) fn into_parts_in(self, columns: &[usize]) -> Result<Vec<Part>, Self> {
+        let is_same = (0..).zip(columns).all(|(place, &column)| self.place(column) == place);
+        if is_same { Ok(self.parts) } else { Err(self) }
     }
 
     /// The parts of a relation that was derived into sets.
@@ -171,6 +190,7 @@ impl Chunks<'_> {
                     Part::Plain(ids) => ids.len() / width,
                     Part::Packed(entries) => entries.len() / (width + 1),
                     Part::Sets(sets) => sets.pieces(),
+                    Part::Marked(marked) => marked.pieces(),
                 };
                 cut(0..units, self.shares).nth(self.share).unwrap_or_default()
             });
@@ -189,6 +209,7 @@ impl Chunks<'_> {
                     unpack(&entries[next(32, width + 1)], width, &mut self.plain)
                 }
                 Part::Sets(sets) => sets.read(next(8, 1), &mut self.plain),
+                Part::Marked(marked) => marked.read(next(8, 1), &mut self.plain),
             }
             if left.start == left.end {
                 (self.parts, self.left) = (rest, None);

@@ -93,6 +93,25 @@ impl Sets {
         self.arena.bits(&self.leaves[self.keys.find(&key)].set, word.index) & word.bits != 0
     }
 
+    /// [`Self::contains`] for a row of any width.
+    pub(crate) fn has(&self, row: &[u32]) -> bool {
+        let (key, word) = (&row[..row.len() - 1], Word::of(row[row.len() - 1]));
+        self.arena.bits(&self.leaves[self.keys.find(key)].set, word.index) & word.bits != 0
+    }
+
+    /// Appends the plain rows that start with `id`.
+    pub(crate) fn read_from(&self, id: u32, out: &mut Buffer) {
+        self.keys.for_each_starting_with(id, |key, leaf| {
+            unpack_words(key, self.arena.slots(&self.leaves[leaf].set), out);
+        });
+    }
+
+    /// Counts every row as taken, and from now on keeps the pending ones in this schedule.
+    pub(super) fn resume(&mut self, schedule: Option<Schedule>) {
+        self.leaves.iter_mut().for_each(|leaf| leaf.pending = 0);
+        (self.schedule, self.links, self.free_link) = (schedule, Vec::new(), 0);
+    }
+
     pub(super) fn len(&self) -> usize {
         self.len
     }
@@ -107,7 +126,7 @@ impl Sets {
         self.schedule.as_ref().map_or(0, Schedule::len)
     }
 
-    pub(super) fn absorb(&mut self, entries: &[u32]) {
+    pub(crate) fn absorb(&mut self, entries: &[u32]) {
         match self.keys.width() {
             1 => self.absorb_as::<1>(entries),
             2 => self.absorb_as::<2>(entries),

@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use super::{
-    BitSet, Block, Buffer, Counters, Format, Index, Lists, Part, Schedule, Sets, Survivors, Word,
+    BitSet, Block, Buffer, Counters, Filter, Format, Index, Lists, Part, Rows, Schedule, Sets,
+    Survivors, Word,
 };
 
 /// What holds a table's rows. A number is that of an index in the plan.
@@ -169,6 +170,63 @@ impl Table {
         };
         let format = kind.format(columns);
         Self { store, format, has_delta, pending: Buffer::default(), changes: 0 }
+    }
+
+    /// Gives an empty growing table these rows, all of them taken. `columns` is its layout.
+    pub(crate) fn resume(&mut self, rows: Rows, columns: &[usize]) {
+        let has_delta = std::mem::replace(&mut self.has_delta, false);
+        if let Store::Sets(sets) = &mut self.store {
+            sets.resume(None);
+        }
+        match rows.into_parts_in(columns) {
+            Ok(parts) => parts.into_iter().for_each(|part| self.absorb_part(part)),
+            Err(rows) => self.absorb_rows(&rows, columns),
+        }
+        if let Store::Sets(sets) = &mut self.store {
+            sets.resume(has_delta.then(Schedule::default));
+        }
+        self.has_delta = has_delta;
+    }
+
+    /// Absorbs a part that has the table's layout, with no copy where that can be.
+    fn absorb_part(&mut self, part: Part) {
+        let width = self.format.width;
+        match (&mut self.store, part) {
+            (Store::Sets(own), Part::Sets(sets)) if own.len() == 0 => {
+                *own = Arc::unwrap_or_clone(sets);
+            }
+            (Store::Sets(own), Part::Packed(entries)) => own.absorb(&entries),
+            (_, part) => {
+                self.absorb_rows(&Rows::new(width, &[], vec![part]), &Vec::from_iter(0..width));
+            }
+        }
+    }
+
+    fn absorb_rows(&mut self, rows: &Rows, columns: &[usize]) {
+        let places: Vec<usize> = columns.iter().map(|&column| rows.place(column)).collect();
+        let (mut chunks, mut ids) = (rows.chunks(), Buffer::default());
+        while let Some(chunk) = chunks.next() {
+            ids.clear();
+            let from = (chunk, Format::plain(rows.width()));
+            Filter::default().project(from, (&places, self.format.packed), &mut ids);
+            self.absorb(&ids);
+        }
+    }
+
+    /// Exchanges the table's sets with others, so that a node can lend them to its view.
+    pub(crate) fn swap_sets(&mut self, other: &mut Sets) {
+        if let Store::Sets(sets) = &mut self.store {
+            std::mem::swap(sets, other);
+        }
+    }
+
+    /// Appends the plain rows of a growing table that start with `id`.
+    pub(crate) fn read_from(&self, id: u32, out: &mut Buffer) {
+        match &self.store {
+            Store::Sets(sets) => sets.read_from(id, out),
+            Store::Bitmap(members) => out.extend(members.contains(id).then_some(id).as_slice()),
+            _ => unreachable!("no other kind is fetched from"),
+        }
     }
 
     accessors! {

@@ -1,6 +1,6 @@
 //! Up to 32 neighbouring ids as one value.
 
-use super::{BitSet, Buffer, with_width};
+use super::{BitSet, Buffer, Format, with_width};
 
 /// The ids `32 * index + i`, for each bit `i` that is set.
 #[derive(Clone, Copy, Debug, Default)]
@@ -73,6 +73,17 @@ pub(crate) fn unpack(entries: &[u32], width: usize, out: &mut Buffer) {
     with_width!(width in [1, 2, 3] => for entry in entries.chunks_exact(width + 1) {
         unpack_word(&entry[..width - 1], Word { index: entry[width - 1], bits: entry[width] }, out);
     });
+}
+
+/// Rows in any format, as plain rows.
+pub(crate) fn plain_rows(ids: &[u32], format: Format) -> Buffer {
+    let mut rows = Buffer::default();
+    if format.packed {
+        unpack(ids, format.width, &mut rows)
+    } else {
+        rows.extend(ids)
+    }
+    rows
 }
 
 /// Appends the rows of `key` and each id of `words`. Their first ids take no branch at all.

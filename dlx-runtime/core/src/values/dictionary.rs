@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::overflow::Overflow;
-use super::{Column, Decoder, Numbering, code};
+use super::{Column, Decoder, Integers, Numbering, code};
 use crate::prefetch::{AHEAD, MOST_WARMED, prefetch, warm};
 
 /// A dictionary of up to this many values stays in the cache by itself.
@@ -127,6 +127,11 @@ impl<T: Column> Dictionary<T> {
         }
     }
 
+    /// Itself, if its values are integers.
+    pub(crate) fn integers(&self) -> Option<&dyn Integers> {
+        self.decoder.as_ref().map(|_| self as &dyn Integers)
+    }
+
     /// The code of id 0, if the id of each value of the input is just its code less that one.
     pub(crate) fn direct(&self) -> Option<u64> {
         self.numbering.dense_from().filter(|_| self.decoder.is_some())
@@ -182,5 +187,16 @@ impl<T: Column> Dictionary<T> {
 
     fn overflow(&self) -> &Overflow<T> {
         self.overflow.get_or_init(|| Box::new(Overflow::new()))
+    }
+}
+
+impl<T: Column> Integers for Dictionary<T> {
+    fn code(&self, id: u32) -> u64 {
+        self.code_of(id).unwrap_or_else(|| code(self.overflow_value(id)))
+    }
+
+    fn id(&self, code: u64) -> u32 {
+        let decoder = self.decoder.as_ref().expect("only integers are given out as such");
+        self.intern(&(decoder.one)(code))
     }
 }

@@ -18,6 +18,14 @@ pub struct Decoder<T> {
     pub(super) all: fn(&[u64]) -> Vec<T>,
 }
 
+/// A dictionary of integers, whose values can be passed around as their codes.
+pub trait Integers {
+    /// The code of the integer with this id.
+    fn code(&self, id: u32) -> u64;
+    /// The id of the integer with this code, which is added if it is new.
+    fn id(&self, code: u64) -> u32;
+}
+
 /// Stands for the type `T` in a method call.
 pub struct TypeTag<T>(PhantomData<T>);
 

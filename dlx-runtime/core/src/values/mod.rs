@@ -16,7 +16,7 @@ mod tests;
 
 pub(crate) use code::{code, mix};
 pub use dictionary::Dictionary;
-pub use integer::{AnyType, Decoder, IntegerType, TypeTag};
+pub use integer::{AnyType, Decoder, IntegerType, Integers, TypeTag};
 pub(crate) use numbering::Sample;
 pub use numbering::{Bounds, Numbering};
 pub(crate) use stable_hash::stable_hash;
