@@ -67,12 +67,38 @@ pub struct Interface {
     pub model: Model,
     /// Whether the program says `#![model(coordinated)]`, and so has no nodes and no updates.
     pub declared_coordinated: bool,
+    /// In the order of their declarations.
+    pub parameters: Vec<Parameter>,
     /// The inputs and outputs, in the order of their declarations.
     pub ports: Vec<Port>,
     /// Whether it is marked `#![explain]`.
     pub explains: bool,
     /// `GRAPH`.
     pub graph: String,
+}
+
+/// `param field: ty;`. In a rule it is a constant, or a name in Rust code.
+#[derive(Clone)]
+pub struct Parameter {
+    pub attrs: Vec<Attribute>,
+    pub field: Ident,
+    pub ty: Type,
+    /// The type as text, for messages.
+    pub spelling: String,
+}
+
+/// Whether a type is written as `f32` or `f64`. Such a column tells values apart by their bits.
+pub fn is_float(ty: &Type) -> bool {
+    match ty {
+        Type::Group(inner) => is_float(&inner.elem),
+        Type::Paren(inner) => is_float(&inner.elem),
+        Type::Path(path) if path.qself.is_none() => {
+            let names = Vec::from_iter(path.path.segments.iter().map(|it| it.ident.to_string()));
+            let names = Vec::from_iter(names.iter().map(String::as_str));
+            matches!(names[..], ["f32" | "f64"] | ["std" | "core", "primitive", "f32" | "f64"])
+        }
+        _ => false,
+    }
 }
 
 /// The paper's models, weakest first.

@@ -32,9 +32,9 @@ pub use dlx_core::main;
 #[doc(inline)]
 pub use dlx_core::{
     AnyColumns, AnyCoordinationFree, AnyParallel, AnyPlaced, AnyProgram, Anywhere, ByFact, ByValue,
-    Columns, Control, CoordinationFree, Hashed, Iter, Locate, Message, Model, OrderStats, Parallel,
-    Placed, Placement, Program, Relation, RuleStats, ShardError, Step, Stopped, WellFounded,
-    explain, lattice, simulator,
+    Columns, Control, CoordinationFree, Float, Hashed, Iter, Locate, Message, Model, OrderStats,
+    Parallel, Placed, Placement, Program, Relation, RuleStats, ShardError, SortableColumns, Step,
+    Stopped, WellFounded, explain, lattice, simulator,
 };
 #[cfg(feature = "cluster")]
 #[doc(inline)]

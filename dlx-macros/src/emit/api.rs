@@ -1,18 +1,20 @@
-//! The program's struct, its output and its facts.
+//! The program's struct and its output.
+
+use std::collections::BTreeMap;
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
-use syn::Ident;
+use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Ident, Path, Token, Type};
 
 use super::{Emitter, types};
 use crate::ir::{Interface, Port};
 
-/// A port's doc comment, or a stand-in if it has none.
-fn docs(port: &Port) -> TokenStream {
-    let attrs = &port.attrs;
+/// A field's doc comment, or if it has none, `what` and its name.
+fn docs(attrs: &[Attribute], what: &str, field: &Ident) -> TokenStream {
     let fallback = attrs.iter().all(|attr| !attr.path().is_ident("doc"));
-    let fallback = fallback.then(|| format!("The rows of `{}`.", port.field.unraw())).into_iter();
+    let fallback = fallback.then(|| format!("{what} `{}`.", field.unraw())).into_iter();
     quote!(#(#attrs)* #(#[doc = #fallback])*)
 }
 
@@ -21,24 +23,31 @@ pub fn quiet() -> TokenStream {
     quote!(#[allow(dead_code, non_snake_case, private_interfaces, private_bounds, clippy::all, clippy::pedantic, clippy::nursery)])
 }
 
-/// The variant of `<Name>Fact` for each port: its name in camel case, made distinct by `_`s.
-pub fn variants(interface: &Interface) -> Vec<Ident> {
-    let mut names = vec![String::from("Self")];
-    for port in &interface.ports {
-        let capital = |word: &str| {
-            word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect()
+/// The struct's attributes, less the derives of what it implements anyway.
+fn struct_attributes(attrs: &[Attribute]) -> impl Iterator<Item = TokenStream> {
+    attrs.iter().map(|attr| {
+        let derived = attr.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated);
+        let (true, Ok(derived)) = (attr.path().is_ident("derive"), derived) else {
+            return quote!(#attr);
         };
-        let mut name: String =
-            port.field.unraw().to_string().split('_').map::<String, _>(capital).collect();
-        if !name.starts_with(char::is_alphabetic) {
-            name.insert(0, '_');
-        }
-        while name == "_" || names.contains(&name) {
-            name.push('_');
-        }
-        names.push(name);
-    }
-    names[1..].iter().map(|name| format_ident!("{name}")).collect()
+        let is_given = |path: &Path| {
+            path.segments
+                .last()
+                .is_some_and(|last| last.ident == "Clone" || last.ident == "Default")
+        };
+        let others = derived.iter().filter(|path| !is_given(path));
+        quote!(#[derive(#(#others),*)])
+    })
+}
+
+/// `for<'x> Type: bound` for each type, once. If it does not hold, that is an error only at a use.
+pub(super) fn provided(
+    types: impl IntoIterator<Item = TokenStream>,
+    bound: &TokenStream,
+) -> Vec<TokenStream> {
+    let distinct: BTreeMap<String, TokenStream> =
+        types.into_iter().map(|ty| (ty.to_string(), ty)).collect();
+    distinct.values().map(|ty| quote!(for<'__x> #ty: #bound)).collect()
 }
 
 impl Emitter<'_> {
@@ -47,34 +56,48 @@ impl Emitter<'_> {
         (!self.generics.params.is_empty()).then(|| format_ident!("__program"))
     }
 
+    /// The same for the struct, if it has generic parameters and no other field.
+    pub(super) fn input_marker(&self) -> Option<Ident> {
+        self.marker().filter(|_| self.inputs().is_empty() && self.interface.parameters.is_empty())
+    }
+
+    fn input_fields(&self) -> TokenStream {
+        let parameters = self.interface.parameters.iter().map(|it| {
+            (docs(&it.attrs, "The parameter", &it.field), &it.field, it.ty.to_token_stream())
+        });
+        let inputs = self.inputs().into_iter().map(|port| {
+            let (docs, row) = (docs(&port.attrs, "The rows of", &port.field), types::row(port));
+            (docs, &port.field, quote!(::std::vec::Vec<#row>))
+        });
+        let (docs, fields, mut types): (Vec<_>, Vec<_>, Vec<_>) =
+            parameters.chain(inputs).collect();
+        let unused = self.use_all_generics(&mut types);
+        let marker = self.input_marker().map(|field| quote!(#[doc(hidden)] pub #field: #unused));
+        quote!(#(#docs pub #fields: #types,)* #marker)
+    }
+
     pub(super) fn items(&self) -> TokenStream {
         let (runtime, quiet, program) = (self.runtime, quiet(), self.ty(""));
-        let Interface { attrs, vis, name, generics, ports, .. } = self.interface;
+        let Interface { attrs, vis, name, generics, .. } = self.interface;
         let (clause, bounded_clause) = (&generics.where_clause, &self.generics.where_clause);
-        let inputs = self.inputs().into_iter().map(|port| {
-            let (docs, field, row) = (docs(port), &port.field, types::row(port));
-            quote!(#docs pub #field: ::std::vec::Vec<#row>)
-        });
+        let (attrs, inputs, fact) =
+            (struct_attributes(attrs), self.input_fields(), self.fact_enum());
         let outputs = self.outputs().into_iter().map(|port| {
-            let (docs, field, columns) = (docs(port), &port.field, types::columns(port));
+            let (docs, field, columns) = (
+                docs(&port.attrs, "The rows of", &port.field),
+                &port.field,
+                types::columns(runtime, port),
+            );
             let relation =
                 if port.undefined.is_some() { quote!(WellFounded) } else { quote!(Relation) };
             quote!(#docs pub #field: #runtime::#relation<#columns>)
         });
-        let facts = ports.iter().zip(variants(self.interface)).map(|(port, variant)| {
-            let (doc, row) = (format!("A row of `{}`.", port.field.unraw()), types::row(port));
-            quote!(#[doc = #doc] #variant(#row))
-        });
         let marker = self.marker().into_iter();
-        let (output, fact) = (self.name("Output"), self.name("Fact"));
-        let (output_doc, fact_doc) = (
-            format!("The result of [`{name}`]."),
-            format!("A row of an input or an output of [`{name}`]."),
-        );
+        let (output, output_doc) = (self.name("Output"), format!("The result of [`{name}`]."));
         quote! {
             #(#attrs)*
             #quiet
-            #vis struct #name #generics #clause { #(#inputs,)* }
+            #vis struct #name #generics #clause { #inputs }
 
             #[doc = #output_doc]
             #quiet
@@ -83,11 +106,7 @@ impl Emitter<'_> {
                 #(#marker: ::core::marker::PhantomData<fn() -> #program>,)*
             }
 
-            #[doc = #fact_doc]
-            #quiet
-            #[allow(non_camel_case_types)]
-            #[derive(::core::clone::Clone, ::core::cmp::PartialEq, ::core::cmp::Eq, ::core::cmp::PartialOrd, ::core::cmp::Ord, ::core::hash::Hash)]
-            #vis enum #fact #generics #bounded_clause { #(#facts,)* }
+            #fact
         }
     }
 
@@ -112,11 +131,11 @@ impl Emitter<'_> {
             /// The weakest model in which the program runs with no barrier.
             pub const MODEL: #runtime::Model = #info.model;
             /// The number of global waits on a network; `None` if the data decides it.
-            pub const BARRIERS: ::core::option::Option<usize> = #info.barriers;
+            pub const BARRIERS: ::core::option::Option<::core::primitive::usize> = #info.barriers;
             /// How the program runs: its indexes, join orders and messages.
-            pub const PLAN: &'static str = #info.plan;
+            pub const PLAN: &'static ::core::primitive::str = #info.plan;
             /// The program for Graphviz: its relations, and the reads that wait.
-            pub const GRAPH: &'static str = #info.graph;
+            pub const GRAPH: &'static ::core::primitive::str = #info.graph;
 
             /// Solves the program on this thread.
             #[inline]
@@ -126,7 +145,7 @@ impl Emitter<'_> {
 
             /// Solves the program on up to `threads` threads, or on one for each core if that is 0.
             #[inline]
-            pub fn run_parallel(self, threads: usize) -> #output where for<'__x> Self: #runtime::AnyParallel<Answer = #output> {
+            pub fn run_parallel(self, threads: ::core::primitive::usize) -> #output where for<'__x> Self: #runtime::AnyParallel<Answer = #output> {
                 __rt::run_parallel_freely(self, threads)
             }
 
@@ -138,7 +157,7 @@ impl Emitter<'_> {
 
             /// As `run_parallel`, but fails if `control` stops it.
             #[inline]
-            pub fn run_parallel_with(self, threads: usize, control: &#runtime::Control) -> #result
+            pub fn run_parallel_with(self, threads: ::core::primitive::usize, control: &#runtime::Control) -> #result
             where for<'__x> Self: #runtime::AnyParallel<Answer = #output> {
                 __rt::run_parallel(self, threads, control)
             }
@@ -155,7 +174,8 @@ impl Emitter<'_> {
                 /// Reads each input from its file in `dir`.
                 #[inline]
                 pub fn load(dir: #path) -> ::core::result::Result<Self, #runtime::FileError>
-                where for<'__x> <Self as #runtime::AnyProgram>::Inputs: __rt::Load {
+                where for<'__x> <Self as #runtime::AnyProgram>::Inputs: __rt::Load,
+                    for<'__x> <Self as #runtime::AnyProgram>::Parameters: ::core::default::Default {
                     __rt::load::<Self>(dir.as_ref())
                 }
             },
@@ -176,16 +196,23 @@ impl Emitter<'_> {
     }
 
     fn input_traits(&self) -> TokenStream {
-        let (program, fields) =
-            (self.ty(""), self.inputs().into_iter().map(|port| &port.field).collect::<Vec<_>>());
-        let default =
-            quote!(fn default() -> Self { Self { #(#fields: ::std::vec::Vec::new(),)* } });
+        let (program, marker, parameters) =
+            (self.ty(""), self.input_marker(), &self.interface.parameters);
+        let inputs = self.inputs().into_iter().map(|port| &port.field);
+        let fields =
+            Vec::from_iter(parameters.iter().map(|it| &it.field).chain(inputs).chain(&marker));
+        let types = parameters.iter().map(|it| &it.ty);
         let default = self.implement(
             &quote!(::core::default::Default for #program),
-            &[],
-            &quote!(#[inline] #default),
+            &provided(types.clone().map(Type::to_token_stream), &quote!(::core::default::Default)),
+            &quote!(#[inline] fn default() -> Self { Self { #(#fields: ::core::default::Default::default(),)* } }),
         );
-        let clone = self.clone_fields(&program, &fields);
+        let is_owned = |ty: &&Type| !matches!(ty, Type::Reference(it) if it.mutability.is_none());
+        let bounds = provided(
+            types.filter(is_owned).map(Type::to_token_stream),
+            &quote!(::core::clone::Clone),
+        );
+        let clone = self.clone_fields(&program, &fields, &bounds);
         quote!(#default #clone)
     }
 
@@ -194,39 +221,42 @@ impl Emitter<'_> {
             (self.ty("Output"), self.name("Output").to_string(), self.marker());
         let fields: Vec<&Ident> = self.outputs().into_iter().map(|port| &port.field).collect();
         let labels = fields.iter().map(|field| field.unraw().to_string());
-        let clone =
-            self.clone_fields(&output, &fields.iter().copied().chain(&marker).collect::<Vec<_>>());
-        let eq = quote!(#[inline] fn eq(&self, other: &Self) -> bool { true #(&& self.#fields == other.#fields)* });
+        let clone = self.clone_fields(
+            &output,
+            &fields.iter().copied().chain(&marker).collect::<Vec<_>>(),
+            &[],
+        );
+        let eq = quote!(#[inline] fn eq(&self, __other: &Self) -> ::core::primitive::bool { true #(&& self.#fields == __other.#fields)* });
         let partial_eq = self.implement(&quote!(::core::cmp::PartialEq for #output), &[], &eq);
         let eq = self.implement(&quote!(::core::cmp::Eq for #output), &[], &quote!());
         let debug = self.debug(
             &output,
             &self.outputs(),
-            &quote!(f.debug_struct(#name) #(.field(#labels, &self.#fields))* .finish()),
+            &quote!(__f.debug_struct(#name) #(.field(#labels, &self.#fields))* .finish()),
         );
         quote!(#clone #partial_eq #eq #debug)
     }
 
-    fn fact_traits(&self) -> TokenStream {
-        let (variants, ports) =
-            (variants(self.interface), self.interface.ports.iter().collect::<Vec<_>>());
-        let labels = variants.iter().map(Ident::to_string);
-        self.debug(&self.ty("Fact"), &ports, &quote!(match *self { #(Self::#variants(ref row) => f.debug_tuple(#labels).field(row).finish(),)* }))
-    }
-
-    fn clone_fields(&self, ty: &TokenStream, fields: &[&Ident]) -> TokenStream {
+    fn clone_fields(
+        &self,
+        ty: &TokenStream,
+        fields: &[&Ident],
+        bounds: &[TokenStream],
+    ) -> TokenStream {
         let clone = quote!(#[inline] fn clone(&self) -> Self { Self { #(#fields: ::core::clone::Clone::clone(&self.#fields),)* } });
-        self.implement(&quote!(::core::clone::Clone for #ty), &[], &clone)
+        self.implement(&quote!(::core::clone::Clone for #ty), bounds, &clone)
     }
 
     /// `Debug`, where the rows of `ports` have it.
-    fn debug(&self, ty: &TokenStream, ports: &[&Port], body: &TokenStream) -> TokenStream {
-        let mut rows: Vec<TokenStream> = ports.iter().map(|port| types::row(port)).collect();
-        rows.sort_by_cached_key(TokenStream::to_string);
-        rows.dedup_by_key(|row| row.to_string());
-        let bounds: Vec<TokenStream> =
-            rows.iter().map(|row| quote!(for<'__x> #row: ::core::fmt::Debug)).collect();
-        let fmt = quote!(#[inline] fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result { #body });
+    pub(super) fn debug(
+        &self,
+        ty: &TokenStream,
+        ports: &[&Port],
+        body: &TokenStream,
+    ) -> TokenStream {
+        let bounds =
+            provided(ports.iter().map(|port| types::row(port)), &quote!(::core::fmt::Debug));
+        let fmt = quote!(#[inline] fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result { #body });
         self.implement(&quote!(::core::fmt::Debug for #ty), &bounds, &fmt)
     }
 }

@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{Expr, ExprLit, Lit, parse_quote};
 
 use super::{Emitter, types};
-use crate::ir::{Model, Port};
+use crate::ir::{Model, Parameter, Port};
 use crate::plan::Domain;
 
 impl Emitter<'_> {
@@ -77,19 +77,32 @@ impl Emitter<'_> {
         let ty = types::tree(
             &ports
                 .iter()
-                .map(|port| types::columns(port))
+                .map(|port| types::columns(self.runtime, port))
                 .map(|columns| quote!(__rt::Input<#columns>))
                 .collect::<Vec<_>>(),
         );
         let tree = types::tree(
             &locals.iter().map(|local| quote!(__rt::Input(#local))).collect::<Vec<_>>(),
         );
-        let (program, dictionaries) =
-            (quote!(#name { #(#fields: #locals,)* }), self.dictionary_tree(&ports));
+        let parameters = &self.interface.parameters;
+        let (names, values): (Vec<_>, Vec<_>) = parameters
+            .iter()
+            .enumerate()
+            .map(|(i, it)| (&it.field, format_ident!("__p{i}")))
+            .unzip();
+        let parameter_types =
+            parameters.iter().map(|Parameter { ty, .. }| quote!(__rt::Parameter<#ty>));
+        let parameter_types = types::tree(&parameter_types.collect::<Vec<_>>());
+        let parameters = values.iter().map(|value| quote!(__rt::Parameter(#value)));
+        let parameters = types::tree(&parameters.collect::<Vec<_>>());
+        let marker = self.input_marker().map(|field| quote!(#field: ::core::marker::PhantomData,));
+        let program = quote!(#name { #(#names: #values,)* #(#fields: #locals,)* #marker });
+        let dictionaries = self.dictionary_tree(&ports);
         quote! {
             type Inputs = #ty;
-            fn from_inputs(#tree: Self::Inputs) -> Self::Program { #program }
-            fn into_inputs(#program: Self::Program) -> Self::Inputs { #tree }
+            type Parameters = #parameter_types;
+            fn from_parts(#tree: Self::Inputs, #parameters: Self::Parameters) -> Self::Program { #program }
+            fn into_parts(#program: Self::Program) -> (Self::Inputs, Self::Parameters) { (#tree, #parameters) }
             fn input_dictionaries(__domains: &Self::Domains) -> <Self::Inputs as __rt::InputTree>::Dictionaries { #dictionaries }
         }
     }
@@ -120,7 +133,7 @@ impl Emitter<'_> {
         let ty = types::tree(
             &leaves
                 .iter()
-                .map(|port| types::columns(port))
+                .map(|port| types::columns(self.runtime, port))
                 .map(|columns| quote!(#runtime::Relation<#columns>))
                 .collect::<Vec<_>>(),
         );
@@ -135,23 +148,31 @@ impl Emitter<'_> {
 
     fn domain_tree(&self) -> TokenStream {
         let all = &self.planned.domains.all;
+        let column = |domain: &Domain| domain.ty.as_ref().map(|ty| types::column(self.runtime, ty));
         let ty = |domain: &Domain| {
-            domain.ty.as_ref().map_or(quote!(__rt::Counts), |ty| quote!(__rt::Domain<#ty>))
+            column(domain).map_or(quote!(__rt::Counts), |ty| quote!(__rt::Domain<#ty>))
         };
         let new = |domain: &Domain| {
-            let ty = domain.ty.as_ref().map_or(quote!(usize), |ty| quote!(#ty));
-            let new =
-                quote!(__rt::domain::<#ty>(__numbering(), (&__rt::TypeTag::<#ty>::NEW).decoder()));
+            let ty = column(domain).unwrap_or(quote!(::core::primitive::usize));
+            let tag = quote!((&__rt::TypeTag::<#ty>::NEW));
+            let new = quote!(__rt::domain::<#ty>(__numbering(), #tag.decoder(), #tag.order()));
             if domain.ty.is_some() { new } else { quote!(__rt::Counts(#new)) }
         };
-        let proofs = all.iter().flat_map(|domain| &domain.links).map(types::proof);
-        let (ty, new) = (
+        let proofs = all
+            .iter()
+            .flat_map(|domain| &domain.links)
+            .map(|link| types::proof(self.runtime, link));
+        let (mut ty, mut new) = (
             types::tree(&all.iter().map(ty).collect::<Vec<_>>()),
             types::tree(&all.iter().map(new).collect::<Vec<_>>()),
         );
+        if self.has_state() {
+            ty = quote!(__rt::WithState<#ty, Self::Parameters, ()>);
+            new = quote!(__rt::WithState { dictionaries: #new, parameters: __parameters, lattices: () });
+        }
         quote! {
             type Domains = #ty;
-            fn domains(__numbering: &mut dyn ::core::ops::FnMut() -> __rt::Numbering) -> Self::Domains {
+            fn domains(__numbering: &mut dyn ::core::ops::FnMut() -> __rt::Numbering, __parameters: Self::Parameters) -> Self::Domains {
                 #(#proofs;)*
                 #new
             }
@@ -169,7 +190,8 @@ impl Emitter<'_> {
                 types::located(quote!(__rt::#function(&#dictionary, #expr)), expr.span())
             },
         );
-        quote!(fn constants(__domains: &Self::Domains) -> ::std::vec::Vec<u32> { ::core::convert::From::from([#(#ids),*]) })
+        let body = self.read_parameters(quote!(::core::convert::From::from([#(#ids),*])));
+        quote!(fn constants(__domains: &Self::Domains) -> ::std::vec::Vec<::core::primitive::u32> { #body })
     }
 
     fn fact(&self) -> TokenStream {
@@ -187,7 +209,7 @@ impl Emitter<'_> {
             );
         quote! {
             #[inline]
-            fn fact(__domains: &Self::Domains, __port: usize, __ids: &[u32]) -> Self::Fact {
+            fn fact(__domains: &Self::Domains, __port: ::core::primitive::usize, __ids: &[::core::primitive::u32]) -> Self::Fact {
                 match __port { #(#arms)* _ => ::core::unreachable!() }
             }
         }

@@ -9,10 +9,10 @@ use quote::{ToTokens, format_ident, quote};
 use syn::{GenericParam, Ident, Type, parse_quote};
 
 use super::types::{located, mentions};
-use crate::ir::Program;
+use crate::ir::{Program, is_float};
 
 /// Types that need no check.
-const PLAIN: [&str; 15] = [
+pub(super) const PLAIN: [&str; 15] = [
     "u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize", "bool",
     "char", "String",
 ];
@@ -35,6 +35,7 @@ pub fn guard_columns(runtime: &TokenStream, program: &mut Program) -> TokenStrea
     for ty in stored.chain(declared) {
         let spelling = ty.to_token_stream().to_string();
         if PLAIN.contains(&&*spelling)
+            || is_float(ty)
             || spelling.contains('&')
             || mentions(ty.to_token_stream(), &parameters)
         {

@@ -7,7 +7,7 @@ use syn::{Attribute, Expr, ExprLit, Lit};
 
 use super::Emitter;
 use super::data::option;
-use crate::ir::{Kind, Port};
+use crate::ir::{Kind, Parameter, Port};
 
 impl Emitter<'_> {
     pub(super) fn info(&self, source: &TokenStream) -> TokenStream {
@@ -17,6 +17,7 @@ impl Emitter<'_> {
         let (name, docs) = (self.interface.name.unraw().to_string(), docs(&self.interface.attrs));
         let model = format_ident!("{}", format!("{:?}", self.interface.model));
         let (barriers, fingerprint) = (option(self.planned.barriers), fingerprint(source, plan));
+        let parameters = self.interface.parameters.iter().map(parameter);
         let ports = self.interface.ports.iter().enumerate();
         let inputs = ports
             .clone()
@@ -36,12 +37,18 @@ impl Emitter<'_> {
                 model: #runtime::Model::#model,
                 barriers: #barriers,
                 fingerprint: #fingerprint,
+                parameters: &[#(#parameters),*],
                 inputs: &[#(#inputs),*],
                 outputs: &[#(#outputs),*],
                 rules: &[#(#rules),*],
             }
         }
     }
+}
+
+fn parameter(Parameter { attrs, field, spelling, .. }: &Parameter) -> TokenStream {
+    let (name, docs) = (field.unraw().to_string(), docs(attrs));
+    quote!(__rt::ParameterInfo { name: #name, docs: #docs, ty: #spelling })
 }
 
 /// With no `number`, the undefined rows of a well-founded output.

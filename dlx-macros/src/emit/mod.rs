@@ -7,10 +7,13 @@
 mod api;
 mod code;
 mod data;
+mod facts;
+mod generics;
 mod guards;
 mod info;
 mod node;
 mod order;
+mod parameters;
 mod plans;
 pub(crate) mod types;
 mod warnings;
@@ -19,11 +22,15 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::{Generics, Ident};
 
-pub use self::api::variants;
+pub use self::facts::variants;
 pub use self::guards::guard_columns;
 pub use self::warnings::warnings;
 use crate::ir::{Interface, Port, Program};
 use crate::plan::Planned;
+
+/// The names that the documentation shows for the arguments of public methods.
+const ARGUMENTS: [&str; 7] =
+    ["control", "dir", "inbox", "index", "outputs", "placement", "threads"];
 
 /// All that a `dlx!` expands to.
 pub fn program(
@@ -37,11 +44,12 @@ pub fn program(
         program,
         interface: &program.interface,
         planned,
-        generics: types::bounded(program),
+        generics: generics::bounded(program),
     };
     let (items, methods) = (emitter.items(), emitter.methods());
     let (node_items, node_methods) = (emitter.node_items(), emitter.node_methods());
     let code = emitter.code(source);
+    let arguments = ARGUMENTS.map(|name| format_ident!("{name}"));
     quote! {
         #items
         #node_items
@@ -52,8 +60,18 @@ pub fn program(
         )]
         const _: () = {
             use #runtime::__private as __rt;
-            use __rt::{AnyType as _, IntegerType as _, OfOtherType as _, OfSameType as _};
+            use __rt::{Decodable as _, Opaque as _, Ordered as _, Unordered as _, OfOtherType as _, OfSameType as _};
             #code
+        };
+
+        #[allow(
+            unused, non_snake_case, non_local_definitions, private_bounds, private_interfaces,
+            clippy::all, clippy::pedantic, clippy::nursery
+        )]
+        const _: () = {
+            use #runtime::__private as __rt;
+            // A constant in scope would turn an argument of its name into a pattern. These hide it.
+            #(fn #arguments() {})*
             #methods
             #node_methods
         };

@@ -83,7 +83,7 @@ impl Emitter<'_> {
 
             /// The node numbered `index`, with this as its share. The share must have all the rows
             /// that the placement gives that node, and is refused if it has any other.
-            pub fn into_node<__K>(self, #placement, index: usize) -> ::core::result::Result<#node, #runtime::ShardError> where #placed {
+            pub fn into_node<__K>(self, #placement, index: ::core::primitive::usize) -> ::core::result::Result<#node, #runtime::ShardError> where #placed {
                 __rt::Node::new(self, placement, index).map(#wrap)
             }
         })
@@ -140,7 +140,7 @@ impl Emitter<'_> {
         };
         let method = format_ident!("{verb}_{}", port.field.unraw(), span = port.field.span());
         let (row, columns, dictionaries) =
-            (types::row(port), types::columns(port), self.dictionaries(port));
+            (types::row(port), types::columns(self.runtime, port), self.dictionaries(port));
         Some(quote! {
             #[doc = #doc]
             #[inline]

@@ -45,7 +45,7 @@ impl Emitter<'_> {
         for (stage, routine, order) in plan.orders() {
             // A body that has a memo names its own number, and so equals no other.
             let next = functions.numbers.len();
-            let body = self.order(stage, routine, order, next);
+            let body = self.read_parameters(self.order(stage, routine, order, next));
             let key = (stage.clauses[routine.clause].clause.source, body.to_string());
             numbers.push(*functions.numbers.entry(key).or_insert_with(|| {
                 let (name, parameters) = (format_ident!("__order{next}"), parameters());
@@ -75,7 +75,7 @@ fn dispatch(
     let names = functions.iter().map(|number| format_ident!("__order{number}"));
     let orders = first..first + functions.len();
     quote! {
-        fn #fire(__domains: &Self::Domains, __order: usize, #parameters) {
+        fn #fire(__domains: &Self::Domains, __order: ::core::primitive::usize, #parameters) {
             match __order { #(#orders => Self::#names(__domains, __cx, __out),)* _ => #otherwise }
         }
     }

@@ -2,29 +2,12 @@
 
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{Generics, Ident, Index, parse_quote};
+use syn::spanned::Spanned;
+use syn::{Ident, Index, Type};
 
 use super::Emitter;
-use crate::ir::{Port, Program};
+use crate::ir::{Port, is_float};
 use crate::plan::{DomainId, Link};
-
-/// The user's generics, with a column's bounds on each column type that has a type parameter.
-pub fn bounded(program: &Program) -> Generics {
-    let mut generics = program.interface.generics.clone();
-    let parameters: Vec<Ident> =
-        generics.type_params().map(|parameter| parameter.ident.clone()).collect();
-    let mut seen = Vec::new();
-    for ty in program.relations.iter().flat_map(|relation| relation.columns.iter().flatten()) {
-        let tokens = ty.to_token_stream();
-        if mentions(tokens.clone(), &parameters) && !seen.contains(&tokens.to_string()) {
-            seen.push(tokens.to_string());
-            let bound =
-                parse_quote!(#ty: ::core::clone::Clone + ::core::cmp::Ord + ::core::hash::Hash);
-            generics.make_where_clause().predicates.push(bound);
-        }
-    }
-    generics
-}
 
 /// Whether any of `names` stands in the tokens.
 pub fn mentions(tokens: TokenStream, names: &[Ident]) -> bool {
@@ -45,9 +28,18 @@ pub fn bare(items: Vec<TokenStream>) -> TokenStream {
     if let [item] = &items[..] { item.clone() } else { quote!((#(#items),*)) }
 }
 
-/// The tuple of a relation's column types.
-pub fn columns(port: &Port) -> TokenStream {
-    let types = port.columns.iter().map(|column| &column.ty);
+/// The runtime's `Column` that holds values of a type. `runtime` is a path that has `Float`.
+pub fn column(runtime: &TokenStream, ty: &Type) -> TokenStream {
+    if is_float(ty) {
+        located(quote!(#runtime::Float<#ty>), ty.span())
+    } else {
+        ty.to_token_stream()
+    }
+}
+
+/// The tuple of a relation's columns.
+pub fn columns(runtime: &TokenStream, port: &Port) -> TokenStream {
+    let types = port.columns.iter().map(|it| column(runtime, &it.ty));
     quote!((#(#types,)*))
 }
 
@@ -78,23 +70,35 @@ pub fn located(tokens: impl ToTokens, span: Span) -> TokenStream {
 }
 
 /// The proof that a link's two types are one, or else an error at its term.
-pub fn proof(link: &Link) -> TokenStream {
-    let (from, to) = (located(&link.from, link.span), located(&link.to, link.span));
+pub fn proof(runtime: &TokenStream, link: &Link) -> TokenStream {
+    let [from, to] = [&link.from, &link.to].map(|ty| located(column(runtime, ty), link.span));
     quote_spanned!(link.span=> __rt::same::<#from, #to>())
 }
 
+/// The fields that lead to a leaf of a [`tree`].
+pub fn path(mut leaf: usize, mut leaves: usize) -> TokenStream {
+    let mut path = Vec::new();
+    while leaves > 1 {
+        let left = leaves / 2;
+        path.push(Index::from(usize::from(leaf >= left)));
+        (leaf, leaves) = if leaf < left { (leaf, left) } else { (leaf - left, leaves - left) };
+    }
+    quote!(#(.#path)*)
+}
+
 impl Emitter<'_> {
+    /// Whether `__domains` is a `WithState`, and not just the dictionaries.
+    pub(super) fn has_state(&self) -> bool {
+        !self.interface.parameters.is_empty()
+    }
+
     /// A domain's dictionary, as a place within `__domains`.
     pub(super) fn dictionary(&self, domain: DomainId) -> TokenStream {
-        let (mut leaf, mut leaves, mut path) =
-            (domain.0, self.planned.domains.all.len(), Vec::new());
-        while leaves > 1 {
-            let left = leaves / 2;
-            path.push(Index::from(usize::from(leaf >= left)));
-            (leaf, leaves) = if leaf < left { (leaf, left) } else { (leaf - left, leaves - left) };
-        }
-        path.extend(self.planned.domains.all[domain.0].ty.is_none().then(|| Index::from(0)));
-        quote!((*__domains) #(.#path)*)
+        let all = &self.planned.domains.all;
+        let within = self.has_state().then(|| quote!(.dictionaries));
+        let (path, counts) =
+            (path(domain.0, all.len()), all[domain.0].ty.is_none().then(|| quote!(.0)));
+        quote!((*__domains) #within #path #counts)
     }
 
     /// The dictionary of each of a relation's columns, under the type that the column declares.
@@ -102,7 +106,10 @@ impl Emitter<'_> {
         let domains = &self.planned.domains;
         let dictionary = |(column, &domain): (&crate::ir::PortColumn, &DomainId)| {
             let dictionary = self.dictionary(domain);
-            let proofs = domains.all[domain.0].path_to(&column.ty).into_iter().map(proof);
+            let proofs = domains.all[domain.0]
+                .path_to(&column.ty)
+                .into_iter()
+                .map(|link| proof(self.runtime, link));
             proofs.fold(
                 quote!(<::std::sync::Arc<_> as ::core::clone::Clone>::clone(&#dictionary)),
                 |value, proof| quote!(#proof.cast(#value)),

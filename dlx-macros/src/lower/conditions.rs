@@ -6,7 +6,7 @@ use syn::{BinOp, Expr, Lit, Pat, Type, parse_quote};
 use super::builder::Builder;
 use super::variables;
 use crate::comparison::{Comparison, Operand, Passing, bare, may_read};
-use crate::ir::{Form, Literal, Named, Rule, Rust, Var};
+use crate::ir::{Form, Literal, Named, Rule, Rust, Var, is_float};
 
 const INTEGERS: [&str; 12] =
     ["u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize"];
@@ -17,6 +17,9 @@ type TypeOf<'a, 'b> = &'b dyn Fn(Var) -> Option<&'a Type>;
 /// Splits conjunctions, and turns equalities into joins.
 pub fn simplify(rule: &mut Rule, builder: &mut Builder) {
     rule.body = std::mem::take(&mut rule.body).into_iter().flat_map(split).collect();
+    rule.body
+        .iter_mut()
+        .for_each(|literal| hide_float_equality(literal, &|var| builder.type_of(var)));
     while let Some((at, old, new)) = equal_variables(rule, &|var| builder.type_of(var)) {
         rule.body.remove(at);
         variables::replace_in_atom(&mut rule.head, old, new);
@@ -46,6 +49,20 @@ fn split(literal: Literal) -> Vec<Literal> {
         Literal::Rust(Rust { form: Form::If, expr: part.clone(), reads, binds: Vec::new() })
     };
     parts.into_iter().map(condition).collect()
+}
+
+/// `==` on floats is not the sameness of columns: it fails for a NaN, and holds of `0.0` and `-0.0`.
+/// So it is put in a block, where nothing takes it for a join.
+fn hide_float_equality(literal: &mut Literal, type_of: TypeOf) {
+    let is_on_floats = literal.comparison().is_some_and(|it| {
+        matches!(it.op, BinOp::Eq(_) | BinOp::Ne(_))
+            && it.variables().is_some_and(|(left, right)| {
+                [left, right].into_iter().filter_map(type_of).any(is_float)
+            })
+    });
+    if let (true, Literal::Rust(Rust { expr, .. })) = (is_on_floats, literal) {
+        *expr = parse_quote!({ #expr });
+    }
 }
 
 fn conjuncts(expr: &Expr) -> Vec<&Expr> {

@@ -41,6 +41,7 @@ pub fn interface(program: &lang::Program) -> ir::Interface {
             lang::Model::Coordinated => ir::Model::Coordinated,
         },
         declared_coordinated: header.declared == lang::Model::Coordinated,
+        parameters: program.parameters.iter().map(parameter).collect(),
         ports: relations
             .filter(|(_, relation)| relation.input || relation.output)
             .map(|(index, relation)| port(ir::RelId(index), relation))
@@ -48,6 +49,11 @@ pub fn interface(program: &lang::Program) -> ir::Interface {
         explains: header.marks.explain.is_some(),
         graph: program.graph.clone(),
     }
+}
+
+fn parameter(parameter: &lang::Parameter) -> ir::Parameter {
+    let lang::Parameter { attrs, field, ty, .. } = parameter.clone();
+    ir::Parameter { attrs, field, spelling: spelled(&ty), ty }
 }
 
 fn port(id: ir::RelId, relation: &lang::Relation) -> ir::Port {

@@ -24,7 +24,8 @@ mod store;
 mod values;
 
 pub use bridge::{
-    AnyColumns, AnyCoordinationFree, AnyParallel, AnyProgram, Iter, Model, Relation, WellFounded,
+    AnyColumns, AnyCoordinationFree, AnyParallel, AnyProgram, Iter, Model, Relation,
+    SortableColumns, WellFounded,
 };
 #[cfg(feature = "cli")]
 pub use cli::main;
@@ -36,6 +37,7 @@ pub use files::{FileError, FileReader, FileWriter};
 pub use node::{Message, ShardError, Step};
 pub use ordered::{Columns, CoordinationFree, Parallel, Placed, Program};
 pub use placement::{AnyPlaced, Anywhere, ByFact, ByValue, Hashed, Locate, Placement};
+pub use values::Float;
 
 /// Expands to its input if the feature `files` is on.
 #[doc(hidden)]
@@ -85,10 +87,13 @@ pub mod __private {
     pub use crate::__if_files as if_files;
     pub use crate::batch::{run, run_freely, run_parallel, run_parallel_freely};
     pub use crate::bridge::typing::{
-        Checked, Gives, Needle, OfOtherType, OfSameType, agree, column, constant, copy, domain,
-        find, intern, max, min, same, sum, text, value,
+        Checked, Gives, Ignored, Needle, OfOtherType, OfSameType, agree, agree_in, column,
+        constant, copy, domain, find, intern, max, min, same, sum, text, value,
     };
-    pub use crate::bridge::{ColumnInfo, Compiled, HasCode, Info, Itself, RelationInfo};
+    pub use crate::bridge::{
+        ColumnInfo, Compiled, HasCode, Info, Itself, Parameter, ParameterInfo, RelationInfo,
+        WithState,
+    };
     pub use crate::bridge::{Counts, Domain, Input, InputTree, OutputTree};
     #[cfg(feature = "cluster")]
     pub use crate::cluster::probe::{Codecs, WithDealer, WithSerde, Without, probe};
@@ -104,5 +109,5 @@ pub mod __private {
     pub use crate::node::{Node, into_nodes, merge, shards};
     pub use crate::placement::needs;
     pub use crate::store::{TableKind, Word};
-    pub use crate::values::{AnyType, IntegerType, Numbering, TypeTag};
+    pub use crate::values::{Column, Decodable, Numbering, Opaque, Ordered, TypeTag, Unordered};
 }

@@ -5,10 +5,10 @@
 
 use std::hash::Hash;
 
-use crate::{AnyColumns, AnyCoordinationFree, AnyParallel, AnyPlaced, AnyProgram};
+use crate::{AnyCoordinationFree, AnyParallel, AnyPlaced, AnyProgram, SortableColumns};
 
 /// The columns of a relation, if all are `Ord`: `()`, `(A,)`, `(A, B)` and so on, up to 12.
-pub trait Columns: AnyColumns<Values = <Self as Columns>::Row> {
+pub trait Columns: SortableColumns<Values = <Self as Columns>::Row> {
     /// A row: a tuple, the bare value for one column, and `()` for none.
     type Row: Clone + Ord + Hash;
 
@@ -16,13 +16,18 @@ pub trait Columns: AnyColumns<Values = <Self as Columns>::Row> {
     const ARITY: usize = Self::WIDTH;
 }
 
-impl<C: AnyColumns<Values: Ord + Hash>> Columns for C {
+impl<C: SortableColumns<Values: Ord + Hash>> Columns for C {
     type Row = C::Values;
 }
 
 /// The struct of a `dlx!` program, if its columns are `Ord` and its parameters `Default + Clone`.
 pub trait Program:
-    AnyProgram<Answer = <Self as Program>::Output, Row = <Self as Program>::Fact> + Default + Clone
+    AnyProgram<
+        Answer = <Self as Program>::Output,
+        Row = <Self as Program>::Fact,
+        Parameters: Default + Clone,
+    > + Default
+    + Clone
 {
     /// The result: `<Name>Output`.
     type Output: Clone;
@@ -31,7 +36,7 @@ pub trait Program:
 }
 
 #[diagnostic::do_not_recommend]
-impl<P: AnyProgram<Row: Ord> + Default + Clone> Program for P {
+impl<P: AnyProgram<Row: Ord, Parameters: Default + Clone> + Default + Clone> Program for P {
     type Output = P::Answer;
     type Fact = P::Row;
 }

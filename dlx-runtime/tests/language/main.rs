@@ -15,6 +15,8 @@ mod expressions;
 mod forall;
 mod models;
 pub mod names;
+mod parameters;
 mod shrinking;
+mod values;
 mod well_founded;
 mod work;

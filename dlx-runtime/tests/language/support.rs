@@ -42,7 +42,7 @@ macro_rules! rows {
     };
 }
 
-pub fn merge<P: dlx_runtime::Program>(_: &P, parts: Vec<P::Output>) -> P::Output {
+pub fn merge<P: dlx_runtime::AnyProgram>(_: &P, parts: Vec<P::Answer>) -> P::Answer {
     dlx_runtime::__private::merge::<P>(parts)
 }
 

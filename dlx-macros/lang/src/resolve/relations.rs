@@ -8,7 +8,7 @@ use crate::diagnostic::Report;
 use crate::parse::limits;
 use crate::syntax::{self, Declaration, Source, plain};
 use crate::text::{self, count, join};
-use crate::{Code, Column, Diagnostic, Extent, Parameter, RelId, Relation};
+use crate::{Code, Diagnostic, Extent, Parameter, RelId, Relation};
 
 pub(super) struct Table {
     pub relations: Vec<Relation>,
@@ -32,10 +32,8 @@ impl Table {
         };
         for declaration in &source.declarations {
             check_column_names(declaration, report);
-            let mut declaration = declaration.clone();
-            declaration.columns.iter_mut().for_each(|column| check_float(column, report));
             let name = plain(&declaration.name);
-            if let Err(fault) = table.declare(declaration) {
+            if let Err(fault) = table.declare(declaration.clone()) {
                 report.add(*fault);
                 table.faulty.insert(name);
             }
@@ -207,22 +205,5 @@ fn check_column_names(declaration: &Declaration, report: &mut Report) {
             report
                 .add(Diagnostic::new(Code::DuplicateName, name.span(), message).help("rename one"));
         }
-    }
-}
-
-/// A float is the commonest type that cannot be a column, and rustc would say so at every use in
-/// generated code. So it is caught here, and the stub gets an integer in its place.
-fn check_float(column: &mut Column, report: &mut Report) {
-    let ty = text::of(&column.ty);
-    if ty == "f32" || ty == "f64" {
-        let fault = Diagnostic::new(
-            Code::InvalidDeclaration,
-            Extent::of(&column.ty),
-            format!("`{ty}` cannot be a column"),
-        )
-        .note("a column's type must be `Clone + Ord + Hash`, and a float is not `Ord` or `Hash`")
-        .help("use an integer, or a wrapper that orders floats");
-        column.ty = syn::parse_quote!(::core::primitive::i64);
-        report.add(fault);
     }
 }

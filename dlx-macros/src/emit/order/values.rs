@@ -7,7 +7,7 @@ use syn::spanned::Spanned;
 use super::{Nest, id, loops, value};
 use crate::comparison::{Comparison, Operand, Passing};
 use crate::emit::types;
-use crate::ir::{Form, Function, Literal, Named, Rust, Var};
+use crate::ir::{Form, Function, Literal, Named, Rust, Var, is_float};
 use crate::plan::{Bound, DomainId, Held, Step};
 
 impl Nest<'_> {
@@ -67,15 +67,13 @@ impl Nest<'_> {
             (Passing::Equal, Operand::Constant(expr) | Operand::Computed(expr)) => quote!((#expr)),
         };
         let (dictionary, own) = (self.emitter.dictionary(domain), self.peek(var, domain));
-        let from =
-            narrow(quote!(lower_bounded), quote!(::core::cmp::Ord::cmp(&*#own, __needle).is_ge()));
-        let up_to =
-            narrow(quote!(upper_bounded), quote!(::core::cmp::Ord::cmp(&*#own, __needle).is_le()));
+        let from = narrow(quote!(lower_bounded), quote!(__compare(&*#own, __needle).is_ge()));
+        let up_to = narrow(quote!(upper_bounded), quote!(__compare(&*#own, __needle).is_le()));
         quote! {
             if let ::core::option::Option::Some(__row) = __rows.first() {
                 let #id = __row[#place];
                 #reads
-                if let ::core::option::Option::Some(__needle) = (&__rt::Needle(&#dictionary, &#needle)).search() {
+                if let ::core::option::Option::Some((__needle, __compare)) = (&__rt::Needle(&#dictionary, &#needle)).search() {
                     #from #up_to
                 }
             }
@@ -145,9 +143,15 @@ impl Nest<'_> {
         inner: TokenStream,
     ) -> TokenStream {
         let (value, old) = (value(var), held.map(|held| self.read(var, held, Span::call_site())));
-        match old {
-            None => quote!(let #value = #new; #inner),
-            Some(old) => quote!(if __rt::agree(&#old, #new) { #inner }),
+        let domain = self.clause.variables[var.0].domain;
+        let has_floats =
+            |it: &DomainId| self.emitter.planned.domains.all[it.0].ty.iter().any(is_float);
+        match (old, domain.filter(has_floats).map(|domain| self.emitter.dictionary(domain))) {
+            (None, _) => quote!(let #value = #new; #inner),
+            (Some(old), None) => quote!(if __rt::agree(&#old, #new) { #inner }),
+            (Some(old), Some(floats)) => {
+                quote!(if __rt::agree_in(&#floats, &#old, #new) { #inner })
+            }
         }
     }
 

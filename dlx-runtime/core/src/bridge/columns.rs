@@ -1,19 +1,53 @@
 //! The bridge between a relation's typed rows and rows of ids.
 
+use std::cmp::Ordering;
+use std::hash::Hasher;
 use std::sync::Arc;
 
-use crate::values::{Bounds, Column, Dictionary, code, stable_hash};
+use crate::values::{
+    AsColumn, Bounds, Column, Dictionary, OrderedColumn, ValueOrder, code, stable_hash,
+};
 
 /// The columns of a relation, as a tuple of up to 12 types: `()`, `(A,)`, `(A, B)` and so on.
+///
+/// Each is `Clone + Eq + Hash`, or a [`Float`](crate::Float).
 pub trait AnyColumns: sealed::Sealed {
     /// A row: a tuple, the bare value for one column, and `()` for none.
-    type Values: Column;
+    type Values: Clone;
+
+    /// The value in the first column.
+    type First;
 
     /// The number of columns.
     const WIDTH: usize;
 
     #[doc(hidden)]
     type Dictionaries: Clone;
+
+    /// The order of each column.
+    #[doc(hidden)]
+    type Orders: Copy;
+
+    /// Whether two rows are one.
+    #[doc(hidden)]
+    fn same(left: &Self::Values, right: &Self::Values) -> bool;
+
+    /// Hashes a row.
+    #[doc(hidden)]
+    fn feed<H: Hasher>(row: &Self::Values, state: &mut H);
+
+    #[doc(hidden)]
+    fn starts_with(row: &Self::Values, first: &Self::First) -> bool;
+
+    #[doc(hidden)]
+    fn find_first(first: &Self::First, dictionaries: &Self::Dictionaries) -> Option<u32>;
+
+    /// `None` if some column has no order.
+    #[doc(hidden)]
+    fn orders(dictionaries: &Self::Dictionaries) -> Option<Self::Orders>;
+
+    #[doc(hidden)]
+    fn compare_by(orders: &Self::Orders, left: &Self::Values, right: &Self::Values) -> Ordering;
 
     /// Widens each column's bounds to hold the codes of `rows`.
     #[doc(hidden)]
@@ -50,9 +84,22 @@ pub trait AnyColumns: sealed::Sealed {
         dictionaries: &Self::Dictionaries,
     ) -> Vec<Self::Values>;
 
-    /// Whether `test` accepts the stable hash of any of the row's values.
+    /// Whether `test` accepts the stable hash of any of the row's values, payloads apart.
     #[doc(hidden)]
-    fn any_hash(row: &Self::Values, test: impl Fn(u64) -> bool) -> bool;
+    fn any_hash(row: &Self::Values, test: impl FnMut(u64) -> bool) -> bool;
+}
+
+/// Columns that are each `Ord`, or a float.
+#[diagnostic::on_unimplemented(
+    message = "rows of the columns `{Self}` cannot be sorted: each needs `Ord`",
+    note = "`into_vec()` and `iter()` give the rows in no order"
+)]
+pub trait SortableColumns: AnyColumns {
+    #[doc(hidden)]
+    fn own_orders() -> Self::Orders;
+
+    #[doc(hidden)]
+    fn compare(left: &Self::Values, right: &Self::Values) -> Ordering;
 }
 
 mod sealed {
@@ -61,10 +108,42 @@ mod sealed {
 
 impl sealed::Sealed for () {}
 
+impl SortableColumns for () {
+    fn own_orders() {}
+
+    fn compare((): &(), (): &()) -> Ordering {
+        Ordering::Equal
+    }
+}
+
 impl AnyColumns for () {
     type Values = ();
     const WIDTH: usize = 0;
+    type First = ();
     type Dictionaries = ();
+    type Orders = ();
+
+    fn same((): &(), (): &()) -> bool {
+        true
+    }
+
+    fn feed<H: Hasher>((): &(), _: &mut H) {}
+
+    fn starts_with((): &(), (): &()) -> bool {
+        true
+    }
+
+    fn find_first((): &(), (): &()) -> Option<u32> {
+        Some(0)
+    }
+
+    fn orders((): &()) -> Option<()> {
+        Some(())
+    }
+
+    fn compare_by((): &(), (): &(), (): &()) -> Ordering {
+        Ordering::Equal
+    }
 
     fn bounds(_: &[()], _: &mut [Bounds]) {}
 
@@ -90,7 +169,7 @@ impl AnyColumns for () {
         vec![(); rows.len()]
     }
 
-    fn any_hash((): &(), _: impl Fn(u64) -> bool) -> bool {
+    fn any_hash((): &(), _: impl FnMut(u64) -> bool) -> bool {
         false
     }
 }
@@ -103,67 +182,120 @@ macro_rules! zip {
     (@pattern $first:ident $($rest:ident)+) => { ($first, zip!(@pattern $($rest)+)) };
 }
 
-/// `$row` is both the type of a row and, with the same letters as variables, its pattern.
+/// A row's values as a tuple of references, also where it has one column.
+macro_rules! parts {
+    ($value:ident: $row:tt, $($T:ident)+) => {{
+        let $row = $value;
+        ($($T,)+)
+    }};
+}
+
+/// `$row` is the pattern of a row, with the letters of the columns as variables.
 macro_rules! columns {
     ($arity:literal, $row:tt, $($T:ident $i:tt)+) => {
         impl<$($T),+> sealed::Sealed for ($($T,)+) {}
 
         #[expect(non_snake_case)]
-        #[allow(unused_variables)]
+        #[diagnostic::do_not_recommend]
+        impl<$($T: OrderedColumn),+> SortableColumns for ($($T,)+) {
+            fn own_orders() -> Self::Orders {
+                ($(ValueOrder::of::<$T>(),)+)
+            }
+
+            #[inline]
+            fn compare(left: &Self::Values, right: &Self::Values) -> Ordering {
+                let (left, right) = (parts!(left: $row, $($T)+), parts!(right: $row, $($T)+));
+                Ordering::Equal $(.then_with(|| <$T as OrderedColumn>::order(left.$i, right.$i)))+
+            }
+        }
+
+        #[expect(non_snake_case)]
+        #[allow(unused_variables, unused_parens)]
         impl<$($T: Column),+> AnyColumns for ($($T,)+) {
-            type Values = $row;
+            type Values = ($($T::Value),+);
+            type First = A::Value;
+            type Orders = ($(ValueOrder<$T::Value>,)+);
             const WIDTH: usize = $arity;
             type Dictionaries = ($(Arc<Dictionary<$T>>,)+);
 
-            fn bounds(rows: &[$row], bounds: &mut [Bounds]) {
+            #[inline]
+            fn same(left: &Self::Values, right: &Self::Values) -> bool {
+                let (left, right) = (parts!(left: $row, $($T)+), parts!(right: $row, $($T)+));
+                $(<$T as Column>::same(left.$i, right.$i))&&+
+            }
+
+            #[inline]
+            fn feed<S: Hasher>($row: &Self::Values, state: &mut S) {
+                $(<$T as Column>::feed($T, state);)+
+            }
+
+            fn starts_with(row: &Self::Values, first: &A::Value) -> bool {
+                A::same(parts!(row: $row, $($T)+).0, first)
+            }
+
+            fn find_first(first: &A::Value, dictionaries: &Self::Dictionaries) -> Option<u32> {
+                dictionaries.0.find(first)
+            }
+
+            fn orders(dictionaries: &Self::Dictionaries) -> Option<Self::Orders> {
+                Some(($(dictionaries.$i.order()?,)+))
+            }
+
+            #[inline]
+            fn compare_by(orders: &Self::Orders, left: &Self::Values, right: &Self::Values) -> Ordering {
+                let (left, right) = (parts!(left: $row, $($T)+), parts!(right: $row, $($T)+));
+                Ordering::Equal $(.then_with(|| (orders.$i.compare)(left.$i, right.$i)))+
+            }
+
+            fn bounds(rows: &[Self::Values], bounds: &mut [Bounds]) {
                 let mut wide = [$(bounds[$i]),+];
                 for $row in rows {
-                    $(wide[$i] = wide[$i].join(Bounds::of(code($T)));)+
+                    $(wide[$i] = wide[$i].join(Bounds::of(code::<$T>($T)));)+
                 }
                 bounds.copy_from_slice(&wide);
             }
 
-            fn codes(rows: &[$row], column: usize, out: &mut Vec<u64>) {
+            fn codes(rows: &[Self::Values], column: usize, out: &mut Vec<u64>) {
                 $(if column == $i {
-                    out.extend(rows.iter().map(|$row| code($T)));
+                    out.extend(rows.iter().map(|$row| code::<$T>($T)));
                 })+
             }
 
-            fn encode(rows: &[$row], dictionaries: &Self::Dictionaries, out: &mut [u32]) {
+            fn encode(rows: &[Self::Values], dictionaries: &Self::Dictionaries, out: &mut [u32]) {
                 $(
                     let ids = out.as_chunks_mut::<$arity>().0.iter_mut().map(|row| &mut row[$i]);
                     dictionaries.$i.intern_all(rows.iter().map(|$row| $T), ids);
                 )+
             }
 
-            fn encode_in_place(rows: &mut Vec<$row>, dictionaries: &Self::Dictionaries) -> Option<Vec<u32>> {
+            fn encode_in_place(rows: &mut Vec<Self::Values>, dictionaries: &Self::Dictionaries) -> Option<Vec<u32>> {
                 let firsts = [$(dictionaries.$i.direct()?),+];
                 let encode = |$row| [$(code::<$T>(&$T).wrapping_sub(firsts[$i]) as u32),+];
                 Some(std::mem::take(rows).into_iter().map(encode).collect::<Vec<_>>().into_flattened())
             }
 
-            fn intern($row: &$row, dictionaries: &Self::Dictionaries) -> Vec<u32> {
+            fn intern($row: &Self::Values, dictionaries: &Self::Dictionaries) -> Vec<u32> {
                 vec![$(dictionaries.$i.intern($T)),+]
             }
 
-            fn find($row: &$row, dictionaries: &Self::Dictionaries) -> Option<Vec<u32>> {
+            fn find($row: &Self::Values, dictionaries: &Self::Dictionaries) -> Option<Vec<u32>> {
                 Some(vec![$(dictionaries.$i.find($T)?),+])
             }
 
-            fn decode(ids: &[u32], dictionaries: &Self::Dictionaries) -> $row {
+            fn decode(ids: &[u32], dictionaries: &Self::Dictionaries) -> Self::Values {
                 $(let $T = dictionaries.$i.value(ids[$i]);)+
                 $row
             }
 
-            fn decode_all(rows: &[u32], places: &[usize], dictionaries: &Self::Dictionaries) -> Vec<$row> {
+            fn decode_all(rows: &[u32], places: &[usize], dictionaries: &Self::Dictionaries) -> Vec<Self::Values> {
                 let rows = rows.as_chunks::<$arity>().0;
                 $(let $T = dictionaries.$i.values(rows, places[$i]);)+
                 let zipped = zip!($($T)+);
                 zipped.map(|zip!(@pattern $($T)+)| $row).collect()
             }
 
-            fn any_hash($row: &$row, test: impl Fn(u64) -> bool) -> bool {
-                $(test(stable_hash($T)))||+
+            fn any_hash($row: &Self::Values, mut test: impl FnMut(u64) -> bool) -> bool {
+                $((!<$T as Column>::IS_PAYLOAD && test(stable_hash(&AsColumn::<$T>($T)))))||+
             }
         }
     };

@@ -1,12 +1,17 @@
 //! The bridge to generated code: the traits that the macro implements, and the typed ends of a run.
 
 mod columns;
+mod domains;
 mod program;
 mod relation;
+mod row_set;
+mod state;
 mod trees;
 pub mod typing;
 
 pub use columns::*;
+pub use domains::*;
 pub use program::*;
 pub use relation::*;
+pub use state::*;
 pub use trees::*;

@@ -34,14 +34,16 @@ impl fmt::Display for Model {
 }
 
 /// The struct of a `dlx!` program, whatever its columns and parameters. Only the macro implements it.
-pub trait AnyProgram: Default + Clone {
+pub trait AnyProgram: Sized {
     /// The result: `<Name>Output`.
     type Answer: Clone;
     /// A row of any input or output: `<Name>Fact`.
-    type Row: Clone + Ord + Hash;
+    type Row: Clone + Eq + Hash;
 
     #[doc(hidden)]
     type Value: Clone;
+    #[doc(hidden)]
+    type Parameters;
     #[doc(hidden)]
     type Inputs: InputTree;
     #[doc(hidden)]
@@ -53,6 +55,7 @@ pub trait AnyProgram: Default + Clone {
             Program = Self,
             Output = Self::Answer,
             Fact = Self::Row,
+            Parameters = Self::Parameters,
             Inputs = Self::Inputs,
             Outputs = Self::Outputs,
             Domains = Self::Domains,
@@ -62,13 +65,23 @@ pub trait AnyProgram: Default + Clone {
     const INFO: &'static Info = Self::Code::INFO;
 
     #[doc(hidden)]
-    fn from_inputs(inputs: Self::Inputs) -> Self {
-        Self::Code::from_inputs(inputs)
+    fn from_parts(inputs: Self::Inputs, parameters: Self::Parameters) -> Self {
+        Self::Code::from_parts(inputs, parameters)
     }
 
     #[doc(hidden)]
-    fn into_inputs(self) -> Self::Inputs {
-        Self::Code::into_inputs(self)
+    fn into_parts(self) -> (Self::Inputs, Self::Parameters) {
+        Self::Code::into_parts(self)
+    }
+
+    /// Itself, and a clone of its parameters.
+    #[doc(hidden)]
+    fn with_parameters(self) -> (Self, Self::Parameters)
+    where
+        Self::Parameters: Clone,
+    {
+        let (inputs, parameters) = self.into_parts();
+        (Self::from_parts(inputs, parameters.clone()), parameters)
     }
 
     #[doc(hidden)]
@@ -77,10 +90,10 @@ pub trait AnyProgram: Default + Clone {
     }
 }
 
-/// A program that threads can share: all its columns are `Send + Sync`.
-pub trait AnyParallel: AnyProgram<Inputs: Sync, Domains: Sync> {}
+/// A program that threads can share: its columns are `Send + Sync`, and its parameters `Sync`.
+pub trait AnyParallel: AnyProgram<Inputs: Sync, Domains: Sync, Parameters: Sync> {}
 
-impl<P: AnyProgram<Inputs: Sync, Domains: Sync>> AnyParallel for P {}
+impl<P: AnyProgram<Inputs: Sync, Domains: Sync, Parameters: Sync>> AnyParallel for P {}
 
 /// A program with no `#[barrier]` that does not declare `coordinated`: its nodes never wait.
 #[diagnostic::on_unimplemented(
@@ -93,7 +106,7 @@ pub trait AnyCoordinationFree: AnyProgram {}
 /// A public trait's implementation for a public struct may not name a private type, and a column's
 /// type often is one. So [`Compiled`] is implemented on a private type, and the implementation of
 /// this trait reaches it through a type parameter that [`Itself`] pins down.
-pub trait HasCode: Default + Clone {
+pub trait HasCode: Sized {
     /// The private type.
     type Code: Compiled<Program = Self>;
 }
@@ -113,6 +126,7 @@ impl<P: HasCode> AnyProgram for P {
     type Answer = <P::Code as Compiled>::Output;
     type Row = <P::Code as Compiled>::Fact;
     type Value = <Self::Domains as DomainTree>::Value;
+    type Parameters = <P::Code as Compiled>::Parameters;
     type Inputs = <P::Code as Compiled>::Inputs;
     type Outputs = <P::Code as Compiled>::Outputs;
     type Domains = <P::Code as Compiled>::Domains;
@@ -129,7 +143,9 @@ pub trait Compiled {
     /// `<Name>Output`.
     type Output: Clone;
     /// `<Name>Fact`.
-    type Fact: Clone + Ord + Hash;
+    type Fact: Clone + Eq + Hash;
+    /// A tree of [`Parameter`](super::Parameter)s, in the order of their declarations.
+    type Parameters;
     /// The inputs, in the order of their declarations.
     type Inputs: InputTree;
     /// The outputs. A well-founded one is two leaves: the true rows, then the undefined.
@@ -151,16 +167,19 @@ pub trait Compiled {
     const SCATTERED: &'static Plan = Self::NODE;
 
     /// Makes the struct.
-    fn from_inputs(inputs: Self::Inputs) -> Self::Program;
+    fn from_parts(inputs: Self::Inputs, parameters: Self::Parameters) -> Self::Program;
     /// Takes the struct apart.
-    fn into_inputs(program: Self::Program) -> Self::Inputs;
+    fn into_parts(program: Self::Program) -> (Self::Inputs, Self::Parameters);
     /// Makes the output.
     fn from_outputs(outputs: Self::Outputs) -> Self::Output;
     /// Takes the output apart.
     fn into_outputs(output: Self::Output) -> Self::Outputs;
 
     /// Makes the dictionaries, with one numbering for each in order.
-    fn domains(numbering: &mut dyn FnMut() -> Numbering) -> Self::Domains;
+    fn domains(
+        numbering: &mut dyn FnMut() -> Numbering,
+        parameters: Self::Parameters,
+    ) -> Self::Domains;
     /// The dictionaries of each input's columns.
     fn input_dictionaries(domains: &Self::Domains) -> <Self::Inputs as InputTree>::Dictionaries;
     /// The dictionaries of each output's columns.
@@ -208,12 +227,24 @@ pub struct Info {
     pub barriers: Option<usize>,
     /// A hash of the program's tokens and plan.
     pub fingerprint: u64,
+    /// One for each leaf of [`Compiled::Parameters`].
+    pub parameters: &'static [ParameterInfo],
     /// One for each leaf of [`Compiled::Inputs`].
     pub inputs: &'static [RelationInfo],
     /// One for each leaf of [`Compiled::Outputs`].
     pub outputs: &'static [RelationInfo],
     /// The user's rules.
     pub rules: &'static [&'static str],
+}
+
+/// A parameter.
+pub struct ParameterInfo {
+    /// With no `r#`.
+    pub name: &'static str,
+    /// Its doc comment.
+    pub docs: &'static str,
+    /// Its type.
+    pub ty: &'static str,
 }
 
 /// An input or an output.

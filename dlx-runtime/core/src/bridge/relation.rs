@@ -4,9 +4,10 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use hashbrown::{HashSet, hash_set};
+use hashbrown::hash_table;
 
-use crate::AnyColumns;
+use super::row_set::RowSet;
+use super::{AnyColumns, SortableColumns};
 use crate::store::{Chunks, Index, IndexSpec, Rows};
 
 /// A set of rows, in an output or in a node's view. Cloning one is cheap.
@@ -18,13 +19,13 @@ enum Storage<C: AnyColumns> {
     /// As the engine left it.
     Encoded(Encoded<C>),
     /// Open to changes.
-    Plain(HashSet<C::Values>),
+    Plain(RowSet<C>),
 }
 
 struct Encoded<C: AnyColumns> {
     rows: Rows,
     dictionaries: C::Dictionaries,
-    /// Built by the first `contains`.
+    /// Built by the first `contains` or `lookup`.
     index: OnceLock<Box<Index>>,
 }
 
@@ -81,22 +82,73 @@ impl<C: AnyColumns> Relation<C> {
         })
     }
 
+    /// The rows whose first column is `first`, in no promised order. The first call may build an
+    /// index; later ones are quick.
+    pub fn lookup(&self, first: &C::First) -> impl ExactSizeIterator<Item = C::Values> + use<C> {
+        let mut found = Vec::new();
+        match &*self.0 {
+            Storage::Encoded(Encoded { rows, dictionaries, index }) => {
+                if let Some(id) = C::find_first(first, dictionaries) {
+                    let index = index.get_or_init(|| Box::new(whole_index(rows)));
+                    index.for_each_of(id, |ids| found.push(C::decode(ids, dictionaries)));
+                }
+            }
+            Storage::Plain(rows) => {
+                found.extend(rows.iter().filter(|row| C::starts_with(row, first)).cloned());
+            }
+        }
+        found.into_iter()
+    }
+
+    /// The rows, in no promised order.
+    pub fn into_vec(self) -> Vec<C::Values> {
+        self.iter().collect()
+    }
+
     /// The rows in ascending order.
-    pub fn to_sorted_vec(&self) -> Vec<C::Values> {
+    pub fn to_sorted_vec(&self) -> Vec<C::Values>
+    where
+        C: SortableColumns,
+    {
         let mut rows: Vec<_> = self.iter().collect();
-        rows.sort_unstable();
+        rows.sort_unstable_by(C::compare);
         rows
     }
 
+    /// How the rows sort, if every column has an order.
+    pub(crate) fn orders(&self) -> Option<C::Orders> {
+        match &*self.0 {
+            Storage::Encoded(encoded) => C::orders(&encoded.dictionaries),
+            Storage::Plain(rows) => rows.orders,
+        }
+    }
+
+    /// The rows in ascending order, or in that of their `stand_in` if some column has none.
+    pub(crate) fn in_order<K: Ord>(&self, stand_in: impl FnMut(&C::Values) -> K) -> Vec<C::Values> {
+        let mut rows: Vec<_> = self.iter().collect();
+        match self.orders() {
+            Some(orders) => rows.sort_unstable_by(|a, b| C::compare_by(&orders, a, b)),
+            None => rows.sort_by_cached_key(stand_in),
+        }
+        rows
+    }
+
+    fn plain(rows: impl IntoIterator<Item = C::Values>, orders: Option<C::Orders>) -> Self {
+        let mut set = RowSet::new(orders);
+        set.extend(rows);
+        Self(Arc::new(Storage::Plain(set)))
+    }
+
     /// The rows, for a change. Clones of the relation do not see it.
-    pub(crate) fn rows_mut(&mut self) -> &mut HashSet<C::Values> {
+    pub(crate) fn rows_mut(&mut self, orders: Option<C::Orders>) -> &mut RowSet<C> {
         if !matches!(Arc::get_mut(&mut self.0), Some(Storage::Plain(_))) {
-            *self = self.iter().collect();
+            *self = Self::plain(self.iter(), self.orders());
         }
-        match Arc::get_mut(&mut self.0) {
-            Some(Storage::Plain(rows)) => rows,
-            _ => unreachable!("the rows were just made plain and unshared"),
-        }
+        let Some(Storage::Plain(rows)) = Arc::get_mut(&mut self.0) else {
+            unreachable!("the rows were just made plain and unshared")
+        };
+        rows.orders = rows.orders.or(orders);
+        rows
     }
 }
 
@@ -115,13 +167,13 @@ impl<C: AnyColumns> Clone for Relation<C> {
 
 impl<C: AnyColumns> Default for Relation<C> {
     fn default() -> Self {
-        Self::from_iter([])
+        Self::plain([], None)
     }
 }
 
-impl<C: AnyColumns> FromIterator<C::Values> for Relation<C> {
+impl<C: SortableColumns> FromIterator<C::Values> for Relation<C> {
     fn from_iter<I: IntoIterator<Item = C::Values>>(rows: I) -> Self {
-        Self(Arc::new(Storage::Plain(rows.into_iter().collect())))
+        Self::plain(rows, Some(C::own_orders()))
     }
 }
 
@@ -135,7 +187,22 @@ impl<C: AnyColumns> Eq for Relation<C> {}
 
 impl<C: AnyColumns<Values: fmt::Debug>> fmt::Debug for Relation<C> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_set().entries(self.to_sorted_vec()).finish()
+        f.debug_set().entries(self.in_order(|row| format!("{row:?}"))).finish()
+    }
+}
+
+/// A sequence of rows: in ascending order, or by a stable hash if some column has no order.
+#[cfg(feature = "serde")]
+impl<C: AnyColumns<Values: serde::Serialize>> serde::Serialize for Relation<C> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.in_order(|row| {
+            let mut hashes = Vec::new();
+            C::any_hash(row, |hash| {
+                hashes.push(hash);
+                false
+            });
+            hashes
+        }))
     }
 }
 
@@ -153,7 +220,7 @@ pub struct Iter<'a, C: AnyColumns>(Cursor<'a, C>);
 
 enum Cursor<'a, C: AnyColumns> {
     Encoded(Decoder<'a, C>),
-    Plain(hash_set::Iter<'a, C::Values>),
+    Plain(hash_table::Iter<'a, C::Values>),
 }
 
 struct Decoder<'a, C: AnyColumns> {
@@ -220,6 +287,11 @@ impl<C: AnyColumns> WellFounded<C> {
         &self.undefined
     }
 
+    /// The true rows, in no promised order.
+    pub fn into_vec(self) -> Vec<C::Values> {
+        self.truth.into_vec()
+    }
+
     #[doc(hidden)]
     pub fn from_parts(truth: Relation<C>, undefined: Relation<C>) -> Self {
         Self { truth, undefined }
@@ -259,6 +331,18 @@ impl<C: AnyColumns<Values: fmt::Debug>> fmt::Debug for WellFounded<C> {
             .field("true", &self.truth)
             .field("undefined", &self.undefined)
             .finish()
+    }
+}
+
+/// A struct of two relations, `true` and `undefined`.
+#[cfg(feature = "serde")]
+impl<C: AnyColumns<Values: serde::Serialize>> serde::Serialize for WellFounded<C> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+        let mut fields = serializer.serialize_struct("WellFounded", 2)?;
+        fields.serialize_field("true", &self.truth)?;
+        fields.serialize_field("undefined", &self.undefined)?;
+        fields.end()
     }
 }
 

@@ -1,14 +1,13 @@
-//! A program's inputs, outputs and dictionaries as trees of types.
+//! A program's inputs and outputs as trees of types.
 //!
 //! A tree is `()`, a leaf, or a pair of trees. The macro keeps it balanced, so that a program of
 //! many relations stays within the compiler's recursion limit. Through these traits the runtime
 //! reaches any leaf by its number, and the macro need not generate that code.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use crate::store::Rows;
-use crate::values::{Bounds, Column, Dictionary, Integers};
+use crate::values::Bounds;
 use crate::{AnyColumns, Relation};
 
 /// Evaluates `$body` on the side of a pair that has leaf `$leaf`, renumbered for that side.
@@ -33,6 +32,18 @@ pub(crate) use descend;
 /// The rows of one input.
 pub struct Input<C: AnyColumns>(pub Vec<C::Values>);
 
+impl<C: AnyColumns> Default for Input<C> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<C: AnyColumns> Clone for Input<C> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
 /// What the loader can ask of an input before there are dictionaries.
 pub trait Codes {
     /// The number of rows.
@@ -41,6 +52,8 @@ pub trait Codes {
     fn bounds(&self, rows: Range<usize>, bounds: &mut [Bounds]);
     /// Appends the codes of one column of these rows.
     fn codes(&self, rows: Range<usize>, column: usize, out: &mut Vec<u64>);
+    /// Appends the stable hashes that place a row.
+    fn hashes(&self, row: usize, out: &mut Vec<u64>);
 }
 
 impl<C: AnyColumns> Codes for Input<C> {
@@ -55,10 +68,17 @@ impl<C: AnyColumns> Codes for Input<C> {
     fn codes(&self, rows: Range<usize>, column: usize, out: &mut Vec<u64>) {
         C::codes(&self.0[rows], column, out);
     }
+
+    fn hashes(&self, row: usize, out: &mut Vec<u64>) {
+        C::any_hash(&self.0[row], |hash| {
+            out.push(hash);
+            false
+        });
+    }
 }
 
 /// A tree of [`Input`]s.
-pub trait InputTree {
+pub trait InputTree: Default + Clone {
     /// The number of inputs.
     const LEAVES: usize;
     /// A tree of the same shape, of each input's dictionaries.
@@ -200,7 +220,7 @@ impl<C: AnyColumns> OutputTree for Relation<C> {
             std::mem::swap(self, &mut other);
         }
         if !other.is_empty() {
-            self.rows_mut().extend(other.iter());
+            self.rows_mut(other.orders()).extend(other.iter());
         }
     }
 }
@@ -221,157 +241,5 @@ impl<L: OutputTree, R: OutputTree> OutputTree for (L, R) {
     fn merge(&mut self, other: Self) {
         self.0.merge(other.0);
         self.1.merge(other.1);
-    }
-}
-
-/// The dictionary of a domain.
-pub type Domain<T> = Arc<Dictionary<T>>;
-
-/// The dictionary of a domain that only `count()` fills. No placement is asked about its values.
-pub struct Counts(pub Domain<usize>);
-
-/// A value of one side or the other of a pair.
-#[derive(Clone, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub enum Either<L, R> {
-    /// Of the left side.
-    Left(L),
-    /// Of the right side.
-    Right(R),
-}
-
-impl<L: std::fmt::Debug, R: std::fmt::Debug> std::fmt::Debug for Either<L, R> {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Self::Left(value) => value.fmt(f),
-            Self::Right(value) => value.fmt(f),
-        }
-    }
-}
-
-/// A tree of [`Domain`]s.
-pub trait DomainTree {
-    /// The number of domains.
-    const LEAVES: usize;
-    /// A value of any of them.
-    type Value: Clone;
-
-    /// One more than a domain's greatest id so far.
-    fn span(&self, leaf: usize) -> usize;
-    /// Sorts pairs by the values of their first ids, and tells whether `<` agrees with that order.
-    fn sort_by_value(&self, leaf: usize, pairs: &mut [[u32; 2]]) -> bool;
-    /// A domain's ids as numbers, if its values are integers.
-    fn integers(&self, leaf: usize) -> Option<&dyn Integers>;
-    /// The value with an id.
-    fn value(&self, leaf: usize, id: u32) -> Self::Value;
-    /// The id of a value, or `None` if it is of another domain.
-    fn intern(&self, leaf: usize, value: &Self::Value) -> Option<u32>;
-}
-
-impl DomainTree for () {
-    const LEAVES: usize = 0;
-    type Value = ();
-
-    fn span(&self, _: usize) -> usize {
-        0
-    }
-
-    fn sort_by_value(&self, _: usize, _: &mut [[u32; 2]]) -> bool {
-        false
-    }
-
-    fn integers(&self, _: usize) -> Option<&dyn Integers> {
-        None
-    }
-
-    fn value(&self, _: usize, _: u32) {}
-
-    fn intern(&self, _: usize, (): &()) -> Option<u32> {
-        None
-    }
-}
-
-impl<T: Column> DomainTree for Domain<T> {
-    const LEAVES: usize = 1;
-    type Value = T;
-
-    fn span(&self, _: usize) -> usize {
-        Dictionary::span(self)
-    }
-
-    fn sort_by_value(&self, _: usize, pairs: &mut [[u32; 2]]) -> bool {
-        Dictionary::sort_by_value(self, pairs)
-    }
-
-    fn integers(&self, _: usize) -> Option<&dyn Integers> {
-        Dictionary::integers(self)
-    }
-
-    fn value(&self, _: usize, id: u32) -> T {
-        Dictionary::value(self, id)
-    }
-
-    fn intern(&self, _: usize, value: &T) -> Option<u32> {
-        Some(Dictionary::intern(self, value))
-    }
-}
-
-impl DomainTree for Counts {
-    const LEAVES: usize = 1;
-    type Value = usize;
-
-    fn span(&self, leaf: usize) -> usize {
-        DomainTree::span(&self.0, leaf)
-    }
-
-    fn sort_by_value(&self, leaf: usize, pairs: &mut [[u32; 2]]) -> bool {
-        DomainTree::sort_by_value(&self.0, leaf, pairs)
-    }
-
-    fn integers(&self, leaf: usize) -> Option<&dyn Integers> {
-        DomainTree::integers(&self.0, leaf)
-    }
-
-    fn value(&self, leaf: usize, id: u32) -> usize {
-        DomainTree::value(&self.0, leaf, id)
-    }
-
-    fn intern(&self, leaf: usize, value: &usize) -> Option<u32> {
-        DomainTree::intern(&self.0, leaf, value)
-    }
-}
-
-impl<L: DomainTree, R: DomainTree> DomainTree for (L, R) {
-    const LEAVES: usize = L::LEAVES + R::LEAVES;
-    type Value = Either<L::Value, R::Value>;
-
-    fn span(&self, leaf: usize) -> usize {
-        let tree = self;
-        descend!(leaf, tree: ref => tree.span(leaf))
-    }
-
-    fn sort_by_value(&self, leaf: usize, pairs: &mut [[u32; 2]]) -> bool {
-        let tree = self;
-        descend!(leaf, tree: ref => tree.sort_by_value(leaf, pairs))
-    }
-
-    fn integers(&self, leaf: usize) -> Option<&dyn Integers> {
-        let tree = self;
-        descend!(leaf, tree: ref => tree.integers(leaf))
-    }
-
-    fn value(&self, leaf: usize, id: u32) -> Self::Value {
-        match leaf.checked_sub(L::LEAVES) {
-            None => Either::Left(self.0.value(leaf, id)),
-            Some(leaf) => Either::Right(self.1.value(leaf, id)),
-        }
-    }
-
-    fn intern(&self, leaf: usize, value: &Self::Value) -> Option<u32> {
-        match (leaf.checked_sub(L::LEAVES), value) {
-            (None, Either::Left(value)) => self.0.intern(leaf, value),
-            (Some(leaf), Either::Right(value)) => self.1.intern(leaf, value),
-            _ => None,
-        }
     }
 }

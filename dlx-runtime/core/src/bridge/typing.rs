@@ -1,9 +1,10 @@
 //! Type checks for generated code, shaped so that a mismatch is one error on the user's term.
 
+use std::cmp::Ordering;
 use std::iter::Sum;
 
 use crate::bridge::Domain;
-use crate::values::{Column, Decoder, Dictionary, Numbering};
+use crate::values::{Column, Decoder, Dictionary, Numbering, OrderedColumn, ValueOrder};
 
 /// Holds when `Self` and `T` are one type, however they are spelled.
 #[diagnostic::on_unimplemented(
@@ -11,21 +12,21 @@ use crate::values::{Column, Decoder, Dictionary, Numbering};
     label = "used as both `{Self}` and `{T}`",
     note = "a variable has one type throughout its rule; to convert it, bind another with `let`"
 )]
-pub trait SameType<T>: Sized {
+pub trait SameType<T: Column>: Column + Sized {
     /// The proof.
     const SAME: Same<Self, T>;
 }
 
-impl<T> SameType<T> for T {
+impl<T: Column> SameType<T> for T {
     const SAME: Same<T, T> = Same { cast: |domain| domain };
 }
 
 /// A proof that `A` and `B` are one type.
-pub struct Same<A, B> {
+pub struct Same<A: Column, B: Column> {
     cast: fn(Domain<A>) -> Domain<B>,
 }
 
-impl<A, B> Same<A, B> {
+impl<A: Column, B: Column> Same<A, B> {
     /// The same dictionary under the other spelling.
     pub fn cast(&self, domain: Domain<A>) -> Domain<B> {
         (self.cast)(domain)
@@ -33,7 +34,7 @@ impl<A, B> Same<A, B> {
 }
 
 /// The proof, or an error at the call.
-pub fn same<A: SameType<B>, B>() -> Same<A, B> {
+pub fn same<A: SameType<B>, B: Column>() -> Same<A, B> {
     A::SAME
 }
 
@@ -55,9 +56,23 @@ impl<T: ?Sized, const FIT: bool> Gives<T> for Checked<FIT> {
     type Type = T;
 }
 
+/// Gives back `T`, so that a type can name generic parameters which it has no use for.
+pub trait Ignored<T> {
+    /// `T`.
+    type Type;
+}
+
+impl<T, Unused> Ignored<T> for Unused {
+    type Type = T;
+}
+
 /// A new domain.
-pub fn domain<T: Column>(numbering: Numbering, decoder: Option<Decoder<T>>) -> Domain<T> {
-    Domain::new(Dictionary::new(numbering, decoder))
+pub fn domain<T: Column>(
+    numbering: Numbering,
+    decoder: Option<Decoder<T::Value>>,
+    order: Option<ValueOrder<T::Value>>,
+) -> Domain<T> {
+    Domain::new(Dictionary::new(numbering, decoder, order))
 }
 
 /// A variable's value for one use.
@@ -68,7 +83,7 @@ pub fn copy<T: Clone>(value: &T) -> T {
 
 /// The id of a constant.
 #[inline]
-pub fn constant<T: Column>(dictionary: &Dictionary<T>, value: T) -> u32 {
+pub fn constant<T: Column>(dictionary: &Dictionary<T>, value: T::Value) -> u32 {
     dictionary.intern(&value)
 }
 
@@ -76,19 +91,19 @@ pub fn constant<T: Column>(dictionary: &Dictionary<T>, value: T) -> u32 {
 ///
 /// Taken by value, a mismatch would get rustc's advice to convert the first token of its term.
 #[inline]
-pub fn intern<T: Column>(dictionary: &Dictionary<T>, value: &T) -> u32 {
+pub fn intern<T: Column>(dictionary: &Dictionary<T>, value: &T::Value) -> u32 {
     dictionary.intern(value)
 }
 
 /// The id of `value`, or `None` if no row can have it.
 #[inline]
-pub fn find<T: Column>(dictionary: &Dictionary<T>, value: &T) -> Option<u32> {
+pub fn find<T: Column>(dictionary: &Dictionary<T>, value: &T::Value) -> Option<u32> {
     dictionary.find(value)
 }
 
 /// The value with an id.
 #[inline]
-pub fn value<T: Column>(dictionary: &Dictionary<T>, id: u32) -> T {
+pub fn value<T: Column>(dictionary: &Dictionary<T>, id: u32) -> T::Value {
     dictionary.value(id)
 }
 
@@ -110,23 +125,23 @@ impl<'t, T: From<&'t str>> Text<'t> for T {
 }
 
 /// The id of a string literal in a column.
-pub fn text<'t, T: Column + Text<'t>>(dictionary: &Dictionary<T>, text: &'t str) -> u32 {
-    dictionary.intern(&T::of(text))
+pub fn text<'t, T: Column<Value: Text<'t>>>(dictionary: &Dictionary<T>, text: &'t str) -> u32 {
+    dictionary.intern(&Text::of(text))
 }
 
 /// The id of the sum of the values with these ids.
-pub fn sum<T: Column + Sum>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
+pub fn sum<T: Column<Value: Sum>>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
     Some(dictionary.intern(&ids.iter().map(|&id| dictionary.value(id)).sum()))
 }
 
 /// The one of these ids whose value is least.
-pub fn min<T: Column>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
-    ids.iter().copied().min_by_key(|&id| dictionary.value(id))
+pub fn min<T: OrderedColumn>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
+    ids.iter().copied().min_by(|&a, &b| T::order(&dictionary.peek(a), &dictionary.peek(b)))
 }
 
 /// The one of these ids whose value is greatest.
-pub fn max<T: Column>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
-    ids.iter().copied().max_by_key(|&id| dictionary.value(id))
+pub fn max<T: OrderedColumn>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
+    ids.iter().copied().max_by(|&a, &b| T::order(&dictionary.peek(a), &dictionary.peek(b)))
 }
 
 /// Whether two bindings of one variable agree.
@@ -135,24 +150,33 @@ pub fn agree<T: PartialEq>(first: &T, second: T) -> bool {
     *first == second
 }
 
+/// The same for a variable that stands in a column of floats.
+#[inline]
+pub fn agree_in<T: Column>(_: &Dictionary<T>, first: &T::Value, second: T::Value) -> bool {
+    T::same(first, &second)
+}
+
 /// The right side of `column == value`, where the macro cannot tell whether their types are one.
 ///
 /// Generated code calls `(&Needle(dictionary, &value)).search()`. Method resolution picks
 /// [`OfSameType`] if they are, and otherwise [`OfOtherType`].
-pub struct Needle<'a, T, U: ?Sized>(pub &'a Dictionary<T>, pub &'a U);
+pub struct Needle<'a, T: Column, U: ?Sized>(pub &'a Dictionary<T>, pub &'a U);
+
+/// A value to search a sorted group for, and the order of its type.
+pub type Sought<'a, T> = (&'a T, fn(&T, &T) -> Ordering);
 
 /// The first choice.
 pub trait OfSameType<'a, T> {
     /// The value to search a sorted group for.
-    fn search(&self) -> Option<&'a T>;
+    fn search(&self) -> Option<Sought<'a, T>>;
 }
 
 macro_rules! searchable {
     ($($ty:ty)*) => {$(
         impl<'a> OfSameType<'a, $ty> for Needle<'a, $ty, $ty> {
             #[inline(always)]
-            fn search(&self) -> Option<&'a $ty> {
-                Some(self.1)
+            fn search(&self) -> Option<Sought<'a, $ty>> {
+                Some((self.1, Ord::cmp))
             }
         }
     )*};
@@ -165,9 +189,9 @@ searchable!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize char String);
 pub trait OfOtherType<'a, T> {
     /// Nothing: each row has to be tested.
     #[inline(always)]
-    fn search(&self) -> Option<&'a T> {
+    fn search(&self) -> Option<Sought<'a, T>> {
         None
     }
 }
 
-impl<'a, T, U: ?Sized> OfOtherType<'a, T> for &Needle<'a, T, U> {}
+impl<'a, T: Column, U: ?Sized> OfOtherType<'a, T::Value> for &Needle<'a, T, U> {}

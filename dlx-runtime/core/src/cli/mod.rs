@@ -26,12 +26,19 @@ type Failure = Box<dyn Error>;
 
 /// What [`main`] asks of a program. It is the same under every feature.
 pub trait Command:
-    AnyParallel + AnyPlaced<Hashed> + AnyProgram<Inputs: Load, Outputs: Save> + 'static
+    AnyParallel
+    + AnyPlaced<Hashed>
+    + AnyProgram<Inputs: Load, Outputs: Save, Parameters: Default>
+    + 'static
 {
 }
 
-impl<P: AnyParallel + AnyPlaced<Hashed> + AnyProgram<Inputs: Load, Outputs: Save> + 'static> Command
-    for P
+impl<
+    P: AnyParallel
+        + AnyPlaced<Hashed>
+        + AnyProgram<Inputs: Load, Outputs: Save, Parameters: Default>
+        + 'static,
+> Command for P
 {
 }
 

@@ -35,7 +35,7 @@ impl Loader<'_> {
     }
 
     /// With no `dealer`, all nodes read all files whole.
-    pub fn files<P: AnyProgram<Inputs: Load>>(
+    pub fn files<P: AnyProgram<Inputs: Load, Parameters: Default>>(
         &self,
         reader: &FileReader,
         dir: &Path,
@@ -48,7 +48,8 @@ impl Loader<'_> {
         let files = reader.inputs(P::INFO, dir)?;
         let alike = self.compare(files.iter().map(|file| file.size().unwrap_or(NO_FILE)))?;
         let files = Vec::from_iter(files.into_iter().zip(alike)).into_iter();
-        load(&mut Queue { loader: self, files }).map(P::from_inputs)
+        load(&mut Queue { loader: self, files })
+            .map(|inputs| P::from_parts(inputs, Default::default()))
     }
 
     /// By input: whether to try dealing it. All nodes get the same answers.

@@ -74,7 +74,11 @@ impl Cluster {
     ) -> Result<Share<P>, ClusterError>
     where
         P: AnyPlaced<Hashed>
-            + AnyProgram<Value: Serialize + DeserializeOwned, Inputs: Load + Deal<Owned>>,
+            + AnyProgram<
+                Value: Serialize + DeserializeOwned,
+                Inputs: Load + Deal<Owned>,
+                Parameters: Default,
+            >,
     {
         let dealer = Some(Dealer::new::<Owned>());
         let load = |loader: &Loader<'_>| loader.files(&FileReader::new(), dir.as_ref(), dealer);

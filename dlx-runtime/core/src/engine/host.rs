@@ -44,6 +44,8 @@ pub(super) fn share<J: Send, R: Send>(
 /// The [`Host`] of the program `P`.
 pub(crate) struct Instance<P: AnyProgram> {
     inputs: P::Inputs,
+    /// Until the dictionaries are made, and take them.
+    parameters: Option<P::Parameters>,
     domains: Option<P::Domains>,
     fire: Fire<P::Domains>,
     /// Holds the proof that `Self: Sync`, where there is one.
@@ -52,7 +54,8 @@ pub(crate) struct Instance<P: AnyProgram> {
 
 impl<P: AnyProgram> Instance<P> {
     pub(crate) fn new(program: P, fire: Fire<P::Domains>) -> Self {
-        Self { inputs: program.into_inputs(), domains: None, fire, share: |_| None }
+        let (inputs, parameters) = program.into_parts();
+        Self { inputs, parameters: Some(parameters), domains: None, fire, share: |_| None }
     }
 
     pub(crate) fn into_shared(self) -> Self
@@ -83,7 +86,9 @@ impl<P: AnyProgram> Host for Instance<P> {
 
     fn number(&mut self, numberings: Vec<Numbering>) {
         let mut numberings = numberings.into_iter();
-        self.domains = Some(P::Code::domains(&mut || numberings.next().unwrap_or_default()));
+        let parameters = self.parameters.take().expect("the inputs are loaded once");
+        self.domains =
+            Some(P::Code::domains(&mut || numberings.next().unwrap_or_default(), parameters));
     }
 
     fn encode(&self, input: usize, rows: Range<usize>, out: &mut [u32]) {

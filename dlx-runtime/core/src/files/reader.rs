@@ -50,18 +50,21 @@ impl FileReader {
     /// # Errors
     ///
     /// If a file is missing, unreadable or ambiguous, or has a row that does not fit its relation.
-    pub fn load<P: AnyProgram<Inputs: Load>>(&self, dir: impl AsRef<Path>) -> Result<P, FileError> {
+    pub fn load<P: AnyProgram<Inputs: Load, Parameters: Default>>(
+        &self,
+        dir: impl AsRef<Path>,
+    ) -> Result<P, FileError> {
         self.load_where(dir.as_ref(), &Everything)
     }
 
     /// Loads only the rows that `keep` keeps. The others are checked, and never stored.
-    pub(crate) fn load_where<P: AnyProgram<Inputs: Load>>(
+    pub(crate) fn load_where<P: AnyProgram<Inputs: Load, Parameters: Default>>(
         &self,
         dir: &Path,
         keep: &impl Keep,
     ) -> Result<P, FileError> {
         let mut files = Files(self.inputs(P::INFO, dir)?.into_iter());
-        P::Inputs::load(&mut files, keep).map(P::from_inputs)
+        P::Inputs::load(&mut files, keep).map(|inputs| P::from_parts(inputs, Default::default()))
     }
 
     /// The files of a program's inputs, in order.
@@ -161,7 +164,7 @@ impl FileReader {
 }
 
 /// What the generated `load` calls.
-pub fn load<P: AnyProgram<Inputs: Load>>(dir: &Path) -> Result<P, FileError> {
+pub fn load<P: AnyProgram<Inputs: Load, Parameters: Default>>(dir: &Path) -> Result<P, FileError> {
     FileReader::new().load(dir)
 }
 

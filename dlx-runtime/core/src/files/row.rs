@@ -100,29 +100,32 @@ pub trait PrintRow: ParseRow {
     fn print(row: &Self::Values, fields: &mut [String]) -> Result<(), usize>;
 }
 
-fn print<T: Display + FromStr + Eq>(value: &T, field: &mut String) -> bool {
+fn print<T: crate::values::Column<Value: Display + FromStr>>(
+    value: &T::Value,
+    field: &mut String,
+) -> bool {
     field.clear();
-    write!(field, "{value}").is_ok() && field.parse::<T>().is_ok_and(|parsed| parsed == *value)
+    write!(field, "{value}").is_ok() && field.parse().is_ok_and(|parsed| T::same(&parsed, value))
 }
 
 macro_rules! rows {
     ($(($($ty:ident $value:ident $index:tt),*))*) => {$(
         #[allow(unused_parens, unused_variables, clippy::needless_question_mark, reason = "rows of one column and of none")]
-        impl<$($ty: crate::values::Column + FromStr),*> ParseRow for ($($ty,)*) {
+        impl<$($ty: crate::values::Column<Value: FromStr>),*> ParseRow for ($($ty,)*) {
             fn kinds() -> Vec<Kind> {
-                vec![$(Kind::of::<$ty>()),*]
+                vec![$(Kind::of::<$ty::Value>()),*]
             }
 
             #[inline]
             fn parse(fields: &[&str]) -> Option<Self::Values> {
-                Some(($(fields[$index].parse::<$ty>().ok()?),*))
+                Some(($(fields[$index].parse::<$ty::Value>().ok()?),*))
             }
         }
 
         #[allow(unused_parens, unused_variables, reason = "rows of one column and of none")]
-        impl<$($ty: crate::values::Column + FromStr + Display),*> PrintRow for ($($ty,)*) {
+        impl<$($ty: crate::values::Column<Value: FromStr + Display>),*> PrintRow for ($($ty,)*) {
             fn print(($($value),*): &Self::Values, fields: &mut [String]) -> Result<(), usize> {
-                $(if !print($value, &mut fields[$index]) {
+                $(if !print::<$ty>($value, &mut fields[$index]) {
                     return Err($index);
                 })*
                 Ok(())

@@ -190,7 +190,11 @@ impl Save for () {
 
 impl<C: PrintRow> Save for Relation<C> {
     fn each(&self, leaf: Leaf<'_>) -> Result<(), FileError> {
-        leaf(C::kinds(), &mut Sorted::<C>(self.to_sorted_vec().into_iter()))
+        let rows = self.in_order(|row| {
+            let mut fields = vec![String::new(); C::WIDTH];
+            C::print(row, &mut fields).map(|()| fields)
+        });
+        leaf(C::kinds(), &mut Sorted::<C>(rows.into_iter()))
     }
 }
 

@@ -21,7 +21,7 @@ use views::Report;
 
 use crate::bridge::{Compiled, Finished, OutputTree};
 use crate::engine::{Database, Host, Instance, Plan, Watch, load};
-use crate::placement::Locator;
+use crate::placement::{Locatable, Locator};
 use crate::store::Rows;
 use crate::{AnyColumns, AnyPlaced, AnyProgram, Control, Hashed, Placement, Stopped};
 
@@ -112,7 +112,7 @@ impl<P: AnyProgram> Node<P> {
     /// The only node of a network, at its fixpoint. It runs the plan of `run`.
     pub fn start(program: P) -> Self
     where
-        P: AnyPlaced<Hashed>,
+        P: Locatable<Hashed>,
     {
         Self::start_with(program, false)
     }
@@ -120,7 +120,7 @@ impl<P: AnyProgram> Node<P> {
     /// The same. With `is_eager`, small inputs take the paths of large ones.
     pub fn start_with(program: P, is_eager: bool) -> Self
     where
-        P: AnyPlaced<Hashed>,
+        P: Locatable<Hashed>,
     {
         let (host, setup) =
             (Instance::new(program, P::Code::fire_start), Setup { is_cut_here: true, is_eager });

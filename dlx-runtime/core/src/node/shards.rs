@@ -85,15 +85,15 @@ pub(super) fn check(
 
 /// Each node's share of the input.
 pub fn shards<P: AnyPlaced<K>, K>(program: P, placement: &Placement<K>) -> Vec<P> {
-    let (plan, fire) = P::node_code();
+    let ((plan, fire), (program, parameters)) = (P::node_code(), program.with_parameters());
     let mut host = Instance::new(program, fire);
     let inputs = load(&mut host, plan, 1, &Watch::new(None, &[]));
     let (locator, dictionaries) =
         (P::locator(placement), P::Code::input_dictionaries(host.dictionaries()));
-    let mut shards: Vec<_> = (0..locator.nodes()).map(|_| P::default().into_inputs()).collect();
+    let mut shards: Vec<_> = (0..locator.nodes()).map(|_| P::Inputs::default()).collect();
     let push = &mut |node: usize, input, ids: &[u32]| shards[node].push(input, &dictionaries, ids);
     deal(&Homes::new(&Typed(&*locator, host.dictionaries()), plan, 0), inputs, push);
-    shards.into_iter().map(P::from_inputs).collect()
+    shards.into_iter().map(|inputs| P::from_parts(inputs, parameters.clone())).collect()
 }
 
 /// Gives `push` each node that gets a row, with the row's input and its ids.

@@ -1,12 +1,10 @@
 //! What each kind of placement can tell a node, as traits that the compiler checks.
 
-use std::hash::Hash;
-
 use super::{Anywhere, ByFact, ByValue, Hashed, Locate, Placement, stable_hash};
 use crate::AnyProgram;
-use crate::bridge::{Compiled, Counts, Domain, DomainTree, Fire, descend};
+use crate::bridge::{Compiled, Counts, Domain, DomainTree, Fire, WithState, descend};
 use crate::engine::Plan;
-use crate::values::{Column, Dictionary};
+use crate::values::{AsColumn, Column};
 
 /// What the models need, as types.
 pub mod needs {
@@ -93,19 +91,19 @@ impl<Fact, I: IntoIterator<Item = usize>, F: Fn(&Fact) -> I> Kind<Fact> for ByFa
 
 /// A kind of placement that gives homes to values of type `T`. One that does not go by values
 /// hashes them, so that the rows of a join can meet.
-pub trait Homes<T: Hash>: Sized {
+pub trait Homes<T: Column>: Sized {
     /// Appends the nodes of a value.
-    fn homes(placement: &Placement<Self>, value: &T, out: &mut Vec<usize>) {
-        out.push(placement.of_hash(stable_hash(value)));
+    fn homes(placement: &Placement<Self>, value: &T::Value, out: &mut Vec<usize>) {
+        out.push(placement.of_hash(stable_hash(&AsColumn::<T>(value))));
     }
 }
 
-impl<T: Hash> Homes<T> for Hashed {}
-impl<T: Hash> Homes<T> for Anywhere {}
-impl<T: Hash, F> Homes<T> for ByFact<F> {}
+impl<T: Column> Homes<T> for Hashed {}
+impl<T: Column> Homes<T> for Anywhere {}
+impl<T: Column, F> Homes<T> for ByFact<F> {}
 
-impl<T: Hash, L: Locate<T>> Homes<T> for ByValue<L> {
-    fn homes(placement: &Placement<Self>, value: &T, out: &mut Vec<usize>) {
+impl<T: Column, L: Locate<T::Value>> Homes<T> for ByValue<L> {
+    fn homes(placement: &Placement<Self>, value: &T::Value, out: &mut Vec<usize>) {
         placement.checked(placement.kind.0.locate(value), out);
     }
 }
@@ -122,7 +120,7 @@ impl<K> Located<K> for () {
 
 impl<K: Homes<T>, T: Column> Located<K> for Domain<T> {
     fn homes(&self, placement: &Placement<K>, _: usize, id: u32, out: &mut Vec<usize>) {
-        K::homes(placement, &Dictionary::value(self, id), out);
+        K::homes(placement, &self.peek(id), out);
     }
 }
 
@@ -136,6 +134,12 @@ impl<K, L: Located<K>, R: Located<K>> Located<K> for (L, R) {
     fn homes(&self, placement: &Placement<K>, leaf: usize, id: u32, out: &mut Vec<usize>) {
         let tree = self;
         descend!(leaf, tree: ref => tree.homes(placement, leaf, id, out));
+    }
+}
+
+impl<K, D: Located<K>, P, L> Located<K> for WithState<D, P, L> {
+    fn homes(&self, placement: &Placement<K>, leaf: usize, id: u32, out: &mut Vec<usize>) {
+        self.dictionaries.homes(placement, leaf, id, out);
     }
 }
 

@@ -181,7 +181,10 @@ impl<P: AnyProgram<Domains: Located<K>>, K: Kind<P::Row> + Send + Sync + 'static
     }
 }
 
-/// A program that can run under a [`Placement<K>`].
-pub trait AnyPlaced<K>: Locatable<K> {}
+/// A program that can run under a [`Placement<K>`]. Each node gets a clone of its parameters.
+pub trait AnyPlaced<K>: Locatable<K> + AnyProgram<Parameters: Clone> {}
 
-impl<P: Locatable<K>, K: Tells<<P::Code as Compiled>::Needs>> AnyPlaced<K> for P {}
+impl<P: Locatable<K> + AnyProgram<Parameters: Clone>, K> AnyPlaced<K> for P where
+    K: Tells<<P::Code as Compiled>::Needs>
+{
+}

@@ -19,6 +19,7 @@ pub(super) struct Claim {
 /// input as an odometer counts.
 pub(super) struct Candidates<P: AnyProgram> {
     host: Instance<P>,
+    parameters: P::Parameters,
     /// By domain, which is a set of columns that the rules connect: the ids in the input, sorted.
     active: Vec<Vec<u32>>,
     pub count: usize,
@@ -30,7 +31,7 @@ fn domains<P: AnyProgram>(input: usize) -> &'static [usize] {
     plan.relations[plan.inputs[input]].domains
 }
 
-impl<P: AnyProgram> Candidates<P> {
+impl<P: AnyProgram<Parameters: Clone>> Candidates<P> {
     /// Gives the candidates, and by node the truth about those that it is responsible for.
     pub fn deal<K>(
         program: P,
@@ -39,6 +40,7 @@ impl<P: AnyProgram> Candidates<P> {
     where
         P: Locatable<K>,
     {
+        let (program, parameters) = program.with_parameters();
         let mut host = Instance::new(program, P::Code::fire_node);
         let mut active = vec![Vec::new(); P::Domains::LEAVES];
         let mut facts = Vec::new();
@@ -56,7 +58,7 @@ impl<P: AnyProgram> Candidates<P> {
             ids.dedup();
         }
         facts.sort_unstable();
-        let mut candidates = Self { host, active, count: 0 };
+        let mut candidates = Self { host, parameters, active, count: 0 };
         candidates.count = candidates.count_within_limit(placement.nodes())?;
         let shards = candidates.claims(&facts, placement);
         Ok((candidates, shards))
@@ -117,10 +119,10 @@ impl<P: AnyProgram> Candidates<P> {
     /// The program whose input is the candidates that are known to be present.
     pub fn program(&self, known: &[Option<bool>]) -> P {
         let dictionaries = P::Code::input_dictionaries(self.host.dictionaries());
-        let mut inputs = P::default().into_inputs();
+        let mut inputs = P::Inputs::default();
         for ((input, ids), _) in self.rows().zip(known).filter(|(_, known)| **known == Some(true)) {
             inputs.push(input, &dictionaries, &ids);
         }
-        P::from_inputs(inputs)
+        P::from_parts(inputs, self.parameters.clone())
     }
 }

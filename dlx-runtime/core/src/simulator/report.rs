@@ -140,7 +140,7 @@ pub(super) struct History<F> {
     deleted: Vec<Certain<F>>,
 }
 
-impl<F: Ord> History<F> {
+impl<F> History<F> {
     pub fn new() -> Self {
         Self { inserted: Vec::new(), deleted: Vec::new() }
     }
@@ -157,10 +157,13 @@ impl<F: Ord> History<F> {
     }
 }
 
-fn first_of_each<F: Ord>(mut updates: Vec<Certain<F>>) -> Vec<Certain<F>> {
-    updates.sort_by(|a, b| a.fact.cmp(&b.fact));
-    updates.dedup_by(|later, first| later.fact == first.fact);
-    updates.sort_by_key(|update| update.step);
+fn first_of_each<F: Eq + std::hash::Hash>(mut updates: Vec<Certain<F>>) -> Vec<Certain<F>> {
+    let is_first: Vec<bool> = {
+        let mut seen = hashbrown::HashSet::new();
+        updates.iter().map(|update| seen.insert(&update.fact)).collect()
+    };
+    let mut is_first = is_first.into_iter();
+    updates.retain(|_| is_first.next() == Some(true));
     updates
 }
 

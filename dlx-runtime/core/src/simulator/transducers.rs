@@ -9,7 +9,7 @@ use crate::{AnyPlaced, AnyProgram, Message, Placement};
 struct Transducers<'a, P: AnyProgram, K, O> {
     placement: &'a Placement<K>,
     /// Kept only if there will be crashes.
-    shards: Vec<P>,
+    shards: Vec<(P::Inputs, P::Parameters)>,
     nodes: Vec<Node<P>>,
     /// By node: how many stages it has ended since it was built.
     ended: Vec<usize>,
@@ -53,7 +53,8 @@ impl<P: AnyPlaced<K>, K, O: FnMut(&Observation<'_, P>)> Nodes for Transducers<'_
     }
 
     fn rebuild(&mut self, node: usize) -> Result<(), SimulationError> {
-        let shard = self.shards[node].clone();
+        let (inputs, parameters) = self.shards[node].clone();
+        let shard = P::from_parts(inputs, parameters);
         self.nodes[node] = Node::with_setup(shard, self.placement, node, self.setup)?;
         self.ended[node] = 0;
         Ok(())
@@ -78,10 +79,12 @@ pub(super) fn run<P: AnyPlaced<K>, K>(
     placement: &Placement<K>,
     observer: impl FnMut(&Observation<'_, P>),
 ) -> Result<Report<P>, SimulationError> {
-    let shards = shards(program, placement);
+    let shards = Vec::from_iter(shards(program, placement).into_iter().map(P::into_parts));
     let kept = if settings.crashes > 0 { shards.clone() } else { Vec::new() };
     let setup = Setup { is_cut_here: true, is_eager: settings.is_eager };
-    let node = |(index, shard)| Node::with_setup(shard, placement, index, setup);
+    let node = |(index, (inputs, parameters))| {
+        Node::with_setup(P::from_parts(inputs, parameters), placement, index, setup)
+    };
     let nodes = shards.into_iter().enumerate().map(node).collect::<Result<_, _>>()?;
     let (ended, history) = (vec![0; placement.nodes()], History::new());
     let mut all = Transducers { placement, shards: kept, nodes, ended, setup, history, observer };

@@ -196,6 +196,18 @@ impl Index {
         first_where(Ordering::is_ge)..first_where(Ordering::is_gt)
     }
 
+    /// Calls `visit` with the ids of each row that has a key.
+    pub(crate) fn for_each_of(&self, key: u32, mut visit: impl FnMut(&[u32])) {
+        if self.tail == 0 {
+            return (0..self.count(&[key])).for_each(|_| visit(&[key]));
+        }
+        let mut row = vec![key; self.tail + 1];
+        for position in self.rows_of(key) {
+            row[1..].copy_from_slice(&self.tails[position * self.tail..][..self.tail]);
+            visit(&row);
+        }
+    }
+
     /// Calls `visit` with the position and ids of each row.
     pub(crate) fn for_each(&self, mut visit: impl FnMut(u32, &[u32])) {
         if self.tail == 0 {

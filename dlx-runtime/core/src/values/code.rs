@@ -1,17 +1,19 @@
 //! The 64-bit code of a value, taken through its `Hash`.
 
-use std::hash::{Hash, Hasher};
+use std::hash::Hasher;
+
+use super::Column;
 
 /// Flipping this bit maps signed integers to unsigned ones in the same order.
 pub(super) const SIGN: u64 = 1 << 63;
 
 /// If `value` hashes as one integer, as newtypes and plain enums do, that integer; otherwise a hash.
 ///
-/// Equal values have equal codes. Only for the integer types does the converse hold.
+/// Equal values have equal codes. Only for integers and floats does the converse hold.
 #[inline(always)]
-pub(crate) fn code<T: Hash>(value: &T) -> u64 {
+pub(crate) fn code<T: Column>(value: &T::Value) -> u64 {
     let mut coder = Coder(None);
-    value.hash(&mut coder);
+    T::feed(value, &mut coder);
     coder.finish()
 }
 

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::overflow::Overflow;
-use super::{Column, Decoder, Integers, Numbering, code};
+use super::{Column, Decoder, Numbering, ValueOrder, code};
 use crate::prefetch::{AHEAD, MOST_WARMED, prefetch, warm};
 
 /// A dictionary of up to this many values stays in the cache by itself.
@@ -15,37 +15,49 @@ const FEW_VALUES: u32 = 1 << 16;
 ///
 /// A value's id is the slot of its code. A value whose code has no slot, or whose slot holds
 /// another value, *overflows*, and gets an id after the slots.
-pub struct Dictionary<T> {
+pub struct Dictionary<T: Column> {
     numbering: Numbering,
     /// A number above every slot that has been given out.
     used: AtomicU32,
-    /// For integers, which need no `cells`.
-    decoder: Option<Decoder<T>>,
-    cells: Vec<OnceLock<T>>,
+    /// For numbers, which need no `cells`.
+    decoder: Option<Decoder<T::Value>>,
+    order: Option<ValueOrder<T::Value>>,
+    cells: Vec<OnceLock<T::Value>>,
     overflow: OnceLock<Box<Overflow<T>>>,
 }
 
 impl<T: Column> Dictionary<T> {
     /// A dictionary with no values yet.
-    pub fn new(mut numbering: Numbering, decoder: Option<Decoder<T>>) -> Self {
+    pub fn new(
+        mut numbering: Numbering,
+        decoder: Option<Decoder<T::Value>>,
+        order: Option<ValueOrder<T::Value>>,
+    ) -> Self {
         let used = match &decoder {
             Some(decoder) => numbering.make_room(decoder.zero),
             None => numbering.len(),
         };
         let cells = if decoder.is_some() { 0 } else { numbering.len() };
         let cells = (0..cells).map(|_| OnceLock::new()).collect();
-        Self { numbering, used: AtomicU32::new(used), decoder, cells, overflow: OnceLock::new() }
+        Self {
+            numbering,
+            used: AtomicU32::new(used),
+            decoder,
+            order,
+            cells,
+            overflow: OnceLock::new(),
+        }
     }
 
     /// The value with this id.
     #[inline(always)]
-    pub fn value(&self, id: u32) -> T {
+    pub fn value(&self, id: u32) -> T::Value {
         self.peek(id).into_owned()
     }
 
     /// The same, with no copy.
     #[inline(always)]
-    pub(super) fn peek(&self, id: u32) -> Cow<'_, T> {
+    pub(crate) fn peek(&self, id: u32) -> Cow<'_, T::Value> {
         if let Some(decoder) = &self.decoder {
             if let Some(code) = self.code_of(id) {
                 return Cow::Owned((decoder.one)(code));
@@ -82,29 +94,41 @@ impl<T: Column> Dictionary<T> {
     }
 
     #[inline(never)]
-    pub(super) fn overflow_value(&self, id: u32) -> &T {
+    pub(super) fn overflow_value(&self, id: u32) -> &T::Value {
         self.overflow().get(id - self.numbering.len())
     }
 
+    /// The order of the values, if they have one.
+    pub(crate) fn order(&self) -> Option<ValueOrder<T::Value>> {
+        self.order
+    }
+
     /// Sorts pairs by the values of their first ids. Tells whether `<` agrees with that order, as
-    /// it does not where a wrapped float is NaN.
+    /// it does not where a float is NaN, or the values have no order.
     pub(crate) fn sort_by_value(&self, pairs: &mut [[u32; 2]]) -> bool {
-        if self.decoder.is_some() {
-            let key = |id| self.code_of(id).unwrap_or_else(|| code(self.overflow_value(id)));
+        let Some(order) = self.order else { return false };
+        if let Some(decoder) = &self.decoder {
+            let key = |id| self.code_of(id).unwrap_or_else(|| code::<T>(self.overflow_value(id)));
             match pairs.len() {
                 ..32 => pairs.sort_unstable_by_key(|&[id, _]| key(id)),
                 _ => pairs.sort_by_cached_key(|&[id, _]| key(id)),
             }
-            return true;
+            if decoder.is_total {
+                return true;
+            }
+        } else {
+            pairs
+                .sort_unstable_by(|&[a, _], &[b, _]| (order.compare)(&self.peek(a), &self.peek(b)));
         }
-        pairs.sort_unstable_by_key(|&[id, _]| self.peek(id));
-        pairs.is_sorted_by(|&[a, _], &[b, _]| a == b || self.peek(a) < self.peek(b))
+        pairs.is_sorted_by(|&[a, _], &[b, _]| {
+            a == b || (order.is_less)(&self.peek(a), &self.peek(b))
+        })
     }
 
     /// The id of `value`, which is added if it is new.
     #[inline]
-    pub fn intern(&self, value: &T) -> u32 {
-        let slot = self.numbering.slot(code(value), true);
+    pub fn intern(&self, value: &T::Value) -> u32 {
+        let slot = self.numbering.slot(code::<T>(value), true);
         if let Some(slot) = slot.filter(|&slot| slot >= self.used.load(Relaxed)) {
             self.used.fetch_max(slot + 1, Relaxed);
         }
@@ -112,10 +136,12 @@ impl<T: Column> Dictionary<T> {
     }
 
     /// The id of `value`, or `None` if no row can have it.
-    pub fn find(&self, value: &T) -> Option<u32> {
-        let holds =
-            |&slot: &u32| self.decoder.is_some() || self.cells[slot as usize].get() == Some(value);
-        let slot = self.numbering.slot(code(value), false).filter(holds);
+    pub fn find(&self, value: &T::Value) -> Option<u32> {
+        let holds = |&slot: &u32| {
+            self.decoder.is_some()
+                || self.cells[slot as usize].get().is_some_and(|held| T::same(held, value))
+        };
+        let slot = self.numbering.slot(code::<T>(value), false).filter(holds);
         slot.or_else(|| Some(self.numbering.len() + self.overflow.get()?.number(value, None)?))
     }
 
@@ -127,7 +153,7 @@ impl<T: Column> Dictionary<T> {
         }
     }
 
-    /// Itself, if its values are integers.
+    /// Itself, if its values are numbers.
     pub(crate) fn integers(&self) -> Option<&dyn Integers> {
         self.decoder.as_ref().map(|_| self as &dyn Integers)
     }
@@ -138,7 +164,11 @@ impl<T: Column> Dictionary<T> {
     }
 
     /// The values at one place of some rows. Loops that do nothing else overlap their cache misses.
-    pub(crate) fn values<const WIDTH: usize>(&self, rows: &[[u32; WIDTH]], place: usize) -> Vec<T> {
+    pub(crate) fn values<const WIDTH: usize>(
+        &self,
+        rows: &[[u32; WIDTH]],
+        place: usize,
+    ) -> Vec<T::Value> {
         let ids = rows.iter().map(|row| row[place % WIDTH]);
         let Some(decoder) = &self.decoder else { return ids.map(|id| self.value(id)).collect() };
         let (codes, all_have_slots) = self.numbering.codes(ids.clone());
@@ -153,12 +183,12 @@ impl<T: Column> Dictionary<T> {
     /// Interns a batch of values of the input, and writes their ids to `out`.
     pub(crate) fn intern_all<'a>(
         &self,
-        values: impl ExactSizeIterator<Item = &'a T> + Clone,
+        values: impl ExactSizeIterator<Item = &'a T::Value> + Clone,
         out: impl Iterator<Item = &'a mut u32>,
     ) where
-        T: 'a,
+        T::Value: 'a,
     {
-        let codes: Vec<u64> = values.clone().map(code).collect();
+        let codes: Vec<u64> = values.clone().map(code::<T>).collect();
         let mut slots = vec![0; codes.len()];
         self.numbering.claim_all(&codes, &mut slots);
         for (i, (value, id)) in values.zip(out).enumerate() {
@@ -171,16 +201,17 @@ impl<T: Column> Dictionary<T> {
 
     /// The id of `value`, given the slot of its code, or `u32::MAX` for none.
     #[inline(always)]
-    fn fill(&self, slot: u32, value: &T) -> u32 {
-        let holds = match self.cells.get(slot as usize) {
-            Some(cell) => cell.get_or_init(|| value.clone()) == value,
-            None => slot != u32::MAX,
-        };
+    fn fill(&self, slot: u32, value: &T::Value) -> u32 {
+        let holds = !T::IS_PAYLOAD
+            && match self.cells.get(slot as usize) {
+                Some(cell) => T::same(cell.get_or_init(|| value.clone()), value),
+                None => slot != u32::MAX,
+            };
         if holds { slot } else { self.intern_overflow(value) }
     }
 
     #[cold]
-    fn intern_overflow(&self, value: &T) -> u32 {
+    fn intern_overflow(&self, value: &T::Value) -> u32 {
         let first = self.numbering.len();
         first + self.overflow().number(value, Some(u32::MAX - first)).expect("it was added")
     }
@@ -190,9 +221,17 @@ impl<T: Column> Dictionary<T> {
     }
 }
 
+/// A dictionary of numbers, whose values can be passed around as their codes.
+pub trait Integers {
+    /// The code of the number with this id.
+    fn code(&self, id: u32) -> u64;
+    /// The id of the number with this code, which is added if it is new.
+    fn id(&self, code: u64) -> u32;
+}
+
 impl<T: Column> Integers for Dictionary<T> {
     fn code(&self, id: u32) -> u64 {
-        self.code_of(id).unwrap_or_else(|| code(self.overflow_value(id)))
+        self.code_of(id).unwrap_or_else(|| code::<T>(self.overflow_value(id)))
     }
 
     fn id(&self, code: u64) -> u32 {

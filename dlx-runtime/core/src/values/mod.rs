@@ -4,9 +4,10 @@
 //! its values with small `u32` ids. Everything else in the engine sees ids alone, so it is compiled
 //! once, whatever the user's types.
 
+mod abilities;
 mod code;
+mod column;
 mod dictionary;
-mod integer;
 mod numbering;
 mod overflow;
 mod slots;
@@ -14,20 +15,11 @@ mod stable_hash;
 #[cfg(test)]
 mod tests;
 
+pub use abilities::{Decodable, Decoder, Opaque, Ordered, TypeTag, Unordered, ValueOrder};
 pub(crate) use code::{code, mix};
-pub use dictionary::Dictionary;
-pub use integer::{AnyType, Decoder, IntegerType, Integers, TypeTag};
+pub(crate) use column::AsColumn;
+pub use column::{Column, Float, OrderedColumn};
+pub use dictionary::{Dictionary, Integers};
 pub(crate) use numbering::Sample;
 pub use numbering::{Bounds, Numbering};
 pub(crate) use stable_hash::stable_hash;
-
-use std::hash::Hash;
-
-/// What every column's type must be.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a column",
-    note = "a column's type must be `Clone + Ord + Hash`"
-)]
-pub trait Column: Clone + Ord + Hash {}
-
-impl<T: Clone + Ord + Hash> Column for T {}

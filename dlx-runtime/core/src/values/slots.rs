@@ -42,38 +42,44 @@ cells!(AtomicU32: u32, AtomicU64: u64);
 /// Linear probing with no removal and no growth. Slot 0 is for the code 0.
 pub(super) struct Slots<C> {
     cells: Vec<C>,
-    /// The first slot after 0 that is aligned to a run, and the number of runs from there.
-    first: u32,
+    /// The place in `cells` of slot 0, which aligns the runs in memory. Slots do not depend on it.
+    first: usize,
+    /// The number of runs, which start at slot 4.
     runs: u64,
 }
 
 impl<C: Cell> Slots<C> {
     pub(super) fn new(len: usize) -> Self {
-        let cells: Vec<C> = (0..len + 8).map(|_| C::default()).collect();
-        let first = 4 - (cells.as_ptr().addr() / size_of::<C>() % 4) as u32;
+        let cells: Vec<C> = (0..len + 12).map(|_| C::default()).collect();
+        let first = 4 - cells.as_ptr().addr() / size_of::<C>() % 4;
         Self { cells, first, runs: len as u64 / 4 + 1 }
     }
 
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
-        self.cells.len()
+        self.cells.len() - 4
+    }
+
+    #[inline(always)]
+    fn slots(&self) -> &[C] {
+        &self.cells[self.first..][..self.len()]
     }
 
     #[inline(always)]
     pub(super) fn code(&self, slot: u32) -> Option<u64> {
-        self.cells.get(slot as usize).map(C::get)
+        self.slots().get(slot as usize).map(C::get)
     }
 
     /// [`Self::code`], for a loop.
     #[inline(always)]
     pub(super) fn codes(&self) -> impl Fn(u32) -> Option<u64> {
-        let cells = &self.cells[..];
+        let cells = self.slots();
         move |slot| cells.get(slot as usize).map(C::get)
     }
 
     #[inline(always)]
     fn prefetch(&self, slot: u32) {
-        prefetch(&self.cells, slot as usize);
+        prefetch(&self.cells, self.first + slot as usize);
     }
 
     /// The slot of `code`. With `claim`, takes a free one if it has none and one is near.
@@ -100,7 +106,7 @@ impl<C: Cell> Slots<C> {
     /// one cache line and is searched with no branch.
     #[inline(always)]
     fn home(&self, code: u64) -> u32 {
-        (((mix(code) >> 32) * self.runs) >> 32) as u32 * 4 + self.first
+        (((mix(code) >> 32) * self.runs) >> 32) as u32 * 4 + 4
     }
 
     #[inline(always)]
@@ -108,7 +114,7 @@ impl<C: Cell> Slots<C> {
         if code == 0 || code > C::MAX {
             return (code == 0).then_some(0);
         }
-        let runs = self.cells[home as usize..].as_chunks::<4>().0;
+        let runs = self.slots()[home as usize..].as_chunks::<4>().0;
         for (start, run) in (home..).step_by(4).zip(runs).take(MOST_PROBES / 4) {
             let is_stop = |at: usize| {
                 let held = run[at].get();

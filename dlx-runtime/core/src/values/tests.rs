@@ -18,10 +18,12 @@ impl Hash for Colliding {
 }
 
 /// Four threads intern all the values at once, under each kind of numbering.
-fn check<T: Column + Debug + Send + Sync>(values: &[T], decoder: Option<Decoder<T>>) {
-    let first = Bounds::of(code(&values[0]));
-    let (near, far) =
-        (first.join(Bounds::of(code(&values[0]) | 0xff)), Bounds::of(0).join(Bounds::of(u64::MAX)));
+fn check<T: Clone + Ord + Hash + Debug + Send + Sync>(values: &[T], decoder: Option<Decoder<T>>) {
+    let first = Bounds::of(code::<T>(&values[0]));
+    let (near, far) = (
+        first.join(Bounds::of(code::<T>(&values[0]) | 0xff)),
+        Bounds::of(0).join(Bounds::of(u64::MAX)),
+    );
     let numberings = [
         Numbering::default(),
         Numbering::dense(near),
@@ -30,7 +32,7 @@ fn check<T: Column + Debug + Send + Sync>(values: &[T], decoder: Option<Decoder<
         Numbering::scattered(far, values.len()),
     ];
     for numbering in numberings {
-        let dictionary = Dictionary::new(numbering, decoder.clone());
+        let dictionary = Dictionary::<T>::new(numbering, decoder.clone(), None);
         let ids = spread(0..4, |_| {
             values.iter().map(|value| dictionary.intern(value)).collect::<Vec<_>>()
         });

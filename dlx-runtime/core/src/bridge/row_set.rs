@@ -1,0 +1,59 @@
+//! A set of rows as values.
+
+use std::hash::{BuildHasher, Hasher};
+
+use hashbrown::hash_table::{self, Entry};
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use super::AnyColumns;
+
+/// A hash set that tells rows apart as their columns do.
+pub(crate) struct RowSet<C: AnyColumns> {
+    rows: HashTable<C::Values>,
+    hasher: DefaultHashBuilder,
+    /// How the rows sort, once that is known.
+    pub(super) orders: Option<C::Orders>,
+}
+
+fn hash<C: AnyColumns>(hasher: &DefaultHashBuilder, row: &C::Values) -> u64 {
+    let mut state = hasher.build_hasher();
+    C::feed(row, &mut state);
+    state.finish()
+}
+
+impl<C: AnyColumns> RowSet<C> {
+    pub(super) fn new(orders: Option<C::Orders>) -> Self {
+        Self { rows: HashTable::new(), hasher: DefaultHashBuilder::default(), orders }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub(super) fn iter(&self) -> hash_table::Iter<'_, C::Values> {
+        self.rows.iter()
+    }
+
+    pub(super) fn contains(&self, row: &C::Values) -> bool {
+        self.rows.find(hash::<C>(&self.hasher, row), |held| C::same(held, row)).is_some()
+    }
+
+    /// Tells whether the row is new.
+    pub(crate) fn insert(&mut self, row: C::Values) -> bool {
+        let hash = |row: &C::Values| hash::<C>(&self.hasher, row);
+        let Entry::Vacant(place) = self.rows.entry(hash(&row), |held| C::same(held, &row), hash)
+        else {
+            return false;
+        };
+        place.insert(row);
+        true
+    }
+}
+
+impl<C: AnyColumns> Extend<C::Values> for RowSet<C> {
+    fn extend<I: IntoIterator<Item = C::Values>>(&mut self, rows: I) {
+        for row in rows {
+            self.insert(row);
+        }
+    }
+}
