@@ -2,9 +2,12 @@
 //!
 //! A core rule has one head and a flat body. Its terms are variables, constants and wildcards.
 
-pub use dlx_lang::Form;
+pub use dlx_lang::{Form, Reducer};
 use proc_macro2::Span;
+use quote::ToTokens;
 use syn::{Attribute, Expr, Generics, Ident, Type, Visibility};
+
+use crate::plan::Mode;
 
 /// An index into [`Program::relations`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,7 +51,12 @@ impl Program {
         let relation = |(index, port): (usize, &mut Port)| {
             port.relation = RelId(index);
             let columns = port.columns.iter().map(|column| Some(column.ty.clone())).collect();
-            Relation { name: port.field.to_string(), kind: port.kind, columns }
+            Relation {
+                name: port.field.to_string(),
+                kind: port.kind,
+                columns,
+                known: Known::Shared,
+            }
         };
         let relations = interface.ports.iter_mut().enumerate().map(relation).collect();
         let (rules, constants, alternations, sources) = Default::default();
@@ -124,6 +132,10 @@ pub struct Port {
     pub relation: RelId,
     /// For a well-founded output: relations whose rows at the end, together, are the undefined.
     pub undefined: Option<Vec<RelId>>,
+    /// For an output, a sentence on when its rows are final.
+    pub timing: Option<String>,
+    /// For an equivalence in a batch: a relation of few pairs, whose closure is the output.
+    pub links: Option<RelId>,
 }
 
 /// A column as it was declared.
@@ -151,6 +163,19 @@ pub struct Relation {
     pub kind: Kind,
     /// A column with no type takes it from the typed columns that rules connect it to.
     pub columns: Vec<Option<Type>>,
+    pub known: Known,
+}
+
+/// Where a growing relation is complete with no message, so that any read of it needs no barrier.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Known {
+    /// Nowhere: the nodes derive it together.
+    Shared,
+    /// On every node, since its rules read no relation.
+    Everywhere,
+    /// At the home of a value, for the rows that have it in one of these columns. Its rules read
+    /// only fixed relations, and each of their atoms has the terms of these columns.
+    AtHomes(Vec<usize>),
 }
 
 /// `head :- body`.
@@ -165,6 +190,8 @@ pub struct Rule {
     /// The names of the variables, for `PLAN`.
     pub variables: Vec<String>,
     pub source: usize,
+    /// The one plan that has it, if the other gets the same rows in another way.
+    pub only: Option<Mode>,
 }
 
 /// What a rule does to its head.
@@ -223,17 +250,67 @@ pub struct Aggregate {
     pub span: Span,
 }
 
-/// What an aggregate computes. The variable is one of the pattern's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+impl Aggregate {
+    /// The variables that must be bound before it, with repeats.
+    pub fn needs(&self) -> Vec<Var> {
+        let Pattern { atom, locals } = &self.pattern;
+        let keys = atom.variables().filter(|var| !locals.contains(var));
+        keys.chain(self.function.fold().into_iter().flat_map(|fold| fold.reads.clone())).collect()
+    }
+}
+
+/// What an aggregate computes.
+#[derive(Clone)]
 pub enum Function {
     Count,
     /// The count of a growing relation's rows so far, with no barrier. It is sound only where the
     /// rule compares it with a number that it cannot pass, and also has a plain atom of the same
     /// relation and key, which wakes the rule.
     CountSoFar,
-    Sum(Var),
-    Min(Var),
-    Max(Var),
+    Fold(Box<Fold>),
+}
+
+impl Function {
+    pub fn fold(&self) -> Option<&Fold> {
+        match self {
+            Self::Fold(fold) => Some(fold),
+            Self::Count | Self::CountSoFar => None,
+        }
+    }
+
+    /// Whether it never has two results.
+    pub fn has_one_result(&self) -> bool {
+        !self.fold().is_some_and(|fold| matches!(fold.reducer, Reducer::Custom(_)))
+    }
+
+    /// For `PLAN`.
+    pub fn text<'a>(&self, name: impl Fn(Var) -> &'a String) -> String {
+        let Some(fold) = self.fold() else { return "count()".into() };
+        let function = match &fold.reducer {
+            Reducer::Count => "count".into(),
+            Reducer::Sum => "sum".into(),
+            Reducer::Min => "min".into(),
+            Reducer::Max => "max".into(),
+            Reducer::Mean => "mean".into(),
+            Reducer::Custom(path) => path.to_token_stream().to_string(),
+        };
+        let code = if fold.code.is_empty() { "" } else { " after Rust code" };
+        format!("{function}({}){code}", fold.argument.map_or("", |var| name(var)))
+    }
+}
+
+/// An aggregate that goes through the rows of a finished relation.
+#[derive(Clone)]
+pub struct Fold {
+    /// Runs for each row, and makes it into any number of matches.
+    pub code: Vec<Rust>,
+    /// Has the value of each match, unless they are only counted.
+    pub argument: Option<Var>,
+    pub reducer: Reducer,
+    /// The variables from outside among the argument and those of the code.
+    pub reads: Vec<Var>,
+    /// The type of the result, if it must have a domain and no column gives it one.
+    pub ty: Option<Type>,
 }
 
 /// `if`, `let`, `if let` or `for`.
@@ -245,6 +322,14 @@ pub struct Rust {
     pub reads: Vec<Named>,
     /// The names that the pattern binds. One whose variable is already bound is compared.
     pub binds: Vec<Named>,
+    /// The union-find forest that `expr` calls `__forest`. It is over the domain of the first name bound.
+    pub forest: Option<usize>,
+}
+
+impl Rust {
+    pub fn new(form: Form, expr: Expr, reads: Vec<Named>, binds: Vec<Named>) -> Self {
+        Self { form, expr, reads, binds, forest: None }
+    }
 }
 
 /// A variable under its name in Rust code.

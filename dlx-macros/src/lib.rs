@@ -9,17 +9,35 @@ mod plan;
 #[cfg(test)]
 mod tests;
 
-use dlx_lang::Diagnostic;
-use proc_macro2::TokenStream;
+use dlx_lang::{Diagnostic, prepare};
+use proc_macro2::{Span, TokenStream};
 
 /// Expands the path of the runtime crate, as one token, followed by a program.
 ///
 /// Users call it through `dlx_runtime::dlx!`.
 #[proc_macro]
 pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let (runtime, tokens) = split(input);
+    prepare::program(&runtime, tokens, |tokens| expand(&runtime, tokens)).into()
+}
+
+/// Expands the path of the runtime crate, as one token, followed by sets of shared rules.
+///
+/// Users call it through `dlx_runtime::rules!`.
+#[proc_macro]
+pub fn share(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let (runtime, tokens) = split(input);
+    let place = |span: Span| {
+        let span = span.unwrap();
+        format!("{}:{}:{}", span.file(), span.line(), span.column())
+    };
+    prepare::shared(&runtime, tokens, place).into()
+}
+
+/// The path of the runtime crate, and the rest.
+fn split(input: proc_macro::TokenStream) -> (TokenStream, TokenStream) {
     let mut tokens = TokenStream::from(input).into_iter();
-    let runtime = tokens.next().into_iter().collect();
-    expand(&runtime, tokens.collect()).into()
+    (tokens.next().into_iter().collect(), tokens.collect())
 }
 
 fn expand(runtime: &TokenStream, source: TokenStream) -> TokenStream {

@@ -71,9 +71,41 @@ macro_rules! dlx {
     };
 }
 
+/// Names sets of rules, which any program may copy in with `use`.
+///
+/// ```
+/// dlx_runtime::rules! {
+///     /// Makes `path` the transitive closure of `edge`.
+///     pub closure(edge, path) {
+///         path(x, y) :- edge(x, y);
+///         path(x, z) :- path(x, y), edge(y, z);
+///     }
+/// }
+///
+/// dlx_runtime::dlx! {
+///     struct Calls;
+///     input calls(u32, u32);
+///     output reaches(u32, u32);
+///     use closure(calls, reaches);
+/// }
+///
+/// assert!(Calls { calls: vec![(1, 2), (2, 3)] }.run().reaches.contains(&(1, 3)));
+/// ```
+///
+/// A set is imported and exported as any item is. Its parameters stand for relations, types,
+/// constants or functions. Its variables, and the relations that it declares, belong to each use
+/// alone. A path that starts with `crate::` is of the crate that defines the rules; any other Rust
+/// name is looked up where they are used.
+#[macro_export]
+macro_rules! rules {
+    ($($rules:tt)*) => {
+        $crate::__private::share! { $crate $($rules)* }
+    };
+}
+
 /// What generated code needs. None of it is stable.
 #[doc(hidden)]
 pub mod __private {
     pub use dlx_core::__private::*;
-    pub use dlx_macros::compile;
+    pub use dlx_macros::{compile, share};
 }

@@ -48,6 +48,8 @@ codes! {
     InvalidForall = "invalid-forall",
     /// An `agg` has an unknown function or the wrong argument.
     InvalidAggregate = "invalid-aggregate",
+    /// A `use` does not fit the shared rules that it names.
+    InvalidUse = "invalid-use",
     /// An `init` rule does not fill a shrinking relation.
     InvalidInit = "invalid-init",
     /// A rule of a well-founded relation has no three-valued meaning.

@@ -10,11 +10,13 @@ mod lattice;
 mod marks;
 mod parse;
 mod picture;
+pub mod prepare;
 mod program;
 mod resolve;
 mod rewrite;
 mod rule;
 pub mod semantics;
+mod subquery;
 mod syntax;
 mod text;
 mod warn;
@@ -31,6 +33,7 @@ pub use rule::{
     Rule, Rust, Term, Var, Variable,
 };
 
+pub use subquery::{Decision, Reducer, Subquery, Summary};
 pub use warn::*;
 
 use proc_macro2::TokenStream;

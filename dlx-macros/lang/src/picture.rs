@@ -6,14 +6,21 @@ use crate::check::{Cause, Delay, Edge, PLAIN};
 use crate::syntax::plain;
 use crate::{Action, Kind, Program, Relation};
 
-/// Sets [`Program::graph`], and the [`Relation::timing`] of each output.
+/// Sets [`Program::graph`].
 pub(crate) fn draw(program: &mut Program) {
     let delays = program.dependencies.delays(&program.relations, &program.rules);
     program.graph = graph(program, &delays);
-    for (index, delay) in delays.into_iter().enumerate() {
-        if program.relations[index].output {
-            let _timing = timing(program, &program.relations[index], delay);
-        }
+}
+
+impl Program {
+    /// For each relation, a sentence of Markdown that says when its rows are final. Only the outputs
+    /// of a program with no fault have one.
+    pub fn timings(&self) -> Vec<Option<String>> {
+        let delays = self.dependencies.delays(&self.relations, &self.rules);
+        let sentence = |(relation, delay): (&Relation, _)| {
+            (relation.output && !self.graph.is_empty()).then(|| timing(self, relation, delay))
+        };
+        self.relations.iter().zip(delays).map(sentence).collect()
     }
 }
 
@@ -104,7 +111,7 @@ fn why_it_waits(program: &Program, edge: &Edge) -> Option<String> {
     let concerns = |cause: &Cause| match *cause {
         Cause::Read(_, relation) => edge.at_end && relation == edge.read,
         Cause::Whole(relation) => edge.verb != PLAIN && relation == edge.read,
-        Cause::Unfriendly | Cause::Exceeds(_) => edge.verb != PLAIN,
+        Cause::Unfriendly | Cause::Gathers | Cause::Exceeds(_) => edge.verb != PLAIN,
         Cause::Init => true,
         Cause::Doubles | Cause::Doubled => read.kind == Kind::WellFounded,
     };

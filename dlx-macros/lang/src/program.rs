@@ -127,6 +127,10 @@ pub struct Relation {
     pub kind: Kind,
     /// Whether its last column is a value that rises, and the others its key. It is then growing.
     pub lattice: bool,
+    /// Whether it is symmetric and transitive, by its [implied](Rule::implied) rules. It is then growing.
+    pub equivalence: bool,
+    /// Whether it is declared inside shared rules, and so belongs to one `use` of them.
+    pub shared: bool,
     /// What its attributes say.
     pub marks: Marks,
     /// At most twelve.
@@ -160,7 +164,7 @@ pub struct Column {
 /// Which way a relation moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
-    /// An input that no rule changes.
+    /// An input that no rule changes, or a relation that has only facts.
     Fixed,
     /// Rules insert rows.
     Growing,

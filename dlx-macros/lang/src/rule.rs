@@ -1,9 +1,9 @@
 //! A resolved rule. Variables are indexes, and every expression has a literal of its own.
 
 use proc_macro2::Span;
-use syn::{Expr, Ident, Pat};
+use syn::{BinOp, Expr, Ident, Pat};
 
-use crate::{Extent, Kind, Marks, RelId, Relation};
+use crate::{Extent, Kind, Marks, RelId, Relation, Subquery};
 
 /// An index into [`Rule::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,6 +24,10 @@ pub struct Rule {
     pub split: bool,
     /// Whether it is marked `#[written_order]`.
     pub written_order: bool,
+    /// Whether it is not written, but follows from the declaration of an equivalence.
+    pub implied: bool,
+    /// Whether it came from a `use` of shared rules.
+    pub shared: bool,
     /// What its other attributes say.
     pub marks: Marks,
     /// The rule as written, on one line, with its `;`.
@@ -39,20 +43,21 @@ impl Rule {
     }
 
     /// The first plain fixed atom, outside any brackets, that holds all the variables of the rule
-    /// but those quantified in a negated atom.
+    /// but those quantified in a negated atom. A rule with a subquery has none.
     pub fn support(&self, relations: &[Relation]) -> Option<&Atom> {
-        let mut wanted = Vec::new();
+        let (mut wanted, mut is_flat) = (Vec::new(), true);
         Literal::walk(&self.body, &mut |literal| match literal {
             Literal::Atom(atom) => wanted.extend(atom.variables()),
             Literal::Rust(rust) => wanted.extend(rust.binds.iter().map(|named| named.var)),
             Literal::Aggregate(aggregate) => wanted.push(aggregate.result.var),
             Literal::Forall(forall) => wanted.extend(&forall.guard.locals),
+            Literal::Subquery(_) => is_flat = false,
             Literal::Absent(_) | Literal::Any(_) => {}
         });
         let holds_all = |atom: &Atom| wanted.iter().all(|&var| atom.variables().any(|v| v == var));
         self.body.iter().find_map(|literal| match literal {
             Literal::Atom(atom) if relations[atom.relation.0].kind == Kind::Fixed => {
-                holds_all(atom).then_some(atom)
+                (is_flat && holds_all(atom)).then_some(atom)
             }
             _ => None,
         })
@@ -67,7 +72,16 @@ pub struct Variable {
     pub name: String,
     /// If the variable stands for an expression that was written as a term, that expression.
     /// `hops(y, n + 1)` is resolved to `hops(y, v)` with `let v = n + 1` in the body.
+    ///
+    /// For a pattern it starts with `?`, and `holds(x, ?Some(v))` is `holds(x, t), if let Some(v) = t`.
     pub stands_for: Option<String>,
+}
+
+impl Variable {
+    /// Whether it stands for a pattern that was written as a term.
+    pub fn is_pattern(&self) -> bool {
+        self.stands_for.as_ref().is_some_and(|text| text.starts_with('?'))
+    }
 }
 
 /// A variable at one place where it is written.
@@ -175,8 +189,10 @@ pub enum Literal {
     Forall(Forall),
     /// `(a | b, c)`.
     Any(Any),
-    /// `agg n = count() in atom`.
+    /// `agg n = count() in atom`, or the `sum`, `min` or `max` of one of its columns.
     Aggregate(Aggregate),
+    /// `!(a, b)`, or any other `agg`.
+    Subquery(Box<Subquery>),
     /// `if`, `let`, `if let` or `for`.
     Rust(Box<Rust>),
 }
@@ -189,6 +205,7 @@ impl Literal {
             match literal {
                 Self::Forall(forall) => Self::walk(&forall.body, visit),
                 Self::Any(any) => any.sides.iter().for_each(|side| Self::walk(side, visit)),
+                Self::Subquery(subquery) => Self::walk(&subquery.body, visit),
                 Self::Atom(_) | Self::Absent(_) | Self::Aggregate(_) | Self::Rust(_) => {}
             }
         }
@@ -201,8 +218,44 @@ impl Literal {
             Self::Absent(pattern)
             | Self::Forall(Forall { guard: pattern, .. })
             | Self::Aggregate(Aggregate { pattern, .. }) => Some(&pattern.atom),
-            Self::Any(_) | Self::Rust(_) => None,
+            Self::Any(_) | Self::Subquery(_) | Self::Rust(_) => None,
         }
+    }
+
+    /// The variables that stand in it at any depth, with repeats.
+    pub(crate) fn variables(&self) -> Vec<Var> {
+        let mut all = Vec::new();
+        Self::walk(std::slice::from_ref(self), &mut |literal| {
+            all.extend(literal.atom().into_iter().flat_map(Atom::variables));
+            match literal {
+                Self::Rust(rust) => {
+                    all.extend(rust.reads.iter().chain(&rust.binds).map(|it| it.var))
+                }
+                Self::Aggregate(aggregate) => all.push(aggregate.result.var),
+                Self::Subquery(subquery) => {
+                    all.extend(
+                        subquery
+                            .summary
+                            .iter()
+                            .flat_map(|it| [it.result.var].into_iter().chain(it.argument)),
+                    );
+                }
+                Self::Atom(_) | Self::Absent(_) | Self::Forall(_) | Self::Any(_) => {}
+            }
+        });
+        all
+    }
+
+    /// Whether it computes something that might panic, at any depth.
+    pub(crate) fn may_fail(&self) -> bool {
+        let mut found = false;
+        Self::walk(std::slice::from_ref(self), &mut |literal| match literal {
+            Self::Rust(rust) => found |= !rust.only_tests(),
+            Self::Aggregate(_) => found = true,
+            Self::Subquery(subquery) => found |= subquery.summary.is_some(),
+            Self::Atom(_) | Self::Absent(_) | Self::Forall(_) | Self::Any(_) => {}
+        });
+        found
     }
 }
 
@@ -301,6 +354,23 @@ pub struct Rust {
     pub reads: Vec<Named>,
     /// The names that the pattern binds, once each. One that is already bound is compared.
     pub binds: Vec<Named>,
+}
+
+impl Rust {
+    /// Whether it only compares variables and constants, or matches one against a pattern.
+    fn only_tests(&self) -> bool {
+        use BinOp::{Eq, Ge, Gt, Le, Lt, Ne};
+        let is_plain = |expr: &Expr| matches!(expr, Expr::Path(_) | Expr::Lit(_));
+        match (&self.form, &self.expr) {
+            (Form::If, Expr::Binary(both)) => {
+                matches!(both.op, Eq(_) | Ne(_) | Lt(_) | Le(_) | Gt(_) | Ge(_))
+                    && is_plain(&both.left)
+                    && is_plain(&both.right)
+            }
+            (Form::Let(_) | Form::IfLet(_), expr) => is_plain(expr),
+            (Form::If | Form::For(_), _) => false,
+        }
+    }
 }
 
 /// What is done with the value of an expression.

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use proc_macro2::Span;
 use syn::ext::IdentExt;
-use syn::{Attribute, Expr, Ident};
+use syn::{Attribute, Expr, Ident, Pat, Path, Type};
 
 use crate::text::{self, join};
 use crate::{Column, Extent, Form, Header, Kind, Marks, Model, Parameter};
@@ -34,6 +34,8 @@ pub(crate) struct Declaration {
     pub output: bool,
     pub kind: Kind,
     pub lattice: bool,
+    pub equivalence: bool,
+    pub shared: bool,
     pub name: Ident,
     pub columns: Vec<Column>,
 }
@@ -41,11 +43,12 @@ pub(crate) struct Declaration {
 impl Declaration {
     /// The words before its name.
     pub fn words(&self) -> String {
-        if !self.lattice {
-            return declaration_words(self.input, self.output, self.kind);
-        }
-        let words =
-            [self.input.then_some("input"), self.output.then_some("output"), Some("lattice")];
+        let kind = match (self.lattice, self.equivalence) {
+            (true, _) => "lattice",
+            (_, true) => "equivalence",
+            _ => return declaration_words(self.input, self.output, self.kind),
+        };
+        let words = [self.input.then_some("input"), self.output.then_some("output"), Some(kind)];
         join(words.into_iter().flatten(), " ")
     }
 }
@@ -54,16 +57,23 @@ pub(crate) struct Rule {
     pub init: bool,
     pub split: bool,
     pub written_order: bool,
+    pub implied: bool,
+    /// For a shared rule, the names that its `use` gave it. It sees no other parameter of the program.
+    pub given: Option<Vec<String>>,
     pub marks: Marks,
     pub heads: Vec<Atom>,
     pub body: Vec<Literal>,
     pub extent: Extent,
 }
 
+#[derive(Clone)]
 pub(crate) struct Atom {
     pub negated: bool,
     pub name: Ident,
+    /// It has `_` for a pattern.
     pub terms: Vec<Expr>,
+    /// Each `?pattern`, after its column.
+    pub patterns: Vec<(usize, Pat)>,
     pub extent: Extent,
 }
 
@@ -77,16 +87,20 @@ pub(crate) enum Literal {
         body: Vec<Literal>,
     },
     Any(Vec<Vec<Literal>>),
-    Aggregate(Aggregate),
+    /// `!(a, b)`.
+    Negation(Vec<Literal>, Extent),
+    Aggregate(Box<Aggregate>),
     Rust(Box<Rust>),
 }
 
 pub(crate) struct Aggregate {
     pub result: Ident,
-    pub function: Ident,
+    pub ty: Option<Type>,
+    pub function: Path,
     pub arguments: Vec<Expr>,
     pub brackets: Span,
-    pub atom: Atom,
+    pub body: Vec<Literal>,
+    pub extent: Extent,
 }
 
 pub(crate) struct Rust {
@@ -152,6 +166,25 @@ fn body_text(body: &[Literal]) -> String {
     text
 }
 
+fn bracketed(body: &[Literal]) -> String {
+    match body {
+        [only @ Literal::Any(_)] => only.to_string(),
+        _ => format!("({})", body_text(body)),
+    }
+}
+
+impl Display for Aggregate {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let ty = self.ty.as_ref().map(|ty| format!(": {}", text::of(ty))).unwrap_or_default();
+        let arguments = join(self.arguments.iter().map(text::of), ", ");
+        let body = match &self.body[..] {
+            [Literal::Atom(atom)] if !atom.negated => atom.to_string(),
+            body => bracketed(body),
+        };
+        write!(f, "agg {}{ty} = {}({arguments}) in {body}", self.result, text::of(&self.function))
+    }
+}
+
 impl Display for Column {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if let Some(name) = &self.name {
@@ -176,7 +209,11 @@ impl Display for Rule {
 impl Display for Atom {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let sign = if self.negated { "!" } else { "" };
-        write!(f, "{sign}{}({})", self.name, join(self.terms.iter().map(text::of), ", "))
+        let mut terms: Vec<_> = self.terms.iter().map(text::of).collect();
+        for (column, pattern) in &self.patterns {
+            terms[*column] = format!("?{}", text::of(pattern));
+        }
+        write!(f, "{sign}{}({})", self.name, terms.join(", "))
     }
 }
 
@@ -192,10 +229,8 @@ impl Display for Literal {
             Self::Any(sides) => {
                 write!(f, "({})", join(sides.iter().map(|side| body_text(side)), " | "))
             }
-            Self::Aggregate(Aggregate { result, function, arguments, atom, .. }) => {
-                let arguments = join(arguments.iter().map(text::of), ", ");
-                write!(f, "agg {result} = {function}({arguments}) in {atom}")
-            }
+            Self::Negation(body, _) => write!(f, "!{}", bracketed(body)),
+            Self::Aggregate(aggregate) => aggregate.fmt(f),
             Self::Rust(rust) => f.write_str(&rust_text(&rust.form, &rust.expr)),
         }
     }

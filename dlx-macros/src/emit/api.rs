@@ -90,7 +90,8 @@ impl Emitter<'_> {
             );
             let relation =
                 if port.undefined.is_some() { quote!(WellFounded) } else { quote!(Relation) };
-            quote!(#docs pub #field: #runtime::#relation<#columns>)
+            let timing = port.timing.iter();
+            quote!(#docs #(#[doc = ""] #[doc = #timing])* pub #field: #runtime::#relation<#columns>)
         });
         let marker = self.marker().into_iter();
         let (output, output_doc) = (self.name("Output"), format!("The result of [`{name}`]."));

@@ -66,9 +66,12 @@ pub fn plan(program: &Program, plan: &Plan) -> TokenStream {
     let (relations, indexes) = (relations(plan), list(plan.indexes.iter().map(index)));
     let inputs = list(flow.inputs.iter().map(|input| input.given.0));
     let outputs = flow.outputs.iter().flatten().filter(|_| flow.mode == Mode::Batch);
+    let is_links = |rows: RelId| program.interface.ports.iter().any(|it| it.links == Some(rows));
+    let equivalences = outputs.clone().enumerate().filter(|&(_, &rows)| is_links(rows));
+    let equivalences = list(equivalences.map(|(place, _)| place));
     let outputs = list(outputs.map(|relation| relation.0));
     let updates = list(plan.updates.iter().copied().map(option));
-    let Opening { skips, holds, resumes } = &plan.opening;
+    let Opening { skips, holds, resumes, is_network } = &plan.opening;
     let (skips, holds) = (list(skips), list(holds.iter().map(|relation| relation.0)));
     let resumes = pairs(resumes.iter().map(|&(table, relation)| (table, relation.0)));
     quote! {
@@ -81,8 +84,9 @@ pub fn plan(program: &Program, plan: &Plan) -> TokenStream {
             orders: #orders,
             inputs: #inputs,
             outputs: #outputs,
+            equivalences: #equivalences,
             updates: #updates,
-            opening: __rt::Opening { skips: #skips, holds: #holds, resumes: #resumes },
+            opening: __rt::Opening { skips: #skips, holds: #holds, resumes: #resumes, is_network: #is_network },
         }
     }
 }

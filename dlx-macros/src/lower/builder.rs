@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use proc_macro2::Span;
 use syn::{Expr, Ident, Type};
 
-use super::{conditions, import, variables};
+use super::{conditions, import, patterns, variables};
 use crate::ir::{
-    Action, Alternation, Atom, ConstId, Kind, Literal, Named, Program, RelId, Relation, Rule, Term,
-    Var, WrittenRule,
+    Action, Alternation, Atom, ConstId, Kind, Known, Literal, Named, Port, Program, RelId,
+    Relation, Rule, Term, Var, WrittenRule,
 };
 
 /// Here a [`Var`] indexes one table for the whole program, so that parts of different rules can be
-/// combined. [`Builder::emit`] numbers them afresh for each rule.
+/// combined. [`Builder::finish`] numbers them afresh for each rule.
 pub struct Builder {
     program: Program,
     variables: Vec<Variable>,
@@ -32,8 +32,9 @@ impl Builder {
     pub fn new(source: &dlx_lang::Program) -> Self {
         let declared = |relation: &dlx_lang::Relation| Relation {
             name: relation.name.clone(),
-            kind: import::kind(relation.kind),
+            kind: import::kind(relation),
             columns: relation.columns.iter().map(|column| Some(column.ty.clone())).collect(),
+            known: if import::is_listed(relation) { Known::Everywhere } else { Known::Shared },
         };
         let written = |rule: &dlx_lang::Rule| WrittenRule {
             text: rule.text.clone(),
@@ -54,7 +55,11 @@ impl Builder {
         }
     }
 
-    pub fn finish(self) -> Program {
+    pub fn finish(mut self) -> Program {
+        for rule in &mut self.program.rules {
+            let used = variables::compact(rule);
+            rule.variables = used.iter().map(|var| self.variables[var.0].name.clone()).collect();
+        }
         self.program
     }
 
@@ -115,7 +120,7 @@ impl Builder {
         let numbered = (2..).map(|number| format!("{name}_{number}"));
         let mut names = std::iter::once(name.to_owned()).chain(numbered);
         let name = names.find(|name| self.names.insert(name.clone())).unwrap_or_default();
-        self.program.relations.push(Relation { name, kind, columns: types });
+        self.program.relations.push(Relation { name, kind, columns: types, known: Known::Shared });
         let relation = RelId(self.program.relations.len() - 1);
         atom(relation, columns.iter().copied().map(Term::Var).collect())
     }
@@ -129,11 +134,24 @@ impl Builder {
 
     /// Adds a rule.
     pub fn emit(&mut self, action: Action, head: &Atom, body: Vec<Literal>, source: usize) {
-        let mut rule = Rule { action, head: head.clone(), body, variables: Vec::new(), source };
+        let (head, variables) = (head.clone(), Vec::new());
+        let mut rule = Rule { action, head, body, variables, source, only: None };
         conditions::simplify(&mut rule, self);
-        let used = variables::compact(&mut rule);
-        rule.variables = used.iter().map(|var| self.variables[var.0].name.clone()).collect();
+        patterns::look_up(&mut rule, self);
         self.program.rules.push(rule);
+    }
+
+    /// The rules so far, for a pass that changes them.
+    pub fn rules_mut(&mut self) -> &mut Vec<Rule> {
+        &mut self.program.rules
+    }
+
+    pub fn set_known(&mut self, relation: RelId, known: Known) {
+        self.program.relations[relation.0].known = known;
+    }
+
+    pub fn port_mut(&mut self, relation: RelId) -> Option<&mut Port> {
+        self.program.interface.ports.iter_mut().find(|port| port.relation == relation)
     }
 
     pub fn add_alternation(&mut self, alternation: Alternation) {

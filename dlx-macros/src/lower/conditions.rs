@@ -46,7 +46,7 @@ fn split(literal: Literal) -> Vec<Literal> {
     let condition = |part: &Expr| {
         let reads = reads.iter().filter(|named| may_read(part.to_token_stream(), named));
         let reads = reads.cloned().collect();
-        Literal::Rust(Rust { form: Form::If, expr: part.clone(), reads, binds: Vec::new() })
+        Literal::Rust(Rust::new(Form::If, part.clone(), reads, Vec::new()))
     };
     parts.into_iter().map(condition).collect()
 }
@@ -154,11 +154,13 @@ fn as_binding(literal: &Literal, type_of: TypeOf) -> Option<Rust> {
         let has_type = |named: &Named| spelling(type_of(named.var)).as_ref() == Some(&ty);
         let reads = rust.reads.iter().filter(|named| named.var != target.var).cloned();
         let name = &target.ident;
-        is_arithmetic(expr, &rust.reads, &has_type).then(|| Rust {
-            form: Form::Let(parse_quote!(#name)),
-            expr: expr.clone(),
-            reads: reads.collect(),
-            binds: vec![target.clone()],
+        is_arithmetic(expr, &rust.reads, &has_type).then(|| {
+            Rust::new(
+                Form::Let(parse_quote!(#name)),
+                expr.clone(),
+                reads.collect(),
+                vec![target.clone()],
+            )
         })
     })
 }
@@ -178,6 +180,11 @@ fn is_arithmetic(expr: &Expr, reads: &[Named], has_type: &dyn Fn(&Named) -> bool
     }
 }
 
-fn spelling(ty: Option<&Type>) -> Option<String> {
+/// Whether a type is spelt as a primitive number.
+pub fn is_number(ty: &str) -> bool {
+    INTEGERS.contains(&ty) || ty == "f32" || ty == "f64"
+}
+
+pub fn spelling(ty: Option<&Type>) -> Option<String> {
     ty.map(|ty| ty.to_token_stream().to_string())
 }

@@ -49,6 +49,11 @@ impl Key {
         body.0.extend_from_slice(&self.replay);
         body
     }
+
+    /// The literals that bind the rest, once the columns are bound.
+    pub fn replay(&self) -> Vec<Literal> {
+        self.replay.iter().map(Step::to_literal).collect()
+    }
 }
 
 impl PartialEq for Key {
@@ -88,7 +93,7 @@ impl Conjunction {
             let lost = |var: &Var| needed.contains(var) && builder.type_of(*var).is_none();
             let Some(var) = fresh.into_iter().find(lost) else { continue };
             let position = step.number(|| builder.position_of(var));
-            needed.extend(variables::mentioned(&step.literal).into_iter().chain(position));
+            needed.extend(step.literal.variables().into_iter().chain(position));
             replay.push(Step { items: position.map_or(Items::All, Items::At), ..step.clone() });
         }
         replay.reverse();

@@ -19,7 +19,7 @@ use dlx_lang as lang;
 
 use super::builder::{Builder, moved};
 use super::conjunction::Conjunction;
-use super::flatten::{self, Flattener, TooLarge};
+use super::flatten::{self, Flattener, Refusal};
 use super::goal::{self, Draft, Goal};
 use super::possible::{Part, Possible, distinct_variables};
 use super::refute::refute;
@@ -37,7 +37,7 @@ pub fn lower(
     builder: &mut Builder,
     program: &lang::Program,
     drafts: &[Draft],
-) -> Result<(), TooLarge> {
+) -> Result<(), Refusal> {
     let relations = program.relations.iter().enumerate();
     let relations = relations.filter(|(_, relation)| relation.kind == lang::Kind::WellFounded);
     let mut possible = Possible::new(relations.map(|(index, _)| RelId(index)));
@@ -77,7 +77,7 @@ struct Deriver<'a> {
 }
 
 impl Deriver<'_> {
-    fn instances(&mut self, program: &lang::Program, draft: &Draft) -> Result<Instances, TooLarge> {
+    fn instances(&mut self, program: &lang::Program, draft: &Draft) -> Result<Instances, Refusal> {
         let mut rest = draft.body.clone();
         let support = take_support(&mut rest, &program.rules[draft.source], program);
         if rest.is_empty() {
@@ -112,7 +112,7 @@ impl Deriver<'_> {
     }
 
     /// Adds the rules of the first estimates that are read, and of those that they read.
-    fn define_first_estimates(&mut self, drafts: &[Draft]) -> Result<(), TooLarge> {
+    fn define_first_estimates(&mut self, drafts: &[Draft]) -> Result<(), Refusal> {
         let mut done = Vec::new();
         while let Some((&relation, &estimate)) =
             self.first_estimates.iter().find(|(relation, _)| !done.contains(*relation))
@@ -122,7 +122,8 @@ impl Deriver<'_> {
                 self.possible.parts_of(relation).iter().flat_map(|part| &part.heads)
             {
                 let heads = vec![(Action::Insert, moved(head, estimate))];
-                let body = self.optimistic(&drafts[*source].body);
+                let draft = &drafts[drafts.partition_point(|draft| draft.source < *source)];
+                let body = self.optimistic(&draft.body);
                 flatten::rule(self.builder, &Draft { heads, body, source: *source })?;
             }
         }
@@ -194,7 +195,7 @@ fn define_undefined(
     part: &Part,
     fallible: &[(usize, Atom)],
     doubtful: Atom,
-) -> Result<(), TooLarge> {
+) -> Result<(), Refusal> {
     let Some(undefined) = builder.undefined_rows(Kind::Shrinking, part.head.relation) else {
         return Ok(());
     };

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use dlx_lang as lang;
 
 use super::builder::{Builder, moved};
-use super::flatten::{self, TooLarge};
+use super::flatten::{self, Refusal};
 use super::goal::{self, Draft, Goal, absent};
 use crate::ir::{Action, Alternation, Atom, Estimate, Kind, Literal, Pattern, RelId};
 
@@ -20,7 +20,7 @@ pub fn lower(
     builder: &mut Builder,
     program: &lang::Program,
     drafts: &[Draft],
-) -> Result<(), TooLarge> {
+) -> Result<(), Refusal> {
     let mut over = Renaming::new();
     for component in &program.components {
         let well_founded =
@@ -41,7 +41,7 @@ fn lower_component(
     own: &[RelId],
     rules: &[Draft],
     over: &mut Renaming,
-) -> Result<(), TooLarge> {
+) -> Result<(), Refusal> {
     let mut twins = |prefix| -> Vec<Atom> {
         own.iter().map(|&relation| builder.twin(prefix, Kind::Growing, relation)).collect()
     };

@@ -6,6 +6,9 @@
 
 use std::collections::BTreeSet;
 
+use dlx_lang::Extent;
+use proc_macro2::Span;
+
 use super::builder::Builder;
 use super::conjunction::{Conjunction, Key};
 use super::goal::{self, Draft, Goal};
@@ -18,13 +21,23 @@ const FEW_CASES: usize = 4;
 /// The most rules that one goal may cost. Only cases that cannot be joined come near it.
 const RULES_PER_GOAL: usize = 16;
 
-/// A rule multiplied out to too many cases.
-pub struct TooLarge {
+/// A rule that has a meaning, but cannot be compiled.
+pub struct Refusal {
     pub source: usize,
+    pub reason: Reason,
+}
+
+pub enum Reason {
+    /// It multiplied out to too many cases.
+    TooLarge,
+    /// The result of this aggregate must be stored, and its type is written nowhere.
+    Untyped(Span),
+    /// The atoms of this subquery cannot be joined without values from the rule's own recursion.
+    Recursive(Extent),
 }
 
 /// Adds the core rules for a draft.
-pub fn rule(builder: &mut Builder, draft: &Draft) -> Result<(), TooLarge> {
+pub fn rule(builder: &mut Builder, draft: &Draft) -> Result<(), Refusal> {
     let mut flattener = Flattener::new(builder, draft.source, &draft.body);
     let live = draft.heads.iter().flat_map(|(_, head)| variables::of_atom(head)).collect();
     let cases = flattener.extend(vec![Conjunction::default()], &draft.body, &live)?;
@@ -40,12 +53,23 @@ pub struct Flattener<'a> {
     pub source: usize,
     /// The number of rules that the program must stay under.
     ceiling: usize,
+    /// Whether disjunctions may be joined through helper relations.
+    pub may_store: bool,
 }
 
 impl<'a> Flattener<'a> {
     pub fn new(builder: &'a mut Builder, source: usize, body: &[Goal]) -> Self {
         let allowance = RULES_PER_GOAL * (goal::nested(body).len() + 1);
-        Self { ceiling: builder.program().rules.len() + allowance, builder, source }
+        Self {
+            ceiling: builder.program().rules.len() + allowance,
+            builder,
+            source,
+            may_store: true,
+        }
+    }
+
+    pub fn refuse(&self, reason: Reason) -> Refusal {
+        Refusal { source: self.source, reason }
     }
 
     /// Adds a rule for each case.
@@ -68,15 +92,16 @@ impl<'a> Flattener<'a> {
         mut cases: Vec<Conjunction>,
         goals: &[Goal],
         live: &BTreeSet<Var>,
-    ) -> Result<Vec<Conjunction>, TooLarge> {
+    ) -> Result<Vec<Conjunction>, Refusal> {
         for (index, goal) in goals.iter().enumerate() {
             match goal {
                 Goal::Core(literal) => cases.iter_mut().for_each(|case| case.push(literal.clone())),
                 Goal::Any(sides) => cases = self.any(cases, sides, &goals[index..], live)?,
                 Goal::Forall(guard, body) => cases = self.forall(cases, guard, body)?,
+                Goal::Subquery(subquery, body) => cases = self.subquery(cases, subquery, body)?,
             }
             if self.builder.program().rules.len() + cases.len() > self.ceiling {
-                return Err(TooLarge { source: self.source });
+                return Err(self.refuse(Reason::TooLarge));
             }
         }
         Ok(cases)
@@ -89,10 +114,12 @@ impl<'a> Flattener<'a> {
         sides: &[Vec<Goal>],
         goals: &[Goal],
         live: &BTreeSet<Var>,
-    ) -> Result<Vec<Conjunction>, TooLarge> {
+    ) -> Result<Vec<Conjunction>, Refusal> {
         let (this, later) = goals.split_at(1);
         let live = live | &goal::mentioned(later);
-        let crowded = |goals| cases.len().saturating_mul(goal::cases(goals)) > FEW_CASES;
+        let may_store = self.may_store;
+        let crowded =
+            |goals| may_store && cases.len().saturating_mul(goal::cases(goals)) > FEW_CASES;
 
         if crowded(goals)
             && let Some(columns) = columns_of_union(&cases, this, &live)
@@ -113,7 +140,7 @@ impl<'a> Flattener<'a> {
         cases: &[Conjunction],
         sides: &[Vec<Goal>],
         live: &BTreeSet<Var>,
-    ) -> Result<Vec<Conjunction>, TooLarge> {
+    ) -> Result<Vec<Conjunction>, Refusal> {
         let mut all = Vec::new();
         for side in sides {
             all.extend(self.extend(cases.to_vec(), side, live)?);
@@ -163,7 +190,7 @@ fn columns_of_union(
     let plain = |goal: &&Goal| match goal {
         Goal::Core(literal) => matches!(**literal, Literal::Atom(_)),
         Goal::Any(_) => true,
-        Goal::Forall(..) => false,
+        Goal::Forall(..) | Goal::Subquery(..) => false,
     };
     let before: BTreeSet<Var> = cases.iter().flat_map(Conjunction::bound).collect();
     let shared = &goal::mentioned(disjunction) & &(live | &before);

@@ -6,7 +6,7 @@ use proc_macro2::Span;
 
 use super::builder::{Builder, moved};
 use super::conjunction::Conjunction;
-use super::flatten::{Flattener, TooLarge};
+use super::flatten::{Flattener, Refusal};
 use super::goal::{self, Goal};
 use super::variables;
 use crate::ir::{Action, Aggregate, Atom, Function, Kind, Literal, Pattern, Term, Var};
@@ -18,7 +18,7 @@ impl Flattener<'_> {
         mut cases: Vec<Conjunction>,
         guard: &Pattern,
         body: &[Goal],
-    ) -> Result<Vec<Conjunction>, TooLarge> {
+    ) -> Result<Vec<Conjunction>, Refusal> {
         let before: BTreeSet<Var> = cases.iter().flat_map(Conjunction::bound).collect();
         let in_guard = &variables::of_atom(&guard.atom).collect() & &before;
         let in_body = &goal::mentioned(body) & &before;
@@ -55,7 +55,7 @@ impl Flattener<'_> {
         mut context: Conjunction,
         guard: &Pattern,
         body: &[Goal],
-    ) -> Result<Pattern, TooLarge> {
+    ) -> Result<Pattern, Refusal> {
         let original = guard.atom.relation;
         let copy = self.builder.twin(prefix, Kind::Shrinking, original);
         let all_rows = vec![Literal::Atom(moved(&copy, original))];
@@ -76,7 +76,7 @@ impl Flattener<'_> {
         mut context: Conjunction,
         guard: &Pattern,
         body: &[Goal],
-    ) -> Result<Atom, TooLarge> {
+    ) -> Result<Atom, Refusal> {
         let key: Vec<Var> = variables::of_atom(asked).collect();
         let matched = name_wildcards(self.builder, guard);
         let columns = [key.as_slice(), &matched.locals].concat();

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use super::subquery::Subquery;
 use super::variables;
 use crate::ir::{Action, Atom, Literal, Pattern, Var};
 
@@ -23,6 +24,8 @@ pub enum Goal {
     Any(Vec<Vec<Goal>>),
     /// The goals have a solution for every match of the pattern.
     Forall(Pattern, Vec<Goal>),
+    /// An aggregate over the solutions of the goals.
+    Subquery(Rc<Subquery>, Vec<Goal>),
 }
 
 impl Goal {
@@ -39,11 +42,15 @@ impl Goal {
         Self::core(absent(atom))
     }
 
+    pub fn plain(&self) -> Option<&Atom> {
+        if let Self::Core(literal) = self { literal.plain() } else { None }
+    }
+
     fn bodies(&self) -> &[Vec<Goal>] {
         match self {
             Self::Core(_) => &[],
             Self::Any(sides) => sides,
-            Self::Forall(_, body) => std::slice::from_ref(body),
+            Self::Forall(_, body) | Self::Subquery(_, body) => std::slice::from_ref(body),
         }
     }
 }
@@ -68,7 +75,7 @@ pub fn nested(goals: &[Goal]) -> Vec<&Goal> {
 pub fn literals(goals: &[Goal]) -> impl Iterator<Item = &Literal> {
     nested(goals).into_iter().filter_map(|goal| match goal {
         Goal::Core(literal) => Some(&**literal),
-        Goal::Any(_) | Goal::Forall(..) => None,
+        Goal::Any(_) | Goal::Forall(..) | Goal::Subquery(..) => None,
     })
 }
 
@@ -78,6 +85,9 @@ pub fn mentioned(goals: &[Goal]) -> BTreeSet<Var> {
         Goal::Core(literal) => variables::mentioned(literal),
         Goal::Any(_) => Vec::new(),
         Goal::Forall(guard, _) => variables::of_atom(&guard.atom).collect(),
+        Goal::Subquery(subquery, _) => {
+            variables::of_fold(&subquery.fold).chain([subquery.result]).collect()
+        }
     };
     nested(goals).into_iter().flat_map(own).collect()
 }
@@ -90,20 +100,25 @@ pub fn bound_by(goals: &[Goal]) -> BTreeSet<Var> {
             sides.iter().map(|side| bound_by(side)).reduce(|a, b| &a & &b).unwrap_or_default()
         }
         Goal::Forall(..) => BTreeSet::new(),
+        Goal::Subquery(subquery, _) => BTreeSet::from([subquery.result]),
     };
     goals.iter().flat_map(own).collect()
 }
 
 /// Whether some literal may run only where all that is before it holds.
 pub fn runs_code(goals: &[Goal]) -> bool {
-    literals(goals).any(|literal| matches!(literal, Literal::Rust(_) | Literal::Aggregate(_)))
+    nested(goals).into_iter().any(|goal| match goal {
+        Goal::Core(literal) => matches!(**literal, Literal::Rust(_) | Literal::Aggregate(_)),
+        Goal::Subquery(..) => true,
+        Goal::Any(_) | Goal::Forall(..) => false,
+    })
 }
 
 /// How many flat bodies there are once the disjunctions are multiplied out.
 pub fn cases(goals: &[Goal]) -> usize {
     let own = |goal: &Goal| match goal {
         Goal::Any(sides) => sides.iter().map(|side| cases(side)).fold(0, usize::saturating_add),
-        Goal::Core(_) | Goal::Forall(..) => 1,
+        Goal::Core(_) | Goal::Forall(..) | Goal::Subquery(..) => 1,
     };
     goals.iter().map(own).fold(1, usize::saturating_mul)
 }
@@ -119,6 +134,7 @@ pub fn rewrite(
             vec![Goal::Any(sides.iter().map(|side| rewrite(side, replace)).collect())]
         }
         Goal::Forall(guard, body) => vec![Goal::Forall(guard.clone(), rewrite(body, replace))],
+        Goal::Subquery(it, body) => vec![Goal::Subquery(it.clone(), rewrite(body, replace))],
     };
     goals.iter().flat_map(own).collect()
 }

@@ -6,14 +6,20 @@
 mod builder;
 mod conditions;
 mod conjunction;
+mod copies;
 mod derived;
 mod doubled;
+mod equivalence;
+mod facts;
 mod flatten;
 mod forall;
 mod goal;
 mod import;
+mod patterns;
 mod possible;
 mod refute;
+mod results;
+mod subquery;
 #[cfg(test)]
 mod tests;
 mod variables;
@@ -22,13 +28,14 @@ use dlx_lang::{self as lang, Code, Diagnostic};
 use quote::ToTokens;
 
 use self::builder::Builder;
-use self::flatten::TooLarge;
+use self::flatten::{Reason, Refusal};
 use crate::ir;
 
 /// What the user sees of a program, which may be faulty.
 pub fn interface(program: &lang::Program) -> ir::Interface {
     let header = &program.header;
     let relations = program.relations.iter().enumerate();
+    let timings = program.timings();
     ir::Interface {
         attrs: header.attrs.clone(),
         vis: header.vis.clone(),
@@ -44,7 +51,7 @@ pub fn interface(program: &lang::Program) -> ir::Interface {
         parameters: program.parameters.iter().map(parameter).collect(),
         ports: relations
             .filter(|(_, relation)| relation.input || relation.output)
-            .map(|(index, relation)| port(ir::RelId(index), relation))
+            .map(|(index, relation)| port(ir::RelId(index), relation, timings[index].clone()))
             .collect(),
         explains: header.marks.explain.is_some(),
         graph: program.graph.clone(),
@@ -56,7 +63,7 @@ fn parameter(parameter: &lang::Parameter) -> ir::Parameter {
     ir::Parameter { attrs, field, spelling: spelled(&ty), ty }
 }
 
-fn port(id: ir::RelId, relation: &lang::Relation) -> ir::Port {
+fn port(id: ir::RelId, relation: &lang::Relation, timing: Option<String>) -> ir::Port {
     let column = |column: &lang::Column| ir::PortColumn {
         name: column.name.clone(),
         ty: column.ty.clone(),
@@ -66,11 +73,13 @@ fn port(id: ir::RelId, relation: &lang::Relation) -> ir::Port {
         attrs: relation.attrs.clone(),
         field: relation.field.clone(),
         columns: relation.columns.iter().map(column).collect(),
-        kind: import::kind(relation.kind),
+        kind: import::kind(relation),
         input: relation.input,
         output: relation.output,
         relation: id,
         undefined: (relation.kind == lang::Kind::WellFounded).then(Vec::new),
+        timing,
+        links: None,
     }
 }
 
@@ -84,17 +93,44 @@ fn spelled(ty: &syn::Type) -> String {
 
 /// The core of a program that has passed the checks. Declared relations keep their indexes.
 ///
-/// It fails only for a rule whose disjunctions can be neither multiplied out nor stored.
+/// It fails only for a rule that needs a helper relation which cannot be made.
 pub fn program(program: &lang::Program) -> Result<ir::Program, Box<Diagnostic>> {
     let mut builder = Builder::new(program);
-    let drafts = import::rules(&mut builder, program);
+    let tabled = facts::tabulate(&mut builder, program);
+    let drafts = import::rules(&mut builder, program, &tabled);
     match program.well_founded {
         None => drafts.iter().try_for_each(|draft| flatten::rule(&mut builder, draft)),
         Some(lang::WellFounded::Derived) => derived::lower(&mut builder, program, &drafts),
         Some(lang::WellFounded::Doubled) => doubled::lower(&mut builder, program, &drafts),
     }
-    .map_err(|TooLarge { source }| too_large(&program.rules[source]))?;
+    .and_then(|()| results::give_types(&mut builder))
+    .map_err(|Refusal { source, reason }| match reason {
+        Reason::TooLarge => too_large(&program.rules[source]),
+        Reason::Untyped(span) => untyped(span),
+        Reason::Recursive(extent) => recursive(extent),
+    })?;
+    equivalence::lower(&mut builder, program);
     Ok(builder.finish())
+}
+
+fn untyped(function: proc_macro2::Span) -> Box<Diagnostic> {
+    let message = "the result of this `agg` must be stored, and no column gives it a type";
+    let mut fault = Diagnostic::new(Code::InvalidAggregate, function, message);
+    fault.helps.push("write its type, as in `agg total: u64 = ..`".into());
+    Box::new(fault)
+}
+
+fn recursive(subquery: lang::Extent) -> Box<Diagnostic> {
+    let message =
+        "these atoms must be joined before the rule runs, but the join needs the rule's own rows";
+    let mut fault = Diagnostic::new(Code::Unstratified, subquery, message);
+    fault.notes.push(
+        "the rule is recursive, and the join computes a key, or reads a variable that none of its \
+         plain atoms has"
+            .into(),
+    );
+    fault.helps.push("give the join a relation of its own, and read that here".into());
+    Box::new(fault)
 }
 
 fn too_large(rule: &lang::Rule) -> Box<Diagnostic> {

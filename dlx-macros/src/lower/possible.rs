@@ -152,7 +152,7 @@ fn differ(builder: &Builder, relation: RelId, column: usize, terms: [Term; 2]) -
     });
     let ty = &builder.relation(relation).columns[column];
     let expr = parse_quote!(<#ty as ::core::cmp::PartialEq>::ne(&#left, &#right));
-    Some(Goal::core(Literal::Rust(Rust { form: Form::If, expr, reads, binds: Vec::new() })))
+    Some(Goal::core(Literal::Rust(Rust::new(Form::If, expr, reads, Vec::new()))))
 }
 
 /// For each column, the text of its constant or the first column with its variable.

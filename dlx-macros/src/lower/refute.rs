@@ -4,7 +4,7 @@ use syn::{Expr, parse_quote};
 
 use super::builder::hidden;
 use super::goal::{self, Goal};
-use crate::ir::{Form, Literal, Named, Rust};
+use crate::ir::{Form, Literal, Named, Rust, Var};
 
 /// The goal that some goal of the body is false. The body has no `forall` and no aggregate.
 ///
@@ -20,7 +20,9 @@ pub fn refute(body: &[Goal], guard: &mut impl FnMut(&[Goal]) -> Vec<Goal>) -> Go
         match goal {
             Goal::Core(literal) => side.push(opposite(literal)),
             Goal::Any(sides) => side.extend(sides.iter().map(|inner| refute(inner, guard))),
-            Goal::Forall(..) => unreachable!("a derived rule has no guarded `forall`"),
+            Goal::Forall(..) | Goal::Subquery(..) => {
+                unreachable!("a derived rule has no inner body")
+            }
         }
         sides.push(side);
     }
@@ -31,17 +33,19 @@ fn opposite(literal: &Literal) -> Goal {
     match literal {
         Literal::Atom(atom) => Goal::absent(atom.clone()),
         Literal::Absent(pattern) => Goal::atom(pattern.atom.clone()),
-        Literal::Rust(rust) => Goal::core(Literal::Rust(fails(rust))),
+        Literal::Rust(rust) => Goal::core(Literal::Rust(fails(rust, |_| true))),
         Literal::Aggregate(_) => unreachable!("a derived rule has no `agg`"),
     }
 }
 
-/// The test that the code does not give the values that its variables already have.
-fn fails(rust: &Rust) -> Rust {
-    let known: Vec<Named> = rust.binds.iter().map(|name| hidden(name.var)).collect();
+/// The test that the code does not hold, with the values that its bound variables have.
+pub fn fails(rust: &Rust, is_bound: impl Fn(Var) -> bool) -> Rust {
+    let (compared, free): (Vec<_>, Vec<_>) = rust.binds.iter().partition(|name| is_bound(name.var));
+    let known: Vec<Named> = compared.iter().map(|name| hidden(name.var)).collect();
     let (found, wanted) =
-        (rust.binds.iter().map(|name| &name.ident), known.iter().map(|name| &name.ident));
-    let same: Expr = parse_quote!(true #(&& #found == #wanted)*);
+        (compared.iter().map(|name| &name.ident), known.iter().map(|name| &name.ident));
+    let free = free.iter().map(|name| &name.ident);
+    let same: Expr = parse_quote!({ #(let _ = &#free;)* true #(&& #found == #wanted)* });
     let value = &rust.expr;
     let holds: Expr = match &rust.form {
         Form::If => value.clone(),
@@ -55,5 +59,5 @@ fn fails(rust: &Rust) -> Rust {
         },
     };
     let reads = rust.reads.iter().cloned().chain(known).collect();
-    Rust { form: Form::If, expr: parse_quote!(!(#holds)), reads, binds: Vec::new() }
+    Rust::new(Form::If, parse_quote!(!(#holds)), reads, Vec::new())
 }

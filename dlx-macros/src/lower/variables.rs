@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::ir::{Atom, Function, Literal, Pattern, Rule, Term, Var};
+use crate::ir::{Aggregate, Atom, Fold, Function, Literal, Pattern, Rule, Term, Var};
 
 /// From left to right, with repeats.
 pub fn of_atom(atom: &Atom) -> impl Iterator<Item = Var> + '_ {
@@ -18,7 +18,7 @@ pub fn mentioned(literal: &Literal) -> Vec<Var> {
         Literal::Atom(atom) | Literal::Absent(Pattern { atom, .. }) => of_atom(atom).collect(),
         Literal::Aggregate(aggregate) => of_atom(&aggregate.pattern.atom)
             .chain([aggregate.result])
-            .chain(argument(&mut { aggregate.function }).copied())
+            .chain(aggregate.function.fold().into_iter().flat_map(of_fold))
             .collect(),
         Literal::Rust(rust) => rust.reads.iter().chain(&rust.binds).map(|name| name.var).collect(),
     }
@@ -34,11 +34,16 @@ pub fn bound_by(literal: &Literal) -> Vec<Var> {
     }
 }
 
-fn argument(function: &mut Function) -> Option<&mut Var> {
-    match function {
-        Function::Count | Function::CountSoFar => None,
-        Function::Sum(var) | Function::Min(var) | Function::Max(var) => Some(var),
-    }
+/// The variables of a fold's code, and its argument, with repeats.
+pub fn of_fold(fold: &Fold) -> impl Iterator<Item = Var> + '_ {
+    let names = fold.code.iter().flat_map(|rust| rust.reads.iter().chain(&rust.binds));
+    names.map(|name| name.var).chain(fold.argument)
+}
+
+fn in_function(aggregate: &mut Aggregate) -> Vec<&mut Var> {
+    let Function::Fold(fold) = &mut aggregate.function else { return Vec::new() };
+    let names = fold.code.iter_mut().flat_map(|rust| rust.reads.iter_mut().chain(&mut rust.binds));
+    names.map(|name| &mut name.var).chain(&mut fold.argument).chain(&mut fold.reads).collect()
 }
 
 /// Turns each term whose variable stands nowhere else into a wildcard, and numbers the remaining
@@ -63,7 +68,7 @@ pub fn replace(literal: &mut Literal, old: Var, new: Var) {
         Literal::Aggregate(aggregate) => {
             replace_in_atom(&mut aggregate.pattern.atom, old, new);
             rename(&mut aggregate.result);
-            argument(&mut aggregate.function).into_iter().for_each(rename);
+            in_function(aggregate).into_iter().for_each(rename);
         }
         Literal::Rust(rust) => {
             rust.reads.iter_mut().chain(&mut rust.binds).for_each(|name| rename(&mut name.var));
@@ -119,7 +124,7 @@ impl Numbering {
             Literal::Aggregate(aggregate) => {
                 self.pattern(&mut aggregate.pattern);
                 self.var(&mut aggregate.result);
-                argument(&mut aggregate.function).into_iter().for_each(|var| self.var(var));
+                in_function(aggregate).into_iter().for_each(|var| self.var(var));
             }
             Literal::Rust(rust) => {
                 let names = rust.reads.iter_mut().chain(&mut rust.binds);

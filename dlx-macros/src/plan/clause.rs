@@ -120,7 +120,8 @@ impl Clause {
         self.body.iter().all(|literal| match literal {
             Literal::Atom(atom) => atom.variables().all(|var| head.contains(&var)),
             Literal::Rust(rust) => !matches!(rust.form, crate::ir::Form::For(_)),
-            Literal::Absent(_) | Literal::Aggregate(_) => true,
+            Literal::Aggregate(aggregate) => aggregate.function.has_one_result(),
+            Literal::Absent(_) => true,
         })
     }
 }
@@ -230,7 +231,7 @@ impl Literal {
         match self {
             Self::Atom(_) => Vec::new(),
             Self::Absent(pattern) => pattern.outer().variables().collect(),
-            Self::Aggregate(aggregate) => aggregate.pattern.outer().variables().collect(),
+            Self::Aggregate(aggregate) => aggregate.needs(),
             Self::Rust(rust) => rust.reads.iter().map(|named| named.var).collect(),
         }
     }

@@ -3,11 +3,13 @@
 //! Connected columns must have one type. The macro cannot tell whether two spellings name one, so
 //! wherever a term joins two spellings it records a [`Link`], for rustc to check at that term.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::Type;
 
-use crate::ir::{Atom, Function, Literal, Program, Rule, Term};
+use crate::ir::{Atom, Literal, Named, Program, Reducer, Rule, Rust, Term};
 
 /// An index into [`Domains::all`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +85,14 @@ impl Domains {
         }
         classes.constants = vec![None; program.constants.len()];
         let variables: Vec<_> = program.rules.iter().map(|rule| classes.rule(rule)).collect();
+        for port in &program.interface.ports {
+            let Some(links) = port.links else { continue };
+            for (relation, column) in [(port.relation, 0), (port.relation, 1), (links, 1)] {
+                let (first, other) =
+                    (classes.columns[links.0][0], classes.columns[relation.0][column]);
+                classes.join(Some(first), other, port.field.span());
+            }
+        }
 
         let (mut all, mut ids) = (Vec::new(), vec![None; classes.parents.len()]);
         let mut id = |class: usize| {
@@ -112,6 +122,8 @@ struct Classes {
     domains: Vec<Domain>,
     columns: Vec<Vec<usize>>,
     constants: Vec<Option<usize>>,
+    /// The class of the values in each union-find forest.
+    forests: BTreeMap<usize, usize>,
 }
 
 impl Classes {
@@ -148,15 +160,28 @@ impl Classes {
                 Literal::Absent(pattern) => self.atom(&pattern.atom, &mut variables),
                 Literal::Aggregate(aggregate) => {
                     self.atom(&aggregate.pattern.atom, &mut variables);
-                    let class = match aggregate.function {
-                        Function::Sum(of) | Function::Min(of) | Function::Max(of) => {
-                            variables[of.0]
+                    let class = match aggregate.function.fold() {
+                        None => Some(self.add(None)),
+                        Some(fold) => {
+                            match (&fold.reducer, fold.argument.and_then(|of| variables[of.0])) {
+                                (Reducer::Count, _) => Some(self.add(None)),
+                                (Reducer::Sum | Reducer::Min | Reducer::Max, Some(class)) => {
+                                    Some(class)
+                                }
+                                _ => fold.ty.clone().map(|ty| self.add(Some(ty))),
+                            }
                         }
-                        Function::Count | Function::CountSoFar => None,
                     };
-                    let (class, result) =
-                        (class.unwrap_or_else(|| self.add(None)), aggregate.result.0);
-                    variables[result] = self.join(variables[result], class, aggregate.span);
+                    if let (Some(class), result) = (class, aggregate.result.0) {
+                        variables[result] = self.join(variables[result], class, aggregate.span);
+                    }
+                }
+                Literal::Rust(Rust { forest: Some(forest), reads, binds, .. }) => {
+                    let class = self.forests.get(forest).copied().unwrap_or_else(|| self.add(None));
+                    self.forests.insert(*forest, class);
+                    for Named { var, ident } in reads.iter().chain(binds) {
+                        variables[var.0] = self.join(variables[var.0], class, ident.span());
+                    }
                 }
                 Literal::Rust(_) => {}
             }

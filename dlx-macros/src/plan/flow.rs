@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::clause::{Clause, Site, Variable};
 use super::{DomainId, Domains, Mode};
-use crate::ir::{self, Action, Alternation, Atom, Kind, Literal, RelId, Term, Var};
+use crate::ir::{self, Action, Alternation, Atom, Kind, Known, Literal, RelId, Term, Var};
 
 /// The relations and clauses of a plan. The program's relations keep their ids.
 pub struct Flow {
@@ -49,6 +49,25 @@ pub struct Relation {
     pub whole: bool,
     /// The columns whose homes cannot tell which rows it starts with, because of a constant.
     pub blind: BTreeSet<usize>,
+}
+
+impl Relation {
+    /// Has each node derive it alone, if that gives it all the rows that it will be asked about.
+    fn localise(&mut self, known: &Known) {
+        match known {
+            Known::Shared => {}
+            Known::Everywhere => (self.local, self.whole) = (true, true),
+            Known::AtHomes(keys) => {
+                self.local = true;
+                self.blind.extend((0..self.domains.len()).filter(|column| !keys.contains(column)));
+            }
+        }
+    }
+
+    /// Whether a node has its rows before any message comes.
+    pub fn is_given(&self) -> bool {
+        self.kind == Kind::Fixed || self.local
+    }
 }
 
 /// The rows of `origin` that have in `column` a value of `wanted`.
@@ -110,7 +129,10 @@ impl Flow {
             constants: domains.constants.clone(),
         };
         for (relation, domains) in program.relations.iter().zip(&domains.columns) {
-            flow.add(relation.name.clone(), relation.kind, domains.clone());
+            let id = flow.add(relation.name.clone(), relation.kind, domains.clone());
+            if mode == Mode::Node {
+                flow[id].localise(&relation.known);
+            }
         }
         for id in (0..program.relations.len()).map(RelId) {
             if flow[id].kind == Kind::Shrinking {
@@ -118,7 +140,9 @@ impl Flow {
             }
         }
         for (rule, domains) in program.rules.iter().zip(&domains.variables) {
-            flow.add_rule(rule, domains, program.sources[rule.source].is_pinned);
+            if rule.only.is_none_or(|only| only == mode) {
+                flow.add_rule(rule, domains, program.sources[rule.source].is_pinned);
+            }
         }
         for port in &program.interface.ports {
             flow.add_port(port);
@@ -277,8 +301,11 @@ impl Flow {
         }
         if port.output {
             // An input may have a row twice, and a node has rows that another is to show.
-            let rows =
-                if port.kind == Kind::Fixed { self.add_copy(declared, "output") } else { declared };
+            let rows = match port.links.filter(|_| self.mode == Mode::Batch) {
+                Some(links) => links,
+                None if self[declared].is_given() => self.add_copy(declared, "output"),
+                None => declared,
+            };
             self.outputs.push(vec![rows]);
             self.shown.extend([vec![rows]].into_iter().chain(port.undefined.clone()));
             let undefined = port.undefined.as_ref().map(|parts| self.union(declared, parts));

@@ -91,8 +91,10 @@ pub fn plan(program: &ir::Program) -> Planned {
     computed_keys::rewrite(&mut flow);
     let strata = strata::components(&flow);
     let takes_updates = program.interface.is_coordination_free();
-    let open = takes_updates.then(|| Open::add_to(&mut flow)).flatten();
-    let batch = assemble(flow, &strata, open.as_ref(), open.is_some());
+    let is_network = takes_updates && open::updates_a_forest(&flow);
+    let open = (takes_updates && !is_network).then(|| Open::add_to(&mut flow)).flatten();
+    let mut batch = assemble(flow, &strata, open.as_ref(), open.is_some());
+    batch.opening.is_network = is_network;
 
     let model = program.interface.model;
     let on_nodes = |by_value: bool| {

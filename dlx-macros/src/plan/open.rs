@@ -23,6 +23,7 @@ pub struct Opening {
     pub skips: Vec<usize>,
     pub holds: BTreeSet<RelId>,
     pub resumes: Vec<(usize, RelId)>,
+    pub is_network: bool,
 }
 
 /// The open stage, before it has tables.
@@ -93,8 +94,18 @@ impl Open {
             skips: (0..strata.len()).filter(is_skipped).collect(),
             holds: read.map(|it| flow.resolve(it, &[]).relation).chain(self.results()).collect(),
             resumes: self.resumed.iter().flatten().filter_map(table).collect(),
+            is_network: false,
         }
     }
+}
+
+/// Whether an update can reach a union-find forest. A root that rules have read cannot be taken
+/// back, so `start` must then run the node plan.
+pub fn updates_a_forest(flow: &Flow) -> bool {
+    let has_forest = |it: &Literal| matches!(it, Literal::Rust(rust) if rust.forest.is_some());
+    let dependents = dependents(flow);
+    let mut updated = flow.clauses.iter().filter(|it| dependents.contains(&it.head.relation));
+    updated.any(|clause| clause.body.iter().any(has_forest))
 }
 
 /// The inputs that take updates, and all that is made from them.

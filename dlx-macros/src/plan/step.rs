@@ -46,14 +46,15 @@ pub enum Step {
     Rust { literal: usize, reads: Vec<Held>, binds: Vec<Option<Held>> },
     /// Counts the rows that start with `key`.
     Count { source: Source, key: Vec<Term>, result: Var, bound: Option<Held>, span: Span },
-    /// Runs the `sum`, `min` or `max` at a place of the body, over a place of an index's rows.
+    /// Runs the fold at a place of the body over the rows of an index that start with `key`. They
+    /// have these `columns` of its atom, and `reads` tells how its outer variables are held.
     Fold {
         literal: usize,
         index: IndexRead,
         key: Vec<Term>,
-        place: usize,
-        domain: DomainId,
-        bound: bool,
+        columns: Vec<usize>,
+        reads: Vec<Held>,
+        bound: Option<Held>,
     },
     /// Goes on if this node is the home of a term's value.
     IsHome { term: Term, domain: DomainId },

@@ -129,12 +129,13 @@ pub fn phases(flow: &Flow) -> Vec<Stratum> {
 
 /// Whether a literal needs all of a moving relation, and so a barrier before it.
 pub fn waits(flow: &Flow, literal: &Literal) -> bool {
-    let kind = literal.relation().map_or(Kind::Fixed, |relation| flow[relation].kind);
+    let moving = literal.relation().filter(|&relation| !flow[relation].is_given());
+    let kind = moving.map_or(Kind::Fixed, |relation| flow[relation].kind);
     match literal {
         Literal::Atom(_) => kind == Kind::Shrinking,
         Literal::Absent(_) => kind == Kind::Growing,
         Literal::Aggregate(aggregate) => {
-            kind != Kind::Fixed && aggregate.function != Function::CountSoFar
+            kind != Kind::Fixed && !matches!(aggregate.function, Function::CountSoFar)
         }
         Literal::Rust(_) => false,
     }

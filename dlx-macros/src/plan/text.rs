@@ -3,7 +3,7 @@
 use quote::ToTokens;
 
 use super::{Clause, Flow, Order, Step};
-use crate::ir::{self, Atom, Form, Function, Literal, Term, Var};
+use crate::ir::{self, Atom, Form, Literal, Term, Var};
 
 /// What has the names.
 #[derive(Clone, Copy)]
@@ -27,12 +27,7 @@ impl Text<'_> {
             Literal::Atom(atom) => self.atom(clause, atom),
             Literal::Absent(pattern) => format!("!{}", self.atom(clause, &pattern.atom)),
             Literal::Aggregate(aggregate) => {
-                let function = match aggregate.function {
-                    Function::Count | Function::CountSoFar => "count()".into(),
-                    Function::Sum(of) => format!("sum({})", name(of)),
-                    Function::Min(of) => format!("min({})", name(of)),
-                    Function::Max(of) => format!("max({})", name(of)),
-                };
+                let function = aggregate.function.text(name);
                 format!(
                     "agg {} = {function} in {}",
                     name(aggregate.result),

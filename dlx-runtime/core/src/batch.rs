@@ -46,7 +46,10 @@ fn finish<P: AnyProgram>(
 ) -> Result<P::Answer, Stopped> {
     let rows = solve_all(&mut host, P::Code::BATCH, threads, &Watch::new(control, P::INFO.rules))?;
     let dictionaries = P::Code::output_dictionaries(host.dictionaries());
-    Ok(P::Code::from_outputs(OutputTree::new(dictionaries, &mut Finished(rows.into_iter()))))
+    Ok(P::Code::from_outputs(OutputTree::new(
+        dictionaries,
+        &mut Finished::new(rows, P::Code::BATCH.equivalences),
+    )))
 }
 
 fn solve_all(

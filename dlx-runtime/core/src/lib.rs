@@ -2,6 +2,7 @@
 //!
 //! It is a crate of its own so that cargo can build it and the macro at the same time.
 
+mod aggregate;
 mod batch;
 mod bridge;
 #[cfg(feature = "cli")]
@@ -10,6 +11,7 @@ mod cli;
 mod cluster;
 mod control;
 mod engine;
+mod equivalence;
 pub mod explain;
 #[cfg(feature = "files")]
 mod files;
@@ -85,10 +87,13 @@ macro_rules! __codec_method {
 pub mod __private {
     pub use crate::__codec_method as codec_method;
     pub use crate::__if_files as if_files;
+    pub mod aggregate {
+        pub use crate::aggregate::*;
+    }
     pub use crate::batch::{run, run_freely, run_parallel, run_parallel_freely};
     pub use crate::bridge::typing::{
         Checked, Gives, Ignored, Needle, OfOtherType, OfSameType, agree, agree_in, column,
-        constant, copy, domain, find, intern, max, min, same, sum, text, value,
+        constant, copy, domain, each_fact, find, from_text, intern, same, text, value,
     };
     pub use crate::bridge::{
         ColumnInfo, Compiled, HasCode, Info, Itself, Parameter, ParameterInfo, RelationInfo,

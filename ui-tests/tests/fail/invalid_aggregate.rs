@@ -7,7 +7,8 @@ dlx! {
     output degree(u32, usize);
 
     degree(x, n) :- node(x), agg n = count(y) in edge(x, y);
-    degree(x, n) :- node(x), agg n = mean(y) in edge(x, y);
+    degree(x, n) :- node(x), agg n = cuont() in edge(x, _);
+    degree(x, n) :- node(x), agg n = max(x, y) in edge(x, y);
 }
 
 fn main() {}

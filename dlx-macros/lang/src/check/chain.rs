@@ -14,7 +14,7 @@ use crate::text::join;
 use crate::{Literal, Var};
 
 /// The declarations and rules that replace a rule. There are none if a column's type is not
-/// written anywhere, or if two variables of one name would meet.
+/// written anywhere, if two variables of one name would meet, or if it has a subquery.
 pub(super) fn cut(context: &Context<'_>, index: usize) -> Option<String> {
     let rule = &context.rules[index];
     let mut remaining = 0;
@@ -89,6 +89,7 @@ impl Chain<'_> {
                     let columns = aggregate.pattern.keys().chain([aggregate.result.var]).collect();
                     self.step(&prefix, columns, self.print.aggregate(aggregate))?
                 }
+                Literal::Subquery(_) => return None,
                 Literal::Forall(forall) => {
                     let guard = self.print.atom(&forall.guard.atom);
                     let mut inside = prefix.clone();

@@ -8,7 +8,10 @@ use super::waits::{Cause, Waits};
 use super::{Context, chain, is_well_founded};
 use crate::diagnostic::Report;
 use crate::rewrite::Edit;
-use crate::{Code, Culprit, Diagnostic, Literal, Pattern, RelId, Rewrite, Rule, Var, text};
+use crate::{
+    Code, Culprit, Decision, Diagnostic, Literal, Pattern, RelId, Rewrite, Rule, Subquery, Var,
+    text,
+};
 
 /// A negated atom, or an atom that counts as one: a guard, or that of an `agg`.
 #[derive(Clone, Copy)]
@@ -23,6 +26,10 @@ impl<'a> Negation<'a> {
             Literal::Absent(pattern) => (Use::Negated, pattern),
             Literal::Forall(forall) => (Use::Guard, &forall.guard),
             Literal::Aggregate(aggregate) => (Use::Aggregated, &aggregate.pattern),
+            Literal::Subquery(subquery) => match &subquery.decision {
+                Decision::Like(pattern) => (Use::Aggregated, pattern),
+                Decision::Code | Decision::Expanded(_) | Decision::Gathered => return None,
+            },
             Literal::Atom(_) | Literal::Any(_) | Literal::Rust(_) => return None,
         };
         Some(Self { usage, pattern })
@@ -63,8 +70,13 @@ pub(super) fn check(context: &Context<'_>, waits: &mut Waits, report: &mut Repor
             continue;
         }
         let mut global = Vec::new();
-        Literal::walk(&rule.body, &mut |literal| {
-            global.extend(Negation::of(literal).filter(|n| n.pattern.is_keyless()))
+        Literal::walk_expanded(&rule.body, &mut |literal| {
+            global.extend(Negation::of(literal).filter(|n| n.pattern.is_keyless()));
+            if let Literal::Subquery(subquery) = literal
+                && let Decision::Gathered = subquery.decision
+            {
+                waits.need(context, index, Cause::Gathers, report, || gathered(subquery));
+            }
         });
         let apart = if global.is_empty() && !rule.split {
             follow(rule, &rule.body, start()).err()
@@ -96,6 +108,9 @@ fn follow<'a>(
         if let Literal::Forall(forall) = literal {
             // What follows `=>` is decided for each match of the guard, as a rule of its own.
             follow(rule, &forall.body, start())?;
+        }
+        if let Literal::Subquery(subquery) = literal {
+            ways = follow(rule, subquery.expansion(), ways)?;
         }
         if let Literal::Any(any) = literal {
             let before = std::mem::take(&mut ways);
@@ -153,13 +168,31 @@ fn whole_relation(context: &Context<'_>, rule: usize, negation: Negation<'_>) ->
     fault.blaming(blame(rule, &[negation]))
 }
 
+fn gathered(subquery: &Subquery) -> Diagnostic {
+    let message = format!("no one node can find all the matches of `{}`", subquery.text);
+    Diagnostic::new(Code::Unfriendly, subquery.extent, message).note(
+        "a node has them all if each atom is fixed and has one same constant or variable from \
+         outside, and no Rust code computes a key for an atom",
+    )
+}
+
 fn nothing_shared(context: &Context<'_>, rule: usize, negations: &[Negation<'_>]) -> Diagnostic {
     let print = context.printer(rule);
     let atoms = text::list(negations.iter().map(|n| print.as_used(n.usage, &n.pattern.atom)));
     let at = negations.last().map_or(context.rules[rule].extent, |last| last.pattern.atom.extent);
     let mut fault = Diagnostic::new(Code::Unfriendly, at, format!("{atoms} share no variable or constant"))
         .note("a node knows that a row is absent only if it holds one of the row's values, and no node need hold a value of each");
-    if negations.iter().any(|negation| negation.usage != Use::Negated) {
+    let mut negated = None;
+    Literal::walk(&context.rules[rule].body, &mut |literal| {
+        if let Literal::Subquery(subquery) = literal
+            && subquery.summary.is_none()
+        {
+            negated.get_or_insert(&subquery.text);
+        }
+    });
+    if let Some(text) = negated {
+        fault = fault.note(format!("the atoms of `{text}` count as negated"));
+    } else if negations.iter().any(|negation| negation.usage != Use::Negated) {
         fault = fault.note("the atom of an `agg` and the guard of a `forall` count as negated");
     }
     let origin = context.origins[rule];

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use crate::{Action, Atom, Component, Kind, Literal, RelId, Rule};
+use crate::{Action, Atom, Component, Decision, Kind, Literal, RelId, Rule};
 
 /// How a body uses an atom.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,15 +15,25 @@ pub(super) enum Use {
 
 /// Every atom of a body, from left to right.
 pub(super) fn uses(body: &[Literal]) -> Vec<(Use, &Atom)> {
-    let mut uses = Vec::new();
-    Literal::walk(body, &mut |literal| match literal {
-        Literal::Atom(atom) => uses.push((Use::Plain, atom)),
-        Literal::Absent(pattern) => uses.push((Use::Negated, &pattern.atom)),
-        Literal::Forall(forall) => uses.push((Use::Guard, &forall.guard.atom)),
-        Literal::Aggregate(aggregate) => uses.push((Use::Aggregated, &aggregate.pattern.atom)),
-        Literal::Any(_) | Literal::Rust(_) => {}
-    });
-    uses
+    let mut all = Vec::new();
+    for literal in body {
+        match literal {
+            Literal::Atom(atom) => all.push((Use::Plain, atom)),
+            Literal::Absent(pattern) => all.push((Use::Negated, &pattern.atom)),
+            Literal::Aggregate(it) => all.push((Use::Aggregated, &it.pattern.atom)),
+            Literal::Forall(forall) => {
+                all.push((Use::Guard, &forall.guard.atom));
+                all.extend(uses(&forall.body));
+            }
+            Literal::Any(any) => all.extend(any.sides.iter().flat_map(|side| uses(side))),
+            Literal::Subquery(subquery) => match &subquery.decision {
+                Decision::Expanded(literals) => all.extend(uses(literals)),
+                _ => all.extend(uses(&subquery.body).iter().map(|it| (Use::Aggregated, it.1))),
+            },
+            Literal::Rust(_) => {}
+        }
+    }
+    all
 }
 
 /// Whether a use can hold now and fail later, as the relation moves.

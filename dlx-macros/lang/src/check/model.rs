@@ -6,7 +6,7 @@ use super::waits::Waits;
 use crate::diagnostic::Report;
 use crate::rewrite::Edit;
 use crate::text::count;
-use crate::{Action, Code, Diagnostic, Extent, Kind, Literal, Model, Rewrite};
+use crate::{Action, Code, Decision, Diagnostic, Extent, Kind, Literal, Model, Rewrite};
 
 /// A part of a program that some model does not allow.
 struct Need {
@@ -65,28 +65,47 @@ fn needs(context: &Context<'_>) -> Vec<Need> {
                 Action::Insert => {}
             }
         }
-        Literal::walk(&rule.body, &mut |literal| {
-            let (model, usage, pattern, what) = match literal {
-                Literal::Absent(pattern) if pattern.is_quantified() => (
-                    ElementDetermined,
-                    Use::Negated,
-                    pattern,
-                    "a `forall`, or `_` in a negated atom,",
-                ),
-                Literal::Absent(pattern) => (PolicyAware, Use::Negated, pattern, "negation"),
-                Literal::Forall(forall) => {
-                    (ElementDetermined, Use::Guard, &forall.guard, "`forall`")
-                }
-                Literal::Aggregate(agg) => {
-                    (ElementDetermined, Use::Aggregated, &agg.pattern, "`agg`")
-                }
-                Literal::Atom(_) | Literal::Any(_) | Literal::Rust(_) => return,
-            };
-            // What no model without coordination allows has an error of its own.
-            if !is_against(usage, context.kind(pattern.atom.relation)) && !pattern.is_keyless() {
-                need(model, pattern.atom.extent, what);
-            }
-        });
+        in_body(context, &rule.body, None, &mut need);
     }
     needs
+}
+
+/// `within` names the form that the body is the expansion of, if it is one.
+fn in_body(
+    context: &Context<'_>,
+    body: &[Literal],
+    within: Option<&'static str>,
+    need: &mut impl FnMut(Model, Extent, &'static str),
+) {
+    use Model::{ElementDetermined, PolicyAware};
+    for literal in body {
+        let (model, usage, pattern, what) = match literal {
+            Literal::Absent(pattern) if pattern.is_quantified() => {
+                (ElementDetermined, Use::Negated, pattern, "a `forall`, or `_` in a negated atom,")
+            }
+            Literal::Absent(pattern) => (PolicyAware, Use::Negated, pattern, "negation"),
+            Literal::Forall(forall) => (ElementDetermined, Use::Guard, &forall.guard, "`forall`"),
+            Literal::Aggregate(agg) => (ElementDetermined, Use::Aggregated, &agg.pattern, "`agg`"),
+            Literal::Any(any) => {
+                any.sides.iter().for_each(|side| in_body(context, side, within, need));
+                continue;
+            }
+            Literal::Subquery(subquery) => {
+                let what = if subquery.summary.is_some() { "`agg`" } else { "this negation" };
+                let Decision::Like(pattern) = &subquery.decision else {
+                    in_body(context, subquery.expansion(), Some(what), need);
+                    continue;
+                };
+                (ElementDetermined, Use::Aggregated, pattern, what)
+            }
+            Literal::Atom(_) | Literal::Rust(_) => continue,
+        };
+        // What no model without coordination allows has an error of its own.
+        if !is_against(usage, context.kind(pattern.atom.relation)) && !pattern.is_keyless() {
+            need(model, pattern.atom.extent, within.unwrap_or(what));
+        }
+        if let Literal::Forall(forall) = literal {
+            in_body(context, &forall.body, within, need);
+        }
+    }
 }

@@ -76,6 +76,7 @@ fn misdirected(context: &Context<'_>, head: &Head) -> Option<Diagnostic> {
         "if rows were both inserted and deleted, whichever came last would decide the result";
     Some(match (head.action, relation.kind) {
         (Action::Init, _) | (Action::Insert, Kind::Growing | Kind::WellFounded) | (Action::Delete, Kind::Shrinking) => return None,
+        (Action::Insert, Kind::Fixed) if !relation.input => return None,
         (action, Kind::Fixed) => {
             let kind = if action == Action::Delete { Kind::Shrinking } else { Kind::Growing };
             fault(format!("`{name}` is a fixed input, so no rule may change it"))

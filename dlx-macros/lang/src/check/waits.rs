@@ -22,6 +22,8 @@ pub(crate) enum Cause {
     Whole(RelId),
     /// Its negated atoms share nothing.
     Unfriendly,
+    /// No one node has all the matches of one of its subqueries.
+    Gathers,
     /// It stands in `init`, and is no projection.
     Init,
     /// Because of it, the well-founded relations run as the doubled program.
@@ -40,6 +42,7 @@ impl Cause {
             Self::Read(verb, relation) => format!("{verb} `{}`", name(relation)),
             Self::Whole(relation) => format!("asks about all of `{}`", name(relation)),
             Self::Unfriendly => "negates atoms that share no variable or constant".into(),
+            Self::Gathers => "gathers matches from all the nodes".into(),
             Self::Init => "stands in `init` and is no projection".into(),
             Self::Doubles => "makes the well-founded relations run in turns".into(),
             Self::Doubled => "runs in turns with the other well-founded relations".into(),
@@ -53,7 +56,7 @@ impl Cause {
             Self::Read(_, read) => format!("wait until `{}` is finished", relations[read.0].name),
             Self::Init => "run `init` to its end first".into(),
             Self::Doubles | Self::Doubled => "compute them in turns".into(),
-            Self::Whole(_) | Self::Unfriendly | Self::Exceeds(_) => {
+            Self::Whole(_) | Self::Unfriendly | Self::Gathers | Self::Exceeds(_) => {
                 "let the nodes wait for one another".into()
             }
         }

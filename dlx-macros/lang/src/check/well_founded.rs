@@ -119,6 +119,10 @@ fn unplaced(
 fn obstacle_in(rule: &Rule, relations: &[Relation], kinds: &[Kind]) -> Option<Obstacle> {
     let mut first = None;
     Literal::walk(&rule.body, &mut |literal| {
+        if let Literal::Subquery(subquery) = literal {
+            let reason = format!("no fixed atom holds the variables of `{}`", subquery.text);
+            first.get_or_insert(Obstacle { at: subquery.extent, reason });
+        }
         let Some(atom) = literal.atom().filter(|_| first.is_none()) else { return };
         let name = &relations[atom.relation.0].name;
         let locals = if let Literal::Absent(pattern) = literal { &pattern.locals[..] } else { &[] };

@@ -7,10 +7,10 @@ use syn::{Attribute, Ident};
 use crate::{Code, Diagnostic, Extent};
 
 /// A part of the tree, or the fault that costs the rest of the item.
-pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
+pub(crate) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 #[derive(Clone, Copy)]
-pub(super) struct Cursor<'a> {
+pub(crate) struct Cursor<'a> {
     tokens: &'a [TokenTree],
     at: usize,
     /// Where to point when the tokens have run out.

@@ -1,4 +1,4 @@
-//! `[input] [output] [growing | shrinking | well_founded | lattice] name(columns);`
+//! `[input] [output] [growing | shrinking | well_founded | lattice | equivalence] name(columns);`
 
 use proc_macro2::{Delimiter, TokenTree};
 use syn::{Attribute, Ident};
@@ -6,11 +6,11 @@ use syn::{Attribute, Ident};
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use super::marks::Place;
-use crate::syntax::{Declaration, plain};
+use crate::syntax::{Atom, Declaration, Literal, Rule, plain};
 use crate::{Code, Column, Diagnostic, Extent, Kind, Marks, text};
 
-pub(super) const WORDS: [&str; 6] =
-    ["input", "output", "growing", "shrinking", "well_founded", "lattice"];
+pub(super) const WORDS: [&str; 7] =
+    ["input", "output", "growing", "shrinking", "well_founded", "lattice", "equivalence"];
 
 /// Whether a declaration comes next: two words in a row, as no rule starts but with `not`.
 pub(super) fn starts(cursor: &Cursor<'_>) -> bool {
@@ -54,11 +54,18 @@ impl Parser<'_> {
             output: false,
             kind: Kind::Growing,
             lattice: false,
+            equivalence: false,
+            shared: false,
             name,
             columns,
         };
         match apply_words(&words, &mut declaration) {
-            Ok(()) => self.source.declarations.push(declaration),
+            Ok(()) => {
+                if declaration.equivalence {
+                    self.source.rules.extend(equivalence_rules(&declaration.name));
+                }
+                self.source.declarations.push(declaration);
+            }
             Err(fault) => {
                 self.report.add(*fault);
                 // The stub keeps its field, but no rule is judged by a guess at its kind.
@@ -81,6 +88,7 @@ fn apply_words(words: &[Ident], declaration: &mut Declaration) -> Parsed<()> {
         ("shrinking", Kind::Shrinking),
         ("well_founded", Kind::WellFounded),
         ("lattice", Kind::Growing),
+        ("equivalence", Kind::Growing),
     ];
     let kinds: Vec<_> = kinds.into_iter().filter(|(word, _)| has(word)).collect();
     (declaration.input, declaration.output) = (has("input"), has("output"));
@@ -127,12 +135,53 @@ fn apply_words(words: &[Ident], declaration: &mut Declaration) -> Parsed<()> {
         .help(help)
         .into());
     }
+    if has("equivalence") {
+        let types: Vec<_> = declaration.columns.iter().map(|it| text::of(&it.ty)).collect();
+        if !matches!(&types[..], [first, second] if first == second) {
+            let (name, ty) = (&declaration.name, types.first().map_or("u32", String::as_str));
+            let message = "an `equivalence` has two columns of one type";
+            return Err(fault(all, message.into())
+                .help(format!("write `{name}({ty}, {ty})`"))
+                .into());
+        }
+        declaration.equivalence = true;
+    }
     if !meant.is_sorted_by(|a, b| rank(*a) < rank(*b)) {
         let right = declaration.words();
         let message = "the words of a declaration come once each: `input`, `output`, then the kind";
         return Err(fault(all, message.into()).help(format!("write `{right}`")).into());
     }
     Ok(())
+}
+
+/// Symmetry and transitivity. Together they make each value that is mentioned equal to itself.
+fn equivalence_rules(name: &Ident) -> [Rule; 2] {
+    let extent = Extent::from(name.span());
+    let atom = |variables: [&str; 2]| {
+        let terms = variables.map(|variable| {
+            let variable = Ident::new(variable, name.span());
+            syn::parse_quote!(#variable)
+        });
+        Atom {
+            negated: false,
+            name: name.clone(),
+            terms: terms.into(),
+            patterns: Vec::new(),
+            extent,
+        }
+    };
+    let rule = |head, body: &[[&str; 2]]| Rule {
+        init: false,
+        split: false,
+        written_order: false,
+        implied: true,
+        given: Some(Vec::new()),
+        marks: Marks::default(),
+        heads: vec![atom(head)],
+        body: body.iter().map(|&variables| Literal::Atom(atom(variables))).collect(),
+        extent,
+    };
+    [rule(["y", "x"], &[["x", "y"]]), rule(["x", "z"], &[["x", "y"], ["y", "z"]])]
 }
 
 fn rank(word: Option<&str>) -> Option<usize> {

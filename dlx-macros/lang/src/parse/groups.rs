@@ -10,7 +10,7 @@ pub(super) fn is_mark(token: &TokenTree, marks: &str) -> bool {
 }
 
 /// Runs of tokens, none empty, each up to a `;`, the end of an `init` block or the end of all.
-pub(super) fn pieces(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
+pub(crate) fn pieces(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
     let mut pieces = Vec::new();
     let mut piece = Vec::new();
     let mut pending: Vec<_> = tokens.into_iter().collect();
@@ -35,7 +35,7 @@ pub(super) fn pieces(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
 }
 
 /// The `init` block that a piece ends with. After a keyword or an operator, `init` is a variable.
-pub(super) fn init_block(piece: &[TokenTree]) -> Option<&Group> {
+pub(crate) fn init_block(piece: &[TokenTree]) -> Option<&Group> {
     let [before @ .., TokenTree::Ident(word), TokenTree::Group(block)] = piece else { return None };
     let starts_item = before
         .last()

@@ -10,7 +10,7 @@ use super::marks::Place;
 use crate::{Code, Diagnostic, Extent, Header, Marks, Model, text};
 
 /// Whether the `struct` line comes next.
-pub(super) fn starts(cursor: &Cursor<'_>) -> bool {
+pub(crate) fn starts(cursor: &Cursor<'_>) -> bool {
     let mut cursor = *cursor;
     if cursor.eat_word("pub") {
         cursor.group(Delimiter::Parenthesis);

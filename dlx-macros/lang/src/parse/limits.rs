@@ -11,6 +11,9 @@ use crate::{Code, Diagnostic, Extent};
 pub(crate) const COLUMNS: usize = 12;
 /// Heads, conditions and expression terms of a rule, nested ones too.
 pub(crate) const PARTS: usize = 128;
+/// How deep a `use` may stand in the rules of others, and how many copies a program may make.
+pub(super) const NESTED_USES: usize = 16;
+pub(super) const USES: usize = 4096;
 const ITEMS: usize = 10_000;
 const TOKENS: usize = 10_000;
 const DEPTH: usize = 32;

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Delimiter, Group};
 use syn::parse::ParseStream;
-use syn::{BinOp, Expr, Ident, Pat, PatType, Token};
+use syn::{BinOp, Expr, ExprPath, Ident, Pat, PatType, Token};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
@@ -15,12 +15,18 @@ impl Parser<'_> {
         if let Some(group) = cursor.group(Delimiter::Parenthesis) {
             return self.alternatives(group).map(Literal::Any);
         }
+        let first = cursor.span();
+        if cursor.peek("!") && cursor.ahead(1).peek_group(Delimiter::Parenthesis) {
+            cursor.eat("!");
+            let body = self.inner_body(cursor, "a negation")?;
+            return Ok(Literal::Negation(body, cursor.since(first)));
+        }
         // A relation may be named like a keyword, but `if (..)` is always Rust.
         let keyword = |word| cursor.peek_word(word) && (word == "if" || !is_atom(cursor));
         if keyword("forall") {
             self.forall(cursor)
         } else if keyword("agg") {
-            self.aggregate(cursor).map(Literal::Aggregate)
+            self.aggregate(cursor).map(|aggregate| Literal::Aggregate(Box::new(aggregate)))
         } else if keyword("if") || keyword("let") || keyword("for") {
             rust(cursor, within).map(|rust| Literal::Rust(Box::new(rust)))
         } else if let Some(fault) = bare_comparison(cursor, within) {
@@ -32,6 +38,14 @@ impl Parser<'_> {
 
     fn alternatives(&mut self, group: &Group) -> Parsed<Vec<Vec<Literal>>> {
         Cursor::inside(group, |cursor| self.sides(cursor))
+    }
+
+    /// Reads a body in brackets, or one plain atom.
+    fn inner_body(&mut self, cursor: &mut Cursor<'_>, role: &str) -> Parsed<Vec<Literal>> {
+        Ok(match cursor.group(Delimiter::Parenthesis) {
+            Some(group) => one_body(self.alternatives(group)?),
+            None => vec![Literal::Atom(self.plain_atom(cursor, role)?)],
+        })
     }
 
     /// Reads bodies with bars between them, up to the closing bracket.
@@ -74,8 +88,7 @@ impl Parser<'_> {
         Cursor::inside(group, |cursor| {
             let guard = self.plain_atom(cursor, "the guard of a `forall`")?;
             cursor.eat("=>");
-            let mut sides = self.sides(cursor)?;
-            let body = if sides.len() == 1 { sides.remove(0) } else { vec![Literal::Any(sides)] };
+            let body = one_body(self.sides(cursor)?);
             Ok(Literal::Forall { variables, guard, body })
         })
     }
@@ -86,17 +99,21 @@ impl Parser<'_> {
                 cursor.expected(what).help("an aggregate reads `agg n = count() in edge(x, _)`"),
             )
         };
+        let first = cursor.span();
         cursor.word();
         let result = variable(cursor)?;
+        let ty = cursor.eat(":").map(|_| cursor.rust(|input| input.parse())).transpose()?;
         cursor.eat("=").ok_or_else(|| expected(cursor, "`=`"))?;
-        let function = cursor.word().ok_or_else(|| expected(cursor, "a function"))?;
+        let function = cursor.rust(|input| input.parse::<ExprPath>());
+        let function = function.map_err(|_| expected(cursor, "a function"))?.path;
         let group = cursor.group(Delimiter::Parenthesis).ok_or_else(|| expected(cursor, "`(`"))?;
-        let arguments = Cursor::inside(group, rule::terms)?;
+        let arguments = Cursor::inside(group, rule::expressions)?;
         if !cursor.eat_word("in") {
             return Err(expected(cursor, "`in`"));
         }
-        let atom = self.plain_atom(cursor, "the atom of an `agg`")?;
-        Ok(Aggregate { result, function, arguments, brackets: group.span(), atom })
+        let body = self.inner_body(cursor, "the atom of an `agg`")?;
+        let (brackets, extent) = (group.span(), cursor.since(first));
+        Ok(Aggregate { result, ty, function, arguments, brackets, body, extent })
     }
 
     fn plain_atom(&mut self, cursor: &mut Cursor<'_>, role: &str) -> Parsed<Atom> {
@@ -111,6 +128,10 @@ impl Parser<'_> {
         }
         Ok(atom)
     }
+}
+
+fn one_body(mut sides: Vec<Vec<Literal>>) -> Vec<Literal> {
+    if sides.len() == 1 { sides.remove(0) } else { vec![Literal::Any(sides)] }
 }
 
 /// Whether a word and brackets come next, and then the end of a condition.
@@ -210,6 +231,9 @@ fn bare_comparison(cursor: &Cursor<'_>, within: Within) -> Option<Diagnostic> {
     {
         return None;
     }
+    if let Some(fault) = prolog_operator(cursor) {
+        return Some(fault);
+    }
     let expr = expression(&mut cursor.ahead(0), within).ok()?;
     let keyword = match expr {
         Expr::Assign(_) => "let",
@@ -221,5 +245,37 @@ fn bare_comparison(cursor: &Cursor<'_>, within: Within) -> Option<Diagnostic> {
         Extent::of(&expr),
         format!("Rust code in a body starts with `{keyword}`"),
     );
+    // rustc drops the backslash of Prolog's `A \= B` before the macro sees it.
+    if let Expr::Assign(both) = &expr
+        && matches!(*both.right, Expr::Path(_) | Expr::Lit(_))
+    {
+        let (left, right) = (text::of(&both.left), text::of(&both.right));
+        let fault = Diagnostic { message: "a comparison starts with `if`".into(), ..fault };
+        return Some(fault.help(format!(
+            "write `if {left} == {right}`, or `if {left} != {right}` for Prolog's `\\=`"
+        )));
+    }
     Some(fault.help(format!("write `{keyword} {}`", text::of(&expr))))
+}
+
+/// The error for Prolog's `X is e`, `X =< Y`, `X =:= Y` and `\+ atom`, which has lost its backslash.
+fn prolog_operator(cursor: &Cursor<'_>) -> Option<Diagnostic> {
+    if cursor.peek("+") {
+        return Some(cursor.fault("negation is `!`, not `\\+`").help("write `!`"));
+    }
+    let (left, after) = (cursor.rest().first()?, cursor.ahead(1));
+    let (operator, meant) = if after.peek_word("is") {
+        ("is", format!("let {left} = .."))
+    } else if after.peek("=<") {
+        ("=<", format!("if {left} <= .."))
+    } else if after.peek("=:=") {
+        ("=:=", format!("if {left} == .."))
+    } else {
+        return None;
+    };
+    Some(
+        after
+            .fault(format!("`{operator}` is Prolog's, not Rust's"))
+            .help(format!("write `{meant}`")),
+    )
 }

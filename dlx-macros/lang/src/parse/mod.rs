@@ -3,27 +3,32 @@
 //! The tokens are cut at each `;` first, so a fault costs one item and no more. A slip whose
 //! meaning is plain, such as `<-` for `:-`, is reported and then read as what was meant.
 
-mod cursor;
+pub(crate) mod cursor;
 mod declaration;
-mod groups;
-mod header;
+pub(crate) mod groups;
+pub(crate) mod header;
 pub(crate) mod limits;
 mod literal;
 mod marks;
 mod parameter;
 mod rule;
+pub(crate) mod shared;
+mod substitution;
+
+use std::collections::HashSet;
 
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
 use self::cursor::{Cursor, Parsed};
+use self::shared::Definition;
 use crate::diagnostic::Report;
 use crate::syntax::Source;
 use crate::{Code, Diagnostic, Extent, Rewrite};
 
 /// Reads as much of a program as can be read.
 pub(crate) fn source(tokens: TokenStream, report: &mut Report) -> Source {
-    let mut parser =
-        Parser { source: Source::default(), report, seen_struct: false, seen_item: false };
+    let mut sharing = Sharing::default();
+    let mut parser = Parser::new(report, &mut sharing);
     parser.items(tokens, false);
     if !parser.seen_struct && !parser.source.partial {
         let fault = Diagnostic::new(Code::Syntax, Span::call_site(), "the program has no name");
@@ -32,17 +37,58 @@ pub(crate) fn source(tokens: TokenStream, report: &mut Report) -> Source {
     parser.source
 }
 
+/// Reports the faults of shared rules that no argument could mend.
+pub(crate) fn definition(definition: &Definition, report: &mut Report) {
+    Parser::new(report, &mut Sharing::default()).check_definition(definition);
+}
+
+/// What the copies of shared rules in one program have in common.
+#[derive(Default)]
+struct Sharing {
+    /// The words of the program, and the names made for the relations of shared rules.
+    taken: HashSet<String>,
+    copies: usize,
+}
+
 struct Parser<'a> {
     source: Source,
     report: &'a mut Report,
     seen_struct: bool,
     seen_item: bool,
+    /// The shared rules that these items may use.
+    definitions: Vec<Definition>,
+    sharing: &'a mut Sharing,
+    /// How many uses of shared rules these items stand in.
+    depth: usize,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    fn new(report: &'a mut Report, sharing: &'a mut Sharing) -> Self {
+        let (source, definitions) = Default::default();
+        Self {
+            source,
+            report,
+            seen_struct: false,
+            seen_item: false,
+            definitions,
+            sharing,
+            depth: 0,
+        }
+    }
+
     /// Reads the items of the macro, or those of an `init` block.
     fn items(&mut self, tokens: TokenStream, init: bool) {
-        for piece in groups::pieces(tokens) {
+        for piece in groups::pieces(tokens.clone()) {
+            let mut cursor = Cursor::new(&piece, Span::call_site());
+            if cursor.eat("@").is_some()
+                && let Ok(definition) = Definition::read(&mut cursor)
+            {
+                if self.sharing.taken.is_empty() {
+                    self.sharing.taken.extend(substitution::words(tokens.clone()));
+                }
+                self.definitions.push(definition);
+                continue;
+            }
             if let Err(fault) = limits::program(&self.source, &piece) {
                 self.abandon(*fault, &piece);
                 return;
@@ -79,7 +125,7 @@ impl Parser<'_> {
         if cursor.eat(";").is_some() {
             return Ok(());
         }
-        if cursor.peek("#!") {
+        if cursor.peek("#!") && self.depth == 0 {
             return self.inner_attribute(cursor);
         }
         self.seen_item = true;
@@ -87,6 +133,22 @@ impl Parser<'_> {
         if cursor.peek_word("init") && cursor.ahead(1).peek_group(Delimiter::Brace) {
             self.only_docs(attrs, "an `init` block");
             return self.init_block(cursor, init);
+        }
+        if self.depth > 0 && (parameter::starts(cursor) || header::starts(cursor)) {
+            let fault =
+                cursor.fault("shared rules hold only rules, declarations, `init` and `use`");
+            return Err(fault
+                .help("to give them a value, add a parameter after their name")
+                .into());
+        }
+        if shared::starts(cursor) {
+            return match init {
+                true => Err(cursor
+                    .fault("an `init` block holds only rules")
+                    .help("move this out of the block")
+                    .into()),
+                false => self.use_rules(cursor, attrs),
+            };
         }
         if parameter::starts(cursor) && !init {
             return self.parameter(cursor, attrs);

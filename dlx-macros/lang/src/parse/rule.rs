@@ -1,7 +1,8 @@
 //! Rules, bodies and atoms.
 
 use proc_macro2::Delimiter;
-use syn::{Attribute, Meta};
+use syn::parse::{Parse, ParseStream};
+use syn::{Attribute, Expr, Meta, Pat, Token};
 
 use super::cursor::{Cursor, Parsed};
 use super::declaration::WORDS;
@@ -43,8 +44,8 @@ impl Parser<'_> {
         }
         let has_body = self.arrow(cursor)?;
         let body = if has_body { self.body(cursor, Within::Rule)? } else { Vec::new() };
-        let rule =
-            Rule { init, split, written_order, marks, heads, body, extent: cursor.since(first) };
+        let (implied, given, extent) = (false, None, cursor.since(first));
+        let rule = Rule { init, split, written_order, implied, given, marks, heads, body, extent };
         if rule.heads.iter().map(parts_of_atom).sum::<usize>() + parts(&rule.body) > limits::PARTS {
             let message = format!(
                 "a rule has at most {} heads, conditions and expression terms",
@@ -113,15 +114,15 @@ impl Parser<'_> {
         }
         let Some(name) = cursor.word() else {
             return Err(if negated {
-                cursor
-                    .expected("a relation after `!`")
-                    .help("`!` negates one atom; negate Rust code as `if !..`")
+                cursor.expected("a relation after `!`").help(
+                    "`!` negates an atom, or a body in brackets; negate Rust code as `if !..`",
+                )
             } else {
                 cursor.expected(expected)
             }
             .into());
         };
-        let terms = if let Some(group) = cursor.group(Delimiter::Parenthesis) {
+        let (terms, patterns) = if let Some(group) = cursor.group(Delimiter::Parenthesis) {
             Cursor::inside(group, terms)?
         } else if cursor.is_empty()
             || [",", ";", ":-", "|"].iter().any(|mark| cursor.peek(mark))
@@ -132,11 +133,11 @@ impl Parser<'_> {
                 "an atom has brackets, even with no column",
                 format!("write `{name}()`"),
             );
-            Vec::new()
+            Terms::default()
         } else {
             return Err(cursor.expected(&format!("`(` after `{name}`")).into());
         };
-        Ok(Atom { negated, name, terms, extent: cursor.since(first) })
+        Ok(Atom { negated, name, terms, patterns, extent: cursor.since(first) })
     }
 }
 
@@ -167,21 +168,34 @@ fn check_end_of_body(cursor: &Cursor<'_>) -> Parsed<()> {
     .into())
 }
 
-pub(super) fn terms(cursor: &mut Cursor<'_>) -> Parsed<Vec<syn::Expr>> {
-    if cursor.peek("?") {
-        let help = "bind the column to a variable, and match that with `if let`";
-        return Err(cursor.expected("a term").help(help).into());
+pub(super) fn expressions(cursor: &mut Cursor<'_>) -> Parsed<Vec<Expr>> {
+    let all = cursor.rust(|input| input.parse_terminated(Expr::parse, Token![,]))?;
+    Ok(all.into_iter().collect())
+}
+
+/// The terms of an atom, and its patterns by column.
+type Terms = (Vec<Expr>, Vec<(usize, Pat)>);
+
+fn terms(cursor: &mut Cursor<'_>) -> Parsed<Terms> {
+    let term = |input: ParseStream<'_>| match input.parse::<Option<Token![?]>>()? {
+        Some(mark) => {
+            Ok((syn::parse_quote_spanned!(mark.span=> _), Some(Pat::parse_multi(input)?)))
+        }
+        None => Ok((input.parse()?, None)),
+    };
+    let (mut terms, mut patterns) = Terms::default();
+    for (term, pattern) in cursor.rust(|input| input.parse_terminated(term, Token![,]))? {
+        patterns.extend(pattern.map(|pattern| (terms.len(), pattern)));
+        terms.push(term);
     }
-    let terms = cursor.rust(|input| {
-        input.parse_terminated(<syn::Expr as syn::parse::Parse>::parse, syn::Token![,])
-    })?;
-    Ok(terms.into_iter().collect())
+    Ok((terms, patterns))
 }
 
 fn parts(body: &[Literal]) -> usize {
     let of_literal = |literal: &Literal| match literal {
         Literal::Atom(atom) => parts_of_atom(atom),
-        Literal::Aggregate(aggregate) => parts_of_atom(&aggregate.atom),
+        Literal::Aggregate(aggregate) => parts(&aggregate.body),
+        Literal::Negation(body, _) => parts(body),
         Literal::Forall { guard, body, .. } => parts_of_atom(guard) + parts(body),
         Literal::Any(sides) => sides.iter().map(|side| parts(side)).sum(),
         Literal::Quantifier(_) | Literal::Rust(_) => 1,
@@ -191,5 +205,6 @@ fn parts(body: &[Literal]) -> usize {
 
 fn parts_of_atom(atom: &Atom) -> usize {
     use syn::Expr::{Infer, Lit, Path};
-    1 + atom.terms.iter().filter(|term| !matches!(term, Infer(_) | Lit(_) | Path(_))).count()
+    let computed = atom.terms.iter().filter(|term| !matches!(term, Infer(_) | Lit(_) | Path(_)));
+    1 + computed.count() + atom.patterns.len()
 }

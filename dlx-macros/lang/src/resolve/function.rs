@@ -1,43 +1,47 @@
 //! The function of an `agg`.
 
-use crate::syntax::{self, bare_name, plain};
-use crate::{Atom, Code, Diagnostic, Function, Term};
+use syn::Expr;
 
-/// What an `agg` computes over its resolved atom.
+use crate::syntax::{self, plain};
+use crate::{Code, Diagnostic, Extent, Reducer, text};
+
+const BUILT_IN: [&str; 5] = ["count", "sum", "min", "max", "mean"];
+
+/// The function of an `agg`, and the expression that gives it its values.
 pub(super) fn resolve(
     aggregate: &syntax::Aggregate,
-    atom: &Atom,
-) -> Result<Function, Box<Diagnostic>> {
-    let name = plain(&aggregate.function);
-    let fault = |at: proc_macro2::Span, message: String| {
-        Diagnostic::new(Code::InvalidAggregate, at, message)
+) -> Result<(Reducer, Option<&Expr>), Box<Diagnostic>> {
+    let name = aggregate.function.get_ident().map_or_else(|| text::of(&aggregate.function), plain);
+    let fault =
+        |message: String| Diagnostic::new(Code::InvalidAggregate, aggregate.brackets, message);
+    let reducer = match name.as_str() {
+        "count" => Reducer::Count,
+        "sum" => Reducer::Sum,
+        "min" => Reducer::Min,
+        "max" => Reducer::Max,
+        "mean" => Reducer::Mean,
+        _ => Reducer::Custom(aggregate.function.clone()),
     };
-    let of_column = match name.as_str() {
-        "count" if aggregate.arguments.is_empty() => return Ok(Function::Count),
-        "count" => {
-            let fault = fault(aggregate.brackets, "`count` takes no argument".into());
-            return Err(fault
-                .note("it counts the distinct rows that match")
-                .help("write `count()`")
-                .into());
+    let fault = match (&reducer, &aggregate.arguments[..]) {
+        (Reducer::Count, []) => return Ok((reducer, None)),
+        (Reducer::Count, _) => fault("`count` takes no argument".into())
+            .note("it counts the distinct matches")
+            .help("write `count()`"),
+        (_, [argument]) if !matches!(argument, Expr::Infer(_)) => {
+            return Ok((reducer, Some(argument)));
         }
-        "sum" => Function::Sum,
-        "min" => Function::Min,
-        "max" => Function::Max,
-        _ => {
-            let fault = fault(aggregate.function.span(), format!("there is no aggregate `{name}`"));
-            return Err(fault.help("the aggregates are `count`, `sum`, `min` and `max`").into());
+        (Reducer::Custom(_), []) if text::nearest(&name, BUILT_IN) == Some("count") => {
+            let message = format!("there is no aggregate `{name}`");
+            Diagnostic::new(Code::InvalidAggregate, Extent::of(&aggregate.function), message)
+                .help("did you mean `count`?")
         }
+        (_, [] | [_]) => fault(format!("`{name}` takes one expression")).help(format!(
+            "give it the value of each match, as in `agg s = {name}(w) in weight(x, w)`"
+        )),
+        (_, several) => fault(format!("`{name}` takes one expression")).help(format!(
+            "to give it several values, make them a tuple: `{name}(({}))`",
+            text::join(several.iter().map(text::of), ", ")
+        )),
     };
-    let argument =
-        if let [only] = &aggregate.arguments[..] { bare_name(only).map(plain) } else { None };
-    let column = atom.terms.iter().find_map(|term| match term {
-        Term::Var(named) if Some(plain(&named.ident)) == argument => Some(named.var),
-        _ => None,
-    });
-    column.map(of_column).ok_or_else(|| {
-        fault(aggregate.brackets, format!("`{name}` takes one variable of `{}`", aggregate.atom))
-            .help(format!("name the column, as in `agg s = {name}(w) in weight(x, w)`"))
-            .into()
-    })
+    Err(fault.into())
 }

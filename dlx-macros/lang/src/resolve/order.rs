@@ -28,6 +28,9 @@ impl Usage {
             Literal::Forall(forall) => (forall.reads.clone(), Vec::new()),
             Literal::Any(any) => (any.reads.clone(), any.binds.clone()),
             Literal::Aggregate(agg) => (agg.pattern.keys().collect(), vec![agg.result.var]),
+            Literal::Subquery(subquery) => {
+                (subquery.reads.clone(), subquery.summary.iter().map(|it| it.result.var).collect())
+            }
             Literal::Rust(rust) => (vars(&rust.reads), vars(&rust.binds)),
         };
         Self { needs, binds }
@@ -149,6 +152,9 @@ fn arrange_inside(
             let inside = bound.iter().chain(&forall.guard.locals).copied().collect();
             forall.body = arrange(std::mem::take(&mut forall.body), inside, variables)?;
         }
+        Literal::Subquery(subquery) => {
+            subquery.body = arrange(std::mem::take(&mut subquery.body), bound.clone(), variables)?;
+        }
         Literal::Any(any) => {
             for side in &mut any.sides {
                 *side = arrange(std::mem::take(side), bound.clone(), variables)?;
@@ -218,7 +224,7 @@ impl Schedule<'_> {
 fn has_code(literal: &Literal) -> bool {
     let mut found = false;
     Literal::walk(std::slice::from_ref(literal), &mut |inner| {
-        found |= matches!(inner, Literal::Rust(_) | Literal::Aggregate(_));
+        found |= matches!(inner, Literal::Rust(_)) || inner.may_fail();
     });
     found
 }

@@ -8,7 +8,7 @@ use crate::diagnostic::Report;
 use crate::parse::limits;
 use crate::syntax::{self, Declaration, Source, plain};
 use crate::text::{self, count, join};
-use crate::{Code, Diagnostic, Extent, Parameter, RelId, Relation};
+use crate::{Code, Diagnostic, Extent, Kind, Parameter, RelId, Relation};
 
 pub(super) struct Table {
     pub relations: Vec<Relation>,
@@ -18,6 +18,8 @@ pub(super) struct Table {
     faulty: HashSet<String>,
     /// The program's parameters and the struct's const parameters, which are constants however they are spelt.
     constants: Vec<String>,
+    /// Those of them that the rule in hand can see, if it is a shared one.
+    pub given: Option<Vec<String>>,
 }
 
 impl Table {
@@ -27,13 +29,20 @@ impl Table {
             relations: Vec::new(),
             parameters: Vec::new(),
             ids: HashMap::new(),
+            given: None,
             faulty: source.unreadable.iter().cloned().collect(),
             constants: parameters.map(|parameter| plain(&parameter.ident)).collect(),
         };
+        let listed = only_facts(source);
         for declaration in &source.declarations {
             check_column_names(declaration, report);
             let name = plain(&declaration.name);
-            if let Err(fault) = table.declare(declaration.clone()) {
+            let mut declaration = declaration.clone();
+            let is_plain = declaration.kind == Kind::Growing && !declaration.lattice;
+            if is_plain && !declaration.input && listed.get(&name) == Some(&true) {
+                declaration.kind = Kind::Fixed;
+            }
+            if let Err(fault) = table.declare(declaration) {
                 report.add(*fault);
                 table.faulty.insert(name);
             }
@@ -47,7 +56,11 @@ impl Table {
     }
 
     pub fn is_parameter(&self, name: &str) -> bool {
-        self.parameters.iter().any(|parameter| parameter.name == name)
+        self.sees(name) && self.parameters.iter().any(|parameter| parameter.name == name)
+    }
+
+    fn sees(&self, name: &str) -> bool {
+        self.given.as_ref().is_none_or(|given| given.iter().any(|it| it == name))
     }
 
     fn declare_parameter(&mut self, parameter: &Parameter) -> Result<(), Box<Diagnostic>> {
@@ -63,12 +76,23 @@ impl Table {
     }
 
     pub fn is_variable(&self, name: &str) -> bool {
-        syntax::is_variable(name) && !self.constants.iter().any(|constant| constant == name)
+        let is_constant = self.sees(name) && self.constants.iter().any(|it| it == name);
+        syntax::is_variable(name) && !is_constant
     }
 
     fn declare(&mut self, declaration: Declaration) -> Result<(), Box<Diagnostic>> {
-        let Declaration { attrs, marks, input, output, kind, lattice, name: ident, columns } =
-            declaration;
+        let Declaration {
+            attrs,
+            marks,
+            input,
+            output,
+            kind,
+            lattice,
+            equivalence,
+            shared,
+            name: ident,
+            columns,
+        } = declaration;
         let name = plain(&ident);
         let fault = |code, message: String| Diagnostic::new(code, ident.span(), message);
         if self.ids.contains_key(&name) {
@@ -94,6 +118,8 @@ impl Table {
             output,
             kind,
             lattice,
+            equivalence,
+            shared,
             marks,
             columns,
         };
@@ -168,6 +194,18 @@ impl Table {
         self.faulty.insert(name);
         fault.help(help)
     }
+}
+
+/// For each relation that stands in a head, whether all those heads are of plain facts.
+fn only_facts(source: &Source) -> HashMap<String, bool> {
+    let mut found = HashMap::new();
+    for rule in &source.rules {
+        for head in &rule.heads {
+            let is_fact = rule.body.is_empty() && !rule.init && !head.negated;
+            *found.entry(plain(&head.name)).or_insert(true) &= is_fact;
+        }
+    }
+    found
 }
 
 /// The name of a relation as a field.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use syn::Ident;
 
-use super::mentions;
+use super::{mentions, patterns};
 use crate::syntax::{Atom, Literal, bare_name, plain};
 use crate::{Code, Diagnostic, Extent, Form};
 
@@ -14,7 +14,9 @@ pub(super) fn binders(body: &[Literal], any_side: bool) -> Vec<&Ident> {
     let mut names = Vec::new();
     for literal in body {
         match literal {
-            Literal::Atom(atom) if !atom.negated => names.extend(names_in(atom)),
+            Literal::Atom(atom) if !atom.negated => {
+                names.extend(names_in(atom).chain(patterns::names_in(atom)))
+            }
             Literal::Aggregate(aggregate) => names.push(&aggregate.result),
             Literal::Rust(rust) => names.extend(pattern_names(&rust.form)),
             Literal::Any(sides) => {
@@ -33,7 +35,10 @@ pub(super) fn binders(body: &[Literal], any_side: bool) -> Vec<&Ident> {
                     );
                 }
             }
-            Literal::Atom(_) | Literal::Quantifier(_) | Literal::Forall { .. } => {}
+            Literal::Atom(_)
+            | Literal::Negation(..)
+            | Literal::Quantifier(_)
+            | Literal::Forall { .. } => {}
         }
     }
     names
@@ -58,6 +63,7 @@ pub(super) fn pattern_names(form: &Form) -> Vec<&Ident> {
 pub(super) enum Role {
     Negated,
     InExpression,
+    InNegation,
     Aggregated,
     Quantified,
     OnSomeSides,
@@ -77,11 +83,17 @@ impl Roles {
         self.0.get(name).is_some_and(|&role| role != Role::InExpression)
     }
 
+    /// Those names.
+    pub fn known(&self) -> impl Iterator<Item = String> {
+        self.0.keys().filter(|name| self.is_known(name)).cloned()
+    }
+
     fn gather(&mut self, body: &[Literal]) {
         for literal in body {
             match literal {
                 Literal::Atom(atom) if atom.negated => {
-                    self.give(names_in(atom).map(plain), Role::Negated)
+                    self.give(names_in(atom).map(plain), Role::Negated);
+                    self.give(patterns::names_in(atom).map(plain), Role::InNegation);
                 }
                 Literal::Atom(atom) => {
                     let expressions = atom.terms.iter().filter(|term| bare_name(term).is_none());
@@ -89,7 +101,13 @@ impl Roles {
                     self.give(names.map(|mention| mention.name), Role::InExpression);
                 }
                 Literal::Aggregate(aggregate) => {
-                    self.give(names_in(&aggregate.atom).map(plain), Role::Aggregated)
+                    let own = binders(&aggregate.body, false);
+                    self.give(own.into_iter().map(plain), Role::Aggregated);
+                    self.gather(&aggregate.body);
+                }
+                Literal::Negation(body, _) => {
+                    self.give(binders(body, false).into_iter().map(plain), Role::InNegation);
+                    self.gather(body);
                 }
                 Literal::Quantifier(variables) => {
                     self.give(variables.iter().map(plain), Role::Quantified)
@@ -118,11 +136,16 @@ impl Roles {
         }
     }
 
-    /// The error for a variable that nothing in reach binds.
-    pub fn unbound(&self, name: &str, at: Extent) -> Diagnostic {
+    /// The error for a variable that nothing in reach binds. `nearest` is one that is spelt much like it.
+    pub fn unbound(&self, name: &str, at: Extent, nearest: Option<&str>) -> Diagnostic {
         let fault =
             Diagnostic::new(Code::UnboundVariable, at, format!("nothing gives `{name}` a value"));
         let bind = format!("bind `{name}` with a plain atom, `let` or `for`");
+        if let Some(nearest) = nearest
+            && matches!(self.0.get(name), None | Some(Role::Negated))
+        {
+            return fault.help(format!("did you mean `{nearest}`?"));
+        }
         match self.0.get(name) {
             None => {
                 fault.help(bind).help("if you meant a constant, name it in capitals or by a path")
@@ -133,7 +156,10 @@ impl Roles {
                 .help("to say that no row has any value there, write `_`"),
             Some(Role::InExpression) => fault
                 .note("an expression in an atom is computed and compared; it is not a pattern")
-                .help("bind the column to a variable, and take that apart with `let` or `if let`"),
+                .help("to match a pattern, write `?` before it, as in `?Some(v)`"),
+            Some(Role::InNegation) => fault
+                .note(format!("a negation holds where nothing matches, so its own `{name}` has no value outside it"))
+                .help(bind),
             Some(Role::Aggregated) => fault
                 .note("an `agg` ranges over the variables that the rest of the body does not bind")
                 .help(format!("to get a result for each `{name}`, bind it with a plain atom")),

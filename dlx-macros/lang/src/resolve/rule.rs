@@ -5,20 +5,22 @@
 
 use std::collections::HashSet;
 
-use syn::{Expr, Ident, Pat, UnOp};
+use proc_macro2::Span;
+use syn::{Expr, Ident, UnOp};
 
 use super::relations::Table;
 use super::roles::{self, Roles};
 use super::scope::{self, Meaning, Scope};
-use super::{function, mentions, order};
+use super::{decision, mentions, order, patterns};
 use crate::diagnostic::Report;
 use crate::syntax::{self, bare_name, plain};
 use crate::{
-    Action, Aggregate, Atom, Code, Constant, Diagnostic, Extent, Form, Head, Literal, Named,
-    Pattern, RelId, Rule, Rust, Term, Var, text,
+    Action, Atom, Code, Constant, Diagnostic, Extent, Form, Head, Literal, Named, Pattern, RelId,
+    Rule, Rust, Term, Var, text,
 };
 
 pub(super) fn resolve(rule: &syntax::Rule, table: &mut Table, report: &mut Report) -> Option<Rule> {
+    table.given.clone_from(&rule.given);
     let scope = Scope::new(Roles::of(&rule.body));
     let is_fact = rule.body.is_empty();
     let mut resolver =
@@ -36,24 +38,27 @@ pub(super) fn resolve(rule: &syntax::Rule, table: &mut Table, report: &mut Repor
     if known || !is_fact {
         faults.into_iter().for_each(|fault| report.add(fault));
     }
-    let body =
+    let mut body =
         sound.then(|| order::body(body, &variables))?.map_err(|fault| report.add(*fault)).ok()?;
+    decision::decide(&mut body, &table.relations);
     Some(Rule {
         heads,
         body,
         variables,
         split: rule.split,
         written_order: rule.written_order,
+        implied: rule.implied,
+        shared: rule.given.is_some() && !rule.implied,
         marks: rule.marks.clone(),
         text,
         extent: rule.extent,
     })
 }
 
-struct Resolver<'a> {
-    table: &'a mut Table,
+pub(super) struct Resolver<'a> {
+    pub table: &'a mut Table,
     report: &'a mut Report,
-    scope: Scope,
+    pub scope: Scope,
     text: String,
     is_fact: bool,
     /// Whether every relation was found. If not, what is built here is thrown away.
@@ -71,11 +76,11 @@ impl Resolver<'_> {
         self.scope.faults.push(Diagnostic::new(code, at, message).help(help));
     }
 
-    fn is_new(&mut self, ident: &Ident) -> bool {
+    pub(super) fn is_new(&mut self, ident: &Ident) -> bool {
         self.table.is_variable(&plain(ident)) && self.scope.meaning(ident).is_none()
     }
 
-    fn declare(&mut self, body: &[syntax::Literal]) {
+    pub(super) fn declare(&mut self, body: &[syntax::Literal]) {
         for ident in roles::binders(body, false) {
             if self.is_new(ident) {
                 self.scope.declare(ident);
@@ -84,7 +89,11 @@ impl Resolver<'_> {
     }
 
     fn head(&mut self, head: &syntax::Atom, init: bool, lets: &mut Vec<Literal>) -> Head {
-        if let Some(wildcard) = head.terms.iter().find(|term| matches!(term, Expr::Infer(_))) {
+        if let Some((_, pattern)) = head.patterns.first() {
+            let help = format!("to build the value, leave out the `?`: `{}`", text::of(pattern));
+            self.fault(Code::Syntax, Extent::of(pattern), "a pattern cannot stand in a head", help);
+        } else if let Some(wildcard) = head.terms.iter().find(|term| matches!(term, Expr::Infer(_)))
+        {
             let help = "name the column with a variable, and bind that in the body";
             self.fault(
                 Code::UnboundVariable,
@@ -109,17 +118,29 @@ impl Resolver<'_> {
         Head { action, atom: self.atom(head, lets) }
     }
 
-    fn body(&mut self, body: &[syntax::Literal]) -> Vec<Literal> {
+    pub(super) fn body(&mut self, body: &[syntax::Literal]) -> Vec<Literal> {
         let outer = self.scope.entries.len();
         self.declare(body);
         self.check_side_variables(body);
         let mut literals = Vec::new();
         for literal in body {
             let resolved = match literal {
+                syntax::Literal::Atom(atom) if atom.negated && !atom.patterns.is_empty() => {
+                    self.unmatched(atom, &mut literals)
+                }
                 syntax::Literal::Atom(atom) if atom.negated => {
                     Literal::Absent(self.absent(atom, &mut literals))
                 }
-                syntax::Literal::Atom(atom) => Literal::Atom(self.atom(atom, &mut literals)),
+                syntax::Literal::Atom(written) => {
+                    let mut atom = self.atom(written, &mut literals);
+                    let columns = self.name_patterns(written, &mut atom);
+                    literals.push(Literal::Atom(atom));
+                    literals.extend(self.match_patterns(written, &columns));
+                    continue;
+                }
+                syntax::Literal::Negation(body, extent) => {
+                    self.negation(body, (literal.to_string(), *extent), &mut literals)
+                }
                 syntax::Literal::Quantifier(variables) => {
                     variables.iter().for_each(|variable| self.quantify(variable));
                     continue;
@@ -130,11 +151,15 @@ impl Resolver<'_> {
                 syntax::Literal::Any(sides) => self.any(sides),
                 syntax::Literal::Aggregate(aggregate) => {
                     match self.aggregate(aggregate, &mut literals) {
-                        Some(aggregate) => Literal::Aggregate(aggregate),
+                        Some(aggregate) => aggregate,
                         None => continue,
                     }
                 }
-                syntax::Literal::Rust(rust) => self.rust(&rust.form, &rust.expr),
+                syntax::Literal::Rust(rust) => {
+                    let (form, expr) = patterns::refutable(&rust.form, &rust.expr);
+                    let reads = self.reads(&expr);
+                    self.code(form, expr, reads)
+                }
             };
             literals.push(resolved);
         }
@@ -175,7 +200,12 @@ impl Resolver<'_> {
 
     /// An atom with variables of its own, which are in reach until the scope is left. The `let`s
     /// of its expressions run before it, and so cannot read them.
-    fn pattern(&mut self, atom: &syntax::Atom, own: &[&Ident], lets: &mut Vec<Literal>) -> Pattern {
+    pub(super) fn pattern(
+        &mut self,
+        atom: &syntax::Atom,
+        own: &[&Ident],
+        lets: &mut Vec<Literal>,
+    ) -> Pattern {
         let mut locals: Vec<Var> = Vec::new();
         let outer = self.scope.variables.len();
         for ident in own {
@@ -221,15 +251,16 @@ impl Resolver<'_> {
         body: &[syntax::Literal],
         lets: &mut Vec<Literal>,
     ) -> Literal {
+        let names = || roles::names_in(guard).chain(patterns::names_in(guard));
         for variable in variables {
-            if !roles::names_in(guard).any(|name| plain(name) == plain(variable)) {
+            if !names().any(|name| plain(name) == plain(variable)) {
                 let message =
                     format!("`{variable}` is quantified, but the guard `{guard}` does not have it");
                 let help = "remove it: a variable that only the part after `=>` binds needs just one value that fits";
                 self.fault(Code::InvalidForall, variable.span(), message, help);
             }
         }
-        for ident in roles::names_in(guard) {
+        for ident in names() {
             if self.is_new(ident) && !variables.iter().any(|name| plain(name) == plain(ident)) {
                 let fault = Diagnostic::new(
                     Code::UnboundVariable,
@@ -244,11 +275,19 @@ impl Resolver<'_> {
             }
         }
         let outer = self.scope.entries.len();
-        let guard = self.pattern(guard, &variables.iter().collect::<Vec<_>>(), lets);
+        let is_term = |it: &&Ident| roles::names_in(guard).any(|name| plain(name) == plain(it));
+        let mut pattern =
+            self.pattern(guard, &Vec::from_iter(variables.iter().filter(is_term)), lets);
+        let columns = self.name_patterns(guard, &mut pattern.atom);
+        pattern.locals.extend(columns.iter().map(|column| column.var));
         let first_inner = self.scope.variables.len();
-        let body = self.body(body);
+        let body = if columns.is_empty() {
+            self.body(body)
+        } else {
+            vec![self.where_matched(variables, (guard, &columns), body)]
+        };
         self.scope.leave(outer);
-        order::forall(guard, body, Var(first_inner))
+        order::forall(pattern, body, Var(first_inner))
     }
 
     fn any(&mut self, sides: &[Vec<syntax::Literal>]) -> Literal {
@@ -274,34 +313,7 @@ impl Resolver<'_> {
         order::any(resolved, first_inner)
     }
 
-    fn aggregate(
-        &mut self,
-        aggregate: &syntax::Aggregate,
-        lets: &mut Vec<Literal>,
-    ) -> Option<Aggregate> {
-        let result = self.scope.bound(&plain(&aggregate.result), aggregate.result.span());
-        let own: Vec<_> = roles::names_in(&aggregate.atom)
-            .filter(|ident| {
-                self.table.is_variable(&plain(ident))
-                    && !matches!(self.scope.meaning(ident), Some(Meaning::Bound(_)))
-            })
-            .collect();
-        let outer = self.scope.entries.len();
-        let pattern = self.pattern(&aggregate.atom, &own, lets);
-        self.scope.leave(outer);
-        let function = function::resolve(aggregate, &pattern.atom)
-            .map_err(|fault| self.scope.faults.push(*fault))
-            .ok()?;
-        Some(Aggregate {
-            result: result?,
-            function,
-            pattern,
-            span: aggregate.function.span(),
-            rising: false,
-        })
-    }
-
-    fn term(&mut self, term: &Expr, lets: &mut Vec<Literal>) -> Term {
+    pub(super) fn term(&mut self, term: &Expr, lets: &mut Vec<Literal>) -> Term {
         let span = Extent::of(term).span();
         if let Some(ident) = bare_name(term).filter(|ident| self.table.is_variable(&plain(ident))) {
             if ["self", "super", "crate"].iter().any(|word| ident == word) {
@@ -323,33 +335,35 @@ impl Resolver<'_> {
         if is_constant(term) {
             return Term::Const(Box::new(Constant { expr: term.clone(), text: text::of(term) }));
         }
-        let mut name = format!("term{}", self.scope.variables.len());
-        while self.text.contains(&name) {
-            name.push('_');
-        }
-        let ident = Ident::new(&name, span);
-        let named =
-            Named { var: self.scope.fresh(name, Some(text::of(term))), ident: ident.clone() };
-        let pattern = Pat::Ident(syn::PatIdent {
-            attrs: Vec::new(),
-            by_ref: None,
-            mutability: None,
-            ident,
-            subpat: None,
-        });
+        Term::Var(self.computed(term, lets))
+    }
+
+    /// A variable for an expression, which a new `let` binds.
+    pub(super) fn computed(&mut self, expr: &Expr, lets: &mut Vec<Literal>) -> Named {
+        let named = self.stand_in("term", text::of(expr), Extent::of(expr).span());
+        let ident = &named.ident;
         let rust = Rust {
-            form: Form::Let(pattern),
-            expr: term.clone(),
+            form: Form::Let(syn::parse_quote!(#ident)),
+            expr: expr.clone(),
             checked: None,
-            reads: self.reads(term),
+            reads: self.reads(expr),
             binds: vec![named.clone()],
         };
         lets.push(Literal::Rust(Box::new(rust)));
-        Term::Var(named)
+        named
     }
 
-    fn rust(&mut self, form: &Form, expr: &Expr) -> Literal {
-        for ident in roles::pattern_names(form) {
+    /// A new variable for what is written as a term. Its name is nowhere in the rule.
+    pub(super) fn stand_in(&mut self, stem: &str, written: String, span: Span) -> Named {
+        let mut name = format!("{stem}{}", self.scope.variables.len());
+        while self.text.contains(&name) {
+            name.push('_');
+        }
+        Named { ident: Ident::new(&name, span), var: self.scope.fresh(name, Some(written)) }
+    }
+
+    pub(super) fn code(&mut self, form: Form, expr: Expr, reads: Vec<Named>) -> Literal {
+        for ident in roles::pattern_names(&form) {
             if self.table.is_parameter(&plain(ident)) {
                 let message = format!("`{ident}` is a parameter, so a pattern cannot bind it");
                 let help = format!("bind another name, and compare that with `{ident}` in an `if`");
@@ -357,16 +371,10 @@ impl Resolver<'_> {
             }
         }
         let names =
-            roles::pattern_names(form).into_iter().map(|ident| (plain(ident), ident.span()));
+            roles::pattern_names(&form).into_iter().map(|ident| (plain(ident), ident.span()));
         let names: Vec<_> = names.filter(|(name, _)| self.table.is_variable(name)).collect();
         let binds = self.each_once(names);
-        Literal::Rust(Box::new(Rust {
-            form: form.clone(),
-            expr: expr.clone(),
-            checked: None,
-            reads: self.reads(expr),
-            binds,
-        }))
+        Literal::Rust(Box::new(Rust { form, expr, checked: None, reads, binds }))
     }
 
     /// The variables that an expression reads. Names that the rule does not know are rustc's.
@@ -386,7 +394,7 @@ impl Resolver<'_> {
         self.each_once(names.into_iter().map(|mention| (mention.name, mention.span)).collect())
     }
 
-    fn each_once(&mut self, mut names: Vec<(String, proc_macro2::Span)>) -> Vec<Named> {
+    fn each_once(&mut self, mut names: Vec<(String, Span)>) -> Vec<Named> {
         let mut seen = HashSet::new();
         names.retain(|(name, _)| seen.insert(name.clone()));
         names.into_iter().filter_map(|(name, span)| self.scope.bound(&name, span)).collect()

@@ -7,7 +7,7 @@ use syn::Ident;
 
 use super::roles::Roles;
 use crate::syntax::plain;
-use crate::{Code, Diagnostic, Extent, Named, Var, Variable};
+use crate::{Code, Diagnostic, Extent, Named, Var, Variable, text};
 
 /// What a name means at some place in a rule.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,7 +80,10 @@ impl Scope {
                 return Some(Named { var: *var, ident });
             }
             Some(_) => quantified_elsewhere(name, span.into()),
-            None => self.roles.unbound(name, span.into()),
+            None => {
+                let nearest = text::nearest(name, self.entries.iter().map(|it| it.name.as_str()));
+                self.roles.unbound(name, span.into(), nearest)
+            }
         };
         self.blame(name, fault);
         None

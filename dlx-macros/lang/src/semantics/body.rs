@@ -4,11 +4,8 @@ use std::collections::BTreeSet;
 
 use super::expression::{Scope, not_evaluable};
 use super::instance::{Ground, Instance, Snapshot};
-use super::integer::{Integer, Width};
-use super::{Failure, Focus, Interpreter, Result, Value};
-use crate::{
-    Action, Aggregate, Any, Atom, Forall, Form, Function, Literal, Named, Rust, Term, Var,
-};
+use super::{Focus, Interpreter, Result, Value};
+use crate::{Action, Any, Atom, Forall, Form, Literal, Named, Rust, Term, Var};
 
 /// The value of each variable of a rule, where it has one yet.
 pub(super) type Valuation = Vec<Option<Value>>;
@@ -44,8 +41,8 @@ pub(super) struct Firing {
 
 /// Evaluates bodies. The two instances differ only where well-founded relations are read.
 pub(super) struct Reader<'a> {
-    interpreter: &'a Interpreter<'a>,
-    plain: Snapshot<'a>,
+    pub interpreter: &'a Interpreter<'a>,
+    pub plain: Snapshot<'a>,
     negated: Snapshot<'a>,
 }
 
@@ -63,6 +60,7 @@ impl<'a> Reader<'a> {
         let mut firings = BTreeSet::new();
         for &index in rules {
             let rule = &self.interpreter.program.rules[index];
+            self.interpreter.rule.set(index);
             for valuation in self.solutions(&rule.body, vec![None; rule.variables.len()])? {
                 for head in
                     rule.heads.iter().filter(|head| focus.relations.contains(&head.atom.relation))
@@ -79,7 +77,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Every way to extend `start` so that `body` holds.
-    fn solutions(&self, body: &[Literal], start: Valuation) -> Result<Vec<Valuation>> {
+    pub fn solutions(&self, body: &[Literal], start: Valuation) -> Result<Vec<Valuation>> {
         let mut rest: Vec<_> = body.iter().collect();
         let mut valuations = vec![start];
         while let (Some(first), false) = (valuations.first(), rest.is_empty()) {
@@ -103,9 +101,8 @@ impl<'a> Reader<'a> {
             }
             Literal::Forall(forall) => only_if(self.forall(forall, valuation)?),
             Literal::Any(any) => self.any(any, valuation)?,
-            Literal::Aggregate(aggregate) => {
-                self.aggregate(aggregate, valuation)?.into_iter().collect()
-            }
+            Literal::Aggregate(aggregate) => self.aggregate(aggregate, valuation)?,
+            Literal::Subquery(subquery) => self.subquery(subquery, valuation)?,
             Literal::Rust(rust) => self.rust(rust, valuation)?,
         })
     }
@@ -121,7 +118,7 @@ impl<'a> Reader<'a> {
     }
 
     /// One valuation for each row that matches.
-    fn matches(
+    pub fn matches(
         &self,
         snapshot: &Snapshot<'_>,
         atom: &Atom,
@@ -168,36 +165,6 @@ impl<'a> Reader<'a> {
         Ok(found.into_iter().collect())
     }
 
-    fn aggregate(&self, aggregate: &Aggregate, valuation: &Valuation) -> Result<Option<Valuation>> {
-        let matches = self.matches(&self.plain, &aggregate.pattern.atom, valuation)?;
-        let column = |var: Var| matches.iter().filter_map(move |matched| matched[var.0].clone());
-        let result = match aggregate.function {
-            Function::Count => Width::Unsigned(64).holding(matches.len() as i128).map(Value::Int),
-            Function::Min(var) => column(var).min(),
-            Function::Max(var) => column(var).max(),
-            Function::Sum(var) => {
-                let number =
-                    |value| if let Value::Int(number) = value { Some(number) } else { None };
-                let sum = column(var)
-                    .map(number)
-                    .collect::<Option<Vec<_>>>()
-                    .and_then(|all| Integer::sum(&all));
-                let sum = Value::Int(sum.ok_or_else(|| Failure::NotEvaluable("sum".to_owned()))?);
-                // With no row to tell its type, the zero has the column's.
-                let atom = &aggregate.pattern.atom;
-                let at = atom
-                    .terms
-                    .iter()
-                    .position(|term| matches!(term, Term::Var(named) if named.var == var));
-                at.and_then(|at| self.interpreter.sorts[atom.relation.0][at].admit(&sum))
-            }
-        };
-        let mut extended = valuation.clone();
-        Ok(result
-            .is_some_and(|result| bind(&mut extended, aggregate.result.var, &result))
-            .then_some(extended))
-    }
-
     pub fn rust(&self, rust: &Rust, valuation: &Valuation) -> Result<Vec<Valuation>> {
         let scope = self.scope(&rust.reads, valuation);
         let (pat, values) = match &rust.form {
@@ -208,7 +175,8 @@ impl<'a> Reader<'a> {
                 _ => return Err(not_evaluable(&rust.expr)),
             },
             Form::Let(pat) | Form::IfLet(pat) => (pat, vec![scope.value(&rust.expr)?]),
-            Form::For(pat) => (pat, scope.items(&rust.expr)?),
+            // An item that comes twice is one match.
+            Form::For(pat) => (pat, Vec::from_iter(BTreeSet::from_iter(scope.items(&rust.expr)?))),
         };
         let mut found = Vec::new();
         for value in &values {
@@ -226,7 +194,7 @@ impl<'a> Reader<'a> {
 }
 
 /// Binds a free variable, or compares a bound one.
-fn bind(valuation: &mut Valuation, var: Var, value: &Value) -> bool {
+pub(super) fn bind(valuation: &mut Valuation, var: Var, value: &Value) -> bool {
     valuation[var.0].get_or_insert_with(|| value.clone()) == value
 }
 

@@ -152,6 +152,24 @@ impl Scope<'_> {
         match (pat, value) {
             (Pat::Wild(_), _) => Ok(true),
             (Pat::Paren(inner), _) => self.matches(&inner.pat, value, valuation),
+            (Pat::Or(or), _) => {
+                for case in &or.cases {
+                    let mut extended = valuation.clone();
+                    if self.matches(case, value, &mut extended)? {
+                        *valuation = extended;
+                        return Ok(true);
+                    }
+                }
+                Ok(false)
+            }
+            (Pat::Range(range), _) => {
+                let end =
+                    |end: &Option<Box<Expr>>| end.as_ref().map(|it| self.value(it)).transpose();
+                let is_closed = matches!(range.limits, RangeLimits::Closed(_));
+                Ok(end(&range.start)?.is_none_or(|first| first <= *value)
+                    && end(&range.end)?
+                        .is_none_or(|end| *value < end || (is_closed && *value == end)))
+            }
             (Pat::Lit(lit), _) => {
                 Ok(literal(&lit.lit).ok_or_else(|| not_evaluable(pat))? == *value)
             }
@@ -159,7 +177,12 @@ impl Scope<'_> {
                 let value = Sort::of(&typed.ty).admit(value).ok_or_else(|| not_evaluable(pat))?;
                 self.matches(&typed.pat, &value, valuation)
             }
-            (Pat::Ident(name), _) if name.subpat.is_none() => {
+            (Pat::Ident(name), _) => {
+                if let Some((_, inner)) = &name.subpat
+                    && !self.matches(inner, value, valuation)?
+                {
+                    return Ok(false);
+                }
                 match variable(self.names, &name.ident) {
                     Some(var) => Ok(valuation[var.0].get_or_insert_with(|| value.clone()) == value),
                     None => Ok(self
@@ -190,6 +213,7 @@ pub(super) fn literal(lit: &Lit) -> Option<Value> {
     match lit {
         Lit::Bool(truth) => Some(Value::Bool(truth.value)),
         Lit::Char(letter) => Some(Value::Char(letter.value())),
+        Lit::Float(digits) => digits.base10_parse().ok().map(Value::float),
         Lit::Str(text) => Some(Value::Text(text.value().into())),
         Lit::Int(digits) => {
             let width = if digits.suffix().is_empty() {

@@ -51,6 +51,7 @@ impl Interpreter<'_> {
     /// Starts a call: resolves its input, and gives it all its steps.
     pub(super) fn begin(&self, input: &[Fact]) -> Result<Instance> {
         self.spent.set(0);
+        self.overflows.take();
         input.iter().map(|fact| self.ground(fact)).collect()
     }
 

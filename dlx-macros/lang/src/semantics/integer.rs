@@ -86,6 +86,10 @@ impl Integer {
         self.number
     }
 
+    pub(super) fn width(self) -> Width {
+        self.width
+    }
+
     /// The type of an operation on both.
     fn width_with(self, other: Self) -> Width {
         if self.width == Width::Unknown { other.width } else { self.width }
@@ -154,16 +158,6 @@ impl Integer {
             }
             _ => None,
         }
-    }
-
-    /// The sum, if no order of adding overflows.
-    pub(super) fn sum(numbers: &[Self]) -> Option<Self> {
-        let total = |sign: i128| -> i128 {
-            numbers.iter().map(|it| it.number).filter(|number| number.signum() == sign).sum()
-        };
-        let Some(first) = numbers.first() else { return Some(Self::new(0, Width::Unknown)) };
-        first.width.holding(total(1)).and(first.width.holding(total(-1)))?;
-        first.width.holding(total(1) + total(-1))
     }
 
     /// The numbers from this one to `last`, with the type of either.

@@ -4,6 +4,7 @@
 //! methods run any program, faulty or not, under the three [`Semantics`] of Zinn, Green and
 //! Ludäscher. All of them evaluate a rule's body by the same code.
 
+mod aggregate;
 mod body;
 mod expression;
 mod facts;
@@ -16,7 +17,7 @@ mod trace;
 mod value;
 mod witness;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
@@ -28,11 +29,11 @@ pub use outcomes::Outcomes;
 pub use random::Random;
 pub use solve::Solution;
 pub use trace::{Event, Semantics, Trace, Update};
-pub use value::Value;
+pub use value::{Float, Value};
 pub(crate) use witness::attach;
 pub use witness::{Race, Runs, races};
 
-use crate::{Program, RelId};
+use crate::{Kind, Program, RelId, Rule};
 use value::Sort;
 
 /// Why an interpreter gave no answer.
@@ -76,10 +77,17 @@ pub struct Interpreter<'p> {
     /// The sort of each column of each relation.
     sorts: Vec<Vec<Sort>>,
     constants: BTreeMap<String, Value>,
+    aggregates: BTreeMap<String, Aggregator>,
     focus: Focus,
     limit: u64,
     spent: Cell<u64>,
+    /// The rule that is being evaluated, and those in which a sum has overflowed.
+    rule: Cell<usize>,
+    overflows: RefCell<BTreeSet<usize>>,
 }
+
+/// A user's aggregate: from the values in ascending order to the results.
+pub type Aggregator = fn(Vec<Value>) -> Vec<Value>;
 
 impl<'p> Interpreter<'p> {
     /// The default bound on each call. A step is about one row read or copied.
@@ -97,6 +105,9 @@ impl<'p> Interpreter<'p> {
             focus: Focus::on(program, (0..program.relations.len()).map(RelId).collect()),
             limit: Self::STEP_LIMIT,
             spent: Cell::new(0),
+            aggregates: BTreeMap::new(),
+            rule: Cell::new(0),
+            overflows: RefCell::default(),
         }
     }
 
@@ -110,6 +121,13 @@ impl<'p> Interpreter<'p> {
     #[must_use]
     pub fn constant(mut self, path: &str, value: Value) -> Self {
         self.constants.insert(path.to_owned(), value);
+        self
+    }
+
+    /// Gives a meaning to a user's aggregate, such as `median`.
+    #[must_use]
+    pub fn aggregate(mut self, path: &str, function: Aggregator) -> Self {
+        self.aggregates.insert(path.to_owned(), function);
         self
     }
 
@@ -137,9 +155,15 @@ impl Focus {
         let writes = |&rule: &usize| {
             program.rules[rule].heads.iter().any(|head| relations.contains(&head.atom.relation))
         };
+        // The facts of a fixed relation are there from the start, as an input's are.
+        let is_first = |rule: &Rule| {
+            let is_fixed = |id: RelId| program.relation(id).kind == Kind::Fixed;
+            let is_listed = |id: RelId| is_fixed(id) && !program.relation(id).input;
+            rule.is_init() || rule.heads.iter().any(|head| is_listed(head.atom.relation))
+        };
         let (init, rules) = (0..program.rules.len())
             .filter(writes)
-            .partition(|&rule| program.rules[rule].is_init());
+            .partition(|&rule| is_first(&program.rules[rule]));
         Self { relations, init, rules }
     }
 }

@@ -16,6 +16,9 @@ pub struct Solution {
     /// For each well-founded component in turn, the sequence of its alternating fixpoint: pairs
     /// of an under-estimate and the over-estimate made from it.
     pub estimates: Vec<(Facts, Facts)>,
+    /// The rules in which a sum does not fit its type. The rows above are those that follow if such
+    /// a sum has no result. A run that computes one must fail instead.
+    pub overflows: Vec<String>,
 }
 
 /// What is true, and what is not false. They differ only in well-founded relations.
@@ -40,7 +43,9 @@ impl Interpreter<'_> {
             }
         }
         let undefined = self.facts(bounds.over.difference(&bounds.under));
-        Ok(Solution { facts: self.facts(&bounds.under), undefined, estimates })
+        let overflows = self.overflows.take().into_iter();
+        let overflows = overflows.map(|rule| self.program.rules[rule].text.clone()).collect();
+        Ok(Solution { facts: self.facts(&bounds.under), undefined, estimates, overflows })
     }
 
     /// Fires `rules` all at once, and says whether that changed anything.

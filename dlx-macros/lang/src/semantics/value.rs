@@ -18,6 +18,8 @@ pub enum Value {
     Bool(bool),
     /// An integer of at most 64 bits.
     Int(Integer),
+    /// An `f64`, such as a mean.
+    Float(Float),
     /// A `char`.
     Char(char),
     /// A `String` or a `&str`.
@@ -28,7 +30,28 @@ pub enum Value {
     Tuple(Vec<Value>),
 }
 
+/// An `f64`, as an integer that is ordered as `total_cmp` orders it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Float(i64);
+
+impl Float {
+    /// Turns the order of the negative numbers round, or back.
+    fn flip(bits: i64) -> i64 {
+        if bits < 0 { bits ^ i64::MAX } else { bits }
+    }
+
+    /// Its value.
+    pub fn get(self) -> f64 {
+        f64::from_bits(Self::flip(self.0) as u64)
+    }
+}
+
 impl Value {
+    /// An `f64`.
+    pub fn float(number: f64) -> Self {
+        Self::Float(Float(Float::flip(number.to_bits() as i64)))
+    }
+
     /// An integer, which takes its type from the column that it is put in.
     pub fn int(number: impl Into<i128>) -> Self {
         Self::Int(Integer::new(number.into(), Width::Unknown))
@@ -41,6 +64,7 @@ impl fmt::Display for Value {
         match self {
             Self::Bool(value) => write!(f, "{value}"),
             Self::Int(value) => write!(f, "{}", value.get()),
+            Self::Float(value) => write!(f, "{:?}", value.get()),
             Self::Char(value) => write!(f, "{value:?}"),
             Self::Text(value) => write!(f, "{value:?}"),
             Self::Option(None) => f.write_str("None"),

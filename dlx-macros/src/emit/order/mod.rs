@@ -2,6 +2,7 @@
 //!
 //! Variable number `n` is `__v{n}` as an id, `__n{n}` as a computed value and `__s{n}` as a set.
 
+mod fold;
 mod loops;
 mod memos;
 mod storage;
@@ -142,8 +143,8 @@ impl Nest<'_> {
             },
             Step::Count { source, key, result, bound, span } => {
                 let (rows, key) = (self.source(*source), self.terms(key));
-                let count = quote!(#rows.count(&[#(#key),*]));
-                self.bind(*result, *bound, &types::located(count, *span), inner)
+                let count = types::located(quote!(#rows.count(&[#(#key),*])), *span);
+                self.bind(*result, *bound, &self.counted(*result, count), inner)
             }
             Step::Fold { .. } => self.fold(step, inner),
             Step::IsHome { term, domain } => {

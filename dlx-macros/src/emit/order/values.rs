@@ -7,8 +7,8 @@ use syn::spanned::Spanned;
 use super::{Nest, id, loops, value};
 use crate::comparison::{Comparison, Operand, Passing};
 use crate::emit::types;
-use crate::ir::{Form, Function, Literal, Named, Rust, Var, is_float};
-use crate::plan::{Bound, DomainId, Held, Step};
+use crate::ir::{Form, Literal, Named, Rust, Var, is_float};
+use crate::plan::{Bound, DomainId, Held};
 
 impl Nest<'_> {
     pub(super) fn rust(
@@ -36,7 +36,12 @@ impl Nest<'_> {
             Form::IfLet(pattern) => quote!(if let #pattern = #enclosed { #inner }),
             Form::For(pattern) => loops::each(pattern, enclosed, inner),
         };
-        quote!(#reads #code)
+        let domain = rust.binds.first().and_then(|named| self.clause.variables[named.var.0].domain);
+        let forest = rust.forest.zip(domain).map(|(forest, domain)| {
+            let dictionary = self.emitter.dictionary(domain);
+            quote!(let __forest = __cx.forests().get(#forest, &#dictionary);)
+        });
+        quote!(#reads #forest #code)
     }
 
     /// Statements that narrow `__rows` to those whose id at `place`, that of `var`, passes a bound.
@@ -110,30 +115,6 @@ impl Nest<'_> {
         Some(quote!(#left #op #right))
     }
 
-    pub(super) fn fold(&mut self, step: &Step, inner: TokenStream) -> TokenStream {
-        let Step::Fold { literal, index, key, place, domain, bound } = step else { return inner };
-        let Literal::Aggregate(aggregate) = &self.clause.body[*literal] else {
-            return inner;
-        };
-        let function = match aggregate.function {
-            Function::Min(_) => quote!(min),
-            Function::Max(_) => quote!(max),
-            _ => quote!(sum),
-        };
-        let dictionary = self.emitter.dictionary(*domain);
-        let function = types::located(quote!(__rt::#function(&#dictionary, __ids)), aggregate.span);
-        let (number, index, key, id) =
-            (self.number, self.index(*index), self.terms(key), id(aggregate.result));
-        let inner = if *bound {
-            quote!(if __folded == #id { #inner })
-        } else {
-            quote!(let #id = __folded; #inner)
-        };
-        quote! {
-            if let ::core::option::Option::Some(__folded) = __out.fold([#number, #literal], (#index, &[#(#key),*], #place), &|__ids| #function) { #inner }
-        }
-    }
-
     /// Binds a variable to `new`, or compares the two if it is `held` already.
     pub(super) fn bind(
         &self,
@@ -156,7 +137,7 @@ impl Nest<'_> {
     }
 
     /// A variable's value, owned.
-    fn read(&self, var: Var, held: Held, span: Span) -> TokenStream {
+    pub(super) fn read(&self, var: Var, held: Held, span: Span) -> TokenStream {
         let value = value(var);
         match held {
             Held::Id(domain) => {

@@ -1,7 +1,7 @@
 //! The steps for literals whose inputs are known.
 
-use super::{Joiner, Start, State};
-use crate::ir::{Aggregate, Function, Literal, Pattern, Term};
+use super::{Joiner, Start};
+use crate::ir::{Aggregate, Literal, Pattern, Term};
 use crate::plan::clause::Site;
 use crate::plan::indexes::Request;
 use crate::plan::layout::{Access, Lookup, Purpose};
@@ -74,29 +74,11 @@ impl Joiner<'_, '_> {
             (source, found.columns[..known.len()].to_vec(), found.columns)
         };
         let (key, span) = (self.ids(&atom, &key), aggregate.span);
-        match (aggregate.function, source, self.clause.variables[result.0].domain) {
-            (
-                Function::Sum(of) | Function::Min(of) | Function::Max(of),
-                Source::Index(index),
-                Some(domain),
-            ) => {
-                let place = columns
-                    .iter()
-                    .position(|&column| aggregate.pattern.atom.terms[column] == Term::Var(of));
-                let bound = self.states[result.0] != State::Unbound;
-                if bound {
-                    self.id(Term::Var(result), span);
-                } else {
-                    self.bind(result, State::Id);
-                }
-                self.steps.push(Step::Fold {
-                    literal: at,
-                    index,
-                    key,
-                    place: place.unwrap_or(0),
-                    domain,
-                    bound,
-                });
+        match (aggregate.function.fold(), source) {
+            (Some(fold), Source::Index(index)) => {
+                let reads = fold.reads.iter().filter_map(|&var| self.held(var)).collect();
+                let bound = self.bind_value(result);
+                self.steps.push(Step::Fold { literal: at, index, key, columns, reads, bound });
             }
             _ => {
                 let bound = self.bind_value(result);

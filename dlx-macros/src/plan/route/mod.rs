@@ -24,8 +24,7 @@ pub fn rewrite(flow: &mut Flow, model: Model, by_value: bool) -> Vec<Stratum> {
     }
     share_keyless(flow);
     find_local_starts(flow, model);
-    let moves: Vec<bool> =
-        flow.relations.iter().map(|it| !by_value || it.kind != Kind::Fixed).collect();
+    let moves: Vec<bool> = flow.relations.iter().map(|it| !by_value || !it.is_given()).collect();
     let moves = |relation: RelId| moves.get(relation.0) != Some(&false);
     let clauses = std::mem::take(&mut flow.clauses);
     flow.clauses = computed_keys::cut_all(flow, clauses, moves);
@@ -130,7 +129,7 @@ fn find_local_starts(flow: &mut Flow, model: Model) {
         };
         let is_projection = |clause: &&Clause| match &clause.body[..] {
             [Literal::Atom(atom)] => {
-                flow[atom.relation].kind == Kind::Fixed
+                flow[atom.relation].is_given()
                     && (atom.terms.is_empty() || clause.head.variables().next().is_some())
             }
             _ => false,

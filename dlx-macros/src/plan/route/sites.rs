@@ -191,8 +191,8 @@ impl<'a> Router<'a> {
         let Some(relation) = literal.relation() else { return false };
         match literal {
             _ if self.flow[relation].fetch.is_some() => false,
-            Literal::Absent(_) if !self.by_value => true,
             Literal::Absent(_) | Literal::Aggregate(_) if self.flow[relation].whole => false,
+            Literal::Absent(_) if !self.by_value => true,
             _ => self.flow.arity(relation) > 0,
         }
     }

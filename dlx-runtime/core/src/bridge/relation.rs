@@ -8,6 +8,7 @@ use hashbrown::hash_table;
 
 use super::row_set::RowSet;
 use super::{AnyColumns, SortableColumns};
+use crate::equivalence::{Classes, Pairs};
 use crate::store::{Chunks, Index, IndexSpec, Rows};
 
 /// A set of rows, in an output or in a node's view. Cloning one is cheap.
@@ -18,6 +19,8 @@ pub struct Relation<C: AnyColumns>(Arc<Storage<C>>);
 enum Storage<C: AnyColumns> {
     /// As the engine left it.
     Encoded(Encoded<C>),
+    /// An equivalence, whose pairs are not stored.
+    Classes(Classes, C::Dictionaries),
     /// Open to changes.
     Plain(RowSet<C>),
 }
@@ -34,12 +37,17 @@ impl<C: AnyColumns> Relation<C> {
         Self(Arc::new(Storage::Encoded(Encoded { rows, dictionaries, index: OnceLock::new() })))
     }
 
-    /// The rows as ids and their dictionaries, unless they are held as values.
+    /// The equivalence that the links of a forest stand for.
+    pub(crate) fn closure(links: &Rows, dictionaries: C::Dictionaries) -> Self {
+        Self(Arc::new(Storage::Classes(Classes::new(links), dictionaries)))
+    }
+
+    /// The rows as ids and their dictionaries, if they are stored so.
     #[allow(dead_code)]
     pub(crate) fn as_encoded(&self) -> Option<(&Rows, &C::Dictionaries)> {
         match &*self.0 {
             Storage::Encoded(encoded) => Some((&encoded.rows, &encoded.dictionaries)),
-            Storage::Plain(_) => None,
+            Storage::Classes(..) | Storage::Plain(_) => None,
         }
     }
 
@@ -47,6 +55,7 @@ impl<C: AnyColumns> Relation<C> {
     pub fn len(&self) -> usize {
         match &*self.0 {
             Storage::Encoded(encoded) => encoded.rows.len(),
+            Storage::Classes(classes, _) => classes.len(),
             Storage::Plain(rows) => rows.len(),
         }
     }
@@ -64,6 +73,9 @@ impl<C: AnyColumns> Relation<C> {
                     let index = || index.get_or_init(|| Box::new(whole_index(rows)));
                     rows.contains(&ids).unwrap_or_else(|| index().position_of(&ids).is_some())
                 }),
+            Storage::Classes(classes, dictionaries) => {
+                C::find(row, dictionaries).is_some_and(|ids| classes.contains(ids[0], ids[1]))
+            }
             Storage::Plain(rows) => rows.contains(row),
         }
     }
@@ -78,6 +90,7 @@ impl<C: AnyColumns> Relation<C> {
                 ready: Vec::new().into_iter(),
                 left: rows.len(),
             }),
+            Storage::Classes(classes, dictionaries) => Cursor::Pairs(classes.pairs(), dictionaries),
             Storage::Plain(rows) => Cursor::Plain(rows.iter()),
         })
     }
@@ -91,6 +104,12 @@ impl<C: AnyColumns> Relation<C> {
                 if let Some(id) = C::find_first(first, dictionaries) {
                     let index = index.get_or_init(|| Box::new(whole_index(rows)));
                     index.for_each_of(id, |ids| found.push(C::decode(ids, dictionaries)));
+                }
+            }
+            Storage::Classes(classes, dictionaries) => {
+                if let Some(id) = C::find_first(first, dictionaries) {
+                    let decode = |&other: &u32| C::decode(&[id, other], dictionaries);
+                    found.extend(classes.class_of(id).iter().map(decode));
                 }
             }
             Storage::Plain(rows) => {
@@ -119,6 +138,7 @@ impl<C: AnyColumns> Relation<C> {
     pub(crate) fn orders(&self) -> Option<C::Orders> {
         match &*self.0 {
             Storage::Encoded(encoded) => C::orders(&encoded.dictionaries),
+            Storage::Classes(_, dictionaries) => C::orders(dictionaries),
             Storage::Plain(rows) => rows.orders,
         }
     }
@@ -220,6 +240,7 @@ pub struct Iter<'a, C: AnyColumns>(Cursor<'a, C>);
 
 enum Cursor<'a, C: AnyColumns> {
     Encoded(Decoder<'a, C>),
+    Pairs(Pairs<'a>, &'a C::Dictionaries),
     Plain(hash_table::Iter<'a, C::Values>),
 }
 
@@ -250,6 +271,7 @@ impl<C: AnyColumns> Iterator for Iter<'_, C> {
                 decoder.ready = decoder.next_chunk()?;
                 decoder.ready.next()
             }),
+            Cursor::Pairs(pairs, with) => pairs.next().map(|ids| C::decode(&ids, with)),
             Cursor::Plain(rows) => rows.next().cloned(),
         }
     }
@@ -257,6 +279,7 @@ impl<C: AnyColumns> Iterator for Iter<'_, C> {
     fn size_hint(&self) -> (usize, Option<usize>) {
         let len = match &self.0 {
             Cursor::Encoded(decoder) => decoder.ready.len() + decoder.left,
+            Cursor::Pairs(pairs, _) => pairs.size_hint().0,
             Cursor::Plain(rows) => rows.len(),
         };
         (len, Some(len))
@@ -268,6 +291,7 @@ impl<C: AnyColumns> Iterator for Iter<'_, C> {
                 let ready = std::mem::take(&mut decoder.ready);
                 ready.chain(std::iter::from_fn(|| decoder.next_chunk()).flatten()).fold(state, step)
             }
+            Cursor::Pairs(pairs, with) => pairs.map(|ids| C::decode(&ids, with)).fold(state, step),
             Cursor::Plain(rows) => rows.cloned().fold(state, step),
         }
     }

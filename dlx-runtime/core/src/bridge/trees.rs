@@ -175,7 +175,17 @@ impl<L: InputTree, R: InputTree> InputTree for (L, R) {
 }
 
 /// The finished rows of a program's outputs, in order.
-pub struct Finished(pub(crate) std::vec::IntoIter<Rows>);
+pub struct Finished {
+    rows: std::iter::Enumerate<std::vec::IntoIter<Rows>>,
+    equivalences: &'static [usize],
+}
+
+impl Finished {
+    /// At the places in `equivalences`, the rows are the links of a forest.
+    pub(crate) fn new(rows: Vec<Rows>, equivalences: &'static [usize]) -> Self {
+        Self { rows: rows.into_iter().enumerate(), equivalences }
+    }
+}
 
 /// A tree of [`Relation`]s.
 pub trait OutputTree: Default {
@@ -208,7 +218,12 @@ impl<C: AnyColumns> OutputTree for Relation<C> {
     type Dictionaries = C::Dictionaries;
 
     fn new(with: C::Dictionaries, finished: &mut Finished) -> Self {
-        Self::encoded(finished.0.next().expect("the plan has rows for each output"), with)
+        let (place, rows) = finished.rows.next().expect("the plan has rows for each output");
+        if finished.equivalences.contains(&place) {
+            Self::closure(&rows, with)
+        } else {
+            Self::encoded(rows, with)
+        }
     }
 
     fn put(&mut self, _: usize, with: &C::Dictionaries, finished: &mut Finished) {

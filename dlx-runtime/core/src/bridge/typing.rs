@@ -1,10 +1,9 @@
 //! Type checks for generated code, shaped so that a mismatch is one error on the user's term.
 
 use std::cmp::Ordering;
-use std::iter::Sum;
 
 use crate::bridge::Domain;
-use crate::values::{Column, Decoder, Dictionary, Numbering, OrderedColumn, ValueOrder};
+use crate::values::{Column, Decoder, Dictionary, Numbering, ValueOrder};
 
 /// Holds when `Self` and `T` are one type, however they are spelled.
 #[diagnostic::on_unimplemented(
@@ -129,19 +128,17 @@ pub fn text<'t, T: Column<Value: Text<'t>>>(dictionary: &Dictionary<T>, text: &'
     dictionary.intern(&Text::of(text))
 }
 
-/// The id of the sum of the values with these ids.
-pub fn sum<T: Column<Value: Sum>>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
-    Some(dictionary.intern(&ids.iter().map(|&id| dictionary.value(id)).sum()))
+/// A string literal as a value of a column.
+pub fn from_text<'t, T: Text<'t>>(text: &'t str) -> T {
+    T::of(text)
 }
 
-/// The one of these ids whose value is least.
-pub fn min<T: OrderedColumn>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
-    ids.iter().copied().min_by(|&a, &b| T::order(&dictionary.peek(a), &dictionary.peek(b)))
-}
-
-/// The one of these ids whose value is greatest.
-pub fn max<T: OrderedColumn>(dictionary: &Dictionary<T>, ids: &[u32]) -> Option<u32> {
-    ids.iter().copied().max_by(|&a, &b| T::order(&dictionary.peek(a), &dictionary.peek(b)))
+/// The rows of a table of facts, each as `convert` makes it.
+pub fn each_fact<'a, T: Clone, R>(
+    rows: &'a [T],
+    convert: impl Fn(T) -> R + 'a,
+) -> impl Iterator<Item = R> + 'a {
+    rows.iter().map(move |row| convert(row.clone()))
 }
 
 /// Whether two bindings of one variable agree.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::reduce::Reduced;
 use super::secondary::Secondaries;
 use super::{Env, IndexRead, Out};
+use crate::equivalence::Forests;
 use crate::store::{FinishedSets, Index, Table};
 
 /// What it costs to put a row in an index, in rows visited.
@@ -77,6 +78,12 @@ impl<'a> Context<'a> {
     #[inline(always)]
     pub fn finished_sets(&self, relation: usize) -> &'a FinishedSets {
         &self.env.database.relations[relation].sets
+    }
+
+    /// The union-find forests of the run.
+    #[inline(always)]
+    pub fn forests(&self) -> &'a Forests {
+        &self.env.database.forests
     }
 
     /// The id of a constant.

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::reduce::Reductions;
 use super::{Plan, Repeat, StagePlan};
+use crate::equivalence::Forests;
 use crate::store::{BitSet, FinishedSets, Index, Part, Rows};
 
 /// A relation that no longer moves, or those of its rows that can match one atom.
@@ -29,6 +30,7 @@ pub(crate) struct Database {
     /// For each clause of the stage that is running.
     pub(super) reductions: Vec<Reductions>,
     pub(super) constants: Vec<u32>,
+    pub(super) forests: Forests,
     pub(super) threads: usize,
     /// The relations that no stage releases.
     held: &'static [usize],
@@ -48,6 +50,7 @@ impl Database {
             indexes: vec![LazyIndex::new(); plan.indexes.len()],
             reductions: Vec::new(),
             constants,
+            forests: Forests::default(),
             threads,
             held: &[],
         };

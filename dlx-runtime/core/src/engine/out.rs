@@ -3,8 +3,9 @@
 use hashbrown::HashMap;
 
 use super::{Context, Routine};
+use crate::aggregate::Folds;
 use crate::store::{
-    Buffer, Format, Group, Index, Intersection, Memo, Repeats, Union, Word, drop_repeats,
+    Buffer, Format, Group, Intersection, Memo, Repeats, Union, Word, drop_repeats,
     has_many_repeats, pack,
 };
 
@@ -48,9 +49,7 @@ pub struct Out {
     union: Union,
     /// By order, and number within it.
     memos: HashMap<[usize; 2], Memo>,
-    /// The results of aggregates over large groups, by order, place in the body, and key.
-    folded: HashMap<([usize; 2], Vec<u32>), Option<u32>>,
-    column: Vec<u32>,
+    folds: Folds,
 }
 
 impl Out {
@@ -145,23 +144,9 @@ impl Out {
         self.memos.insert(number, memo);
     }
 
-    /// Folds the ids at `place` of the rows that start with `key`, once if there are many.
-    pub fn fold(
-        &mut self,
-        aggregate: [usize; 2],
-        (index, key, place): (&Index, &[u32], usize),
-        function: &dyn Fn(&[u32]) -> Option<u32>,
-    ) -> Option<u32> {
-        let mut compute = || {
-            self.column.clear();
-            index.column(key, place, &mut self.column);
-            self.visited += self.column.len() as u64;
-            function(&self.column)
-        };
-        if index.count(key) < 16 && !key.is_empty() {
-            return compute();
-        }
-        *self.folded.entry((aggregate, key.to_vec())).or_insert_with(compute)
+    /// The results of aggregates over large groups.
+    pub fn folds(&mut self) -> &mut Folds {
+        &mut self.folds
     }
 
     /// Counts a visit to a row. Tells whether the join must return.

@@ -22,6 +22,8 @@ pub struct Plan {
     pub inputs: &'static [usize],
     /// In a batch plan, the relation of each output. A node's tables report their own.
     pub outputs: &'static [usize],
+    /// The places among those whose relation has the links of a union-find forest, and not the pairs.
+    pub equivalences: &'static [usize],
     /// The table of the last stage that takes each input's updates.
     pub updates: &'static [Option<usize>],
     /// How `start` gets to that stage, in a batch plan.
@@ -51,6 +53,8 @@ pub struct Opening {
     pub holds: &'static [usize],
     /// Each table that goes on from the rows of a finished relation, and that relation.
     pub resumes: &'static [(usize, usize)],
+    /// Whether there is no such stage, and `start` runs the node plan, as a network of one.
+    pub is_network: bool,
 }
 
 /// A relation.

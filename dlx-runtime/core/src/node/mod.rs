@@ -122,12 +122,20 @@ impl<P: AnyProgram> Node<P> {
     where
         P: Locatable<Hashed>,
     {
-        let (host, setup) =
-            (Instance::new(program, P::Code::fire_start), Setup { is_cut_here: true, is_eager });
+        let setup = Setup { is_cut_here: true, is_eager };
+        if P::Code::BATCH.opening.is_network {
+            let ((plan, fire), locator) = (P::node_code(), P::locator(&Placement::hashed(1)));
+            let node = Self::build(Instance::new(program, fire), plan, locator, 0, setup);
+            let mut node = node.expect("one node holds every row");
+            node.advance(Vec::new(), None, Pace::Fixpoint, false);
+            return node;
+        }
+        let host = Instance::new(program, P::Code::fire_start);
         let mut node =
             Self::build(host, P::Code::BATCH, P::locator(&Placement::hashed(1)), 0, setup)
                 .expect("one node holds every row");
-        let finished = &mut Finished(node.machine.finished_outputs().into_iter());
+        let finished =
+            &mut Finished::new(node.machine.finished_outputs(), P::Code::BATCH.equivalences);
         let dictionaries = P::Code::output_dictionaries(node.host.dictionaries());
         node.output = Some(P::Code::from_outputs(OutputTree::new(dictionaries, finished)));
         node.advance(Vec::new(), None, Pace::Fixpoint, false);
@@ -268,7 +276,7 @@ impl<P: AnyProgram> Node<P> {
         let domains = self.host.dictionaries();
         let dictionaries = P::Code::output_dictionaries(domains);
         let mut put = |output, rows| {
-            outputs.put(output, &dictionaries, &mut Finished(vec![rows].into_iter()));
+            outputs.put(output, &dictionaries, &mut Finished::new(vec![rows], &[]));
         };
         for output in self.machine.views.outputs() {
             put(output, Rows::default());

@@ -215,7 +215,10 @@ impl Draft<'_> {
                         valuation.clone_from(found);
                     }
                 }
-                Literal::Absent(_) | Literal::Forall(_) => {}
+                Literal::Subquery(subquery) if self.random.chance(60) => {
+                    self.satisfy(&subquery.body, &mut valuation.clone())?;
+                }
+                Literal::Absent(_) | Literal::Forall(_) | Literal::Subquery(_) => {}
             }
         }
         Ok(())

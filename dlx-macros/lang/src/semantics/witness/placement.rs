@@ -99,6 +99,7 @@ fn locals(rule: &Rule) -> Vec<Var> {
         Literal::Absent(pattern) => locals.extend(&pattern.locals),
         Literal::Forall(forall) => locals.extend(&forall.guard.locals),
         Literal::Aggregate(aggregate) => locals.extend(&aggregate.pattern.locals),
+        Literal::Subquery(subquery) => locals.extend(&subquery.locals),
         Literal::Atom(_) | Literal::Any(_) | Literal::Rust(_) => {}
     });
     locals

@@ -1,0 +1,278 @@
+//! Aggregates over a body, and the negated conjunctions that are no `forall`.
+//!
+//! Each becomes an aggregate over one relation. If the body has one atom, that is its relation, and
+//! otherwise a helper stores the join. Rust code that no atom depends on runs as the rows are folded.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use dlx_lang::{self as lang, Decision};
+use proc_macro2::Span;
+use syn::{Expr, Pat, Type, parse_quote};
+
+use super::builder::hidden;
+use super::conjunction::Conjunction;
+use super::flatten::{Flattener, Reason, Refusal};
+use super::forall::name_wildcards;
+use super::goal::{self, Goal};
+use super::import::{self, Importer};
+use super::{refute, variables};
+use crate::ir::{
+    Action, Aggregate, Atom, ConstId, Fold, Form, Function, Kind, Known, Literal, Pattern, Reducer,
+    Rust, Term, Var,
+};
+
+/// An aggregate, but for the goals that give it its rows.
+pub struct Subquery {
+    pub result: Var,
+    /// Its `reads` are not known yet.
+    pub fold: Fold,
+    span: Span,
+    join: Join,
+}
+
+/// How the goals of a subquery are joined.
+enum Join {
+    /// By each node on its own rows. Every atom has these variables and these constants.
+    Local(Vec<Var>, Vec<(ConstId, Type)>),
+    /// With no regard to the rest of the rule.
+    Alone,
+    /// Only for the values that the rule asks about.
+    Asked,
+    /// It would have to be for those, but they depend on its result.
+    Impossible(lang::Extent),
+}
+
+impl Importer<'_> {
+    pub fn subquery(&mut self, subquery: &lang::Subquery) -> Goal {
+        let reads: Vec<Var> = subquery.reads.iter().map(|var| self.vars[var.0]).collect();
+        match (&subquery.decision, &subquery.summary, &subquery.body[..]) {
+            (Decision::Expanded(literals), ..) => return Goal::Any(vec![self.body(literals)]),
+            (_, None, [lang::Literal::Rust(rust)]) => {
+                let test = refute::fails(&self.rust(rust), |var| reads.contains(&var));
+                return Goal::core(Literal::Rust(test));
+            }
+            _ => {}
+        }
+        let reducer = subquery.summary.as_ref().map_or(Reducer::Count, |it| it.reducer.clone());
+        let minds_repeats =
+            subquery.summary.is_some() && !matches!(reducer, Reducer::Min | Reducer::Max);
+        let (mut goals, mut code) = (Vec::new(), Vec::new());
+        for (literal, is_deferred) in subquery.body.iter().zip(subquery.deferred()) {
+            let lang::Literal::Rust(rust) = literal else {
+                goals.push(self.goal(literal));
+                continue;
+            };
+            let rust = self.rust(rust);
+            let steps = if minds_repeats { self.each_item_once(rust) } else { vec![rust] };
+            if is_deferred {
+                code.extend(steps);
+            } else {
+                goals.extend(steps.into_iter().map(|rust| Goal::core(Literal::Rust(rust))));
+            }
+        }
+
+        let summary = subquery.summary.as_ref();
+        let argument = summary.and_then(|it| it.argument).map(|var| self.vars[var.0]);
+        let result = match summary {
+            Some(summary) => self.vars[summary.result.var.0],
+            None => self.builder.variable("matches", None),
+        };
+        let ty = summary.and_then(|it| it.ty.clone());
+        let implied = match reducer {
+            Reducer::Count => Some(parse_quote!(usize)),
+            Reducer::Sum | Reducer::Min | Reducer::Max => {
+                argument.and_then(|it| self.builder.type_of(it).cloned())
+            }
+            Reducer::Mean | Reducer::Custom(_) => None,
+        };
+        self.builder.learn_type(result, ty.clone().or(implied));
+        let span = summary.map_or(subquery.extent.span(), |it| it.span);
+        let fold = Fold { code, argument, reducer, reads: Vec::new(), ty };
+        let join = self.join(subquery);
+        let goal = Goal::Subquery(Rc::new(Subquery { result, fold, span, join }), goals);
+        if summary.is_some() {
+            return goal;
+        }
+        let count = hidden(result);
+        let name = &count.ident;
+        let is_none =
+            Rust::new(Form::If, parse_quote!(#name == 0), vec![count.clone()], Vec::new());
+        Goal::Any(vec![vec![goal, Goal::core(Literal::Rust(is_none))]])
+    }
+
+    /// Makes a `for` skip the items that it has had, and give each item a variable, as a match needs.
+    fn each_item_once(&mut self, rust: Rust) -> Vec<Rust> {
+        let Form::For(pattern) = &rust.form else { return vec![rust] };
+        let expr = match &rust.expr {
+            range @ Expr::Range(_) => range.clone(),
+            items => parse_quote!(__rt::aggregate::distinct(#items)),
+        };
+        if matches!(pattern, Pat::Ident(_)) {
+            return vec![Rust { expr, ..rust }];
+        }
+        let item = hidden(self.builder.variable("item", None));
+        let name = &item.ident;
+        vec![
+            Rust::new(Form::For(parse_quote!(#name)), expr, rust.reads, vec![item.clone()]),
+            Rust::new(
+                Form::Let(pattern.clone()),
+                parse_quote!(#name),
+                vec![item.clone()],
+                rust.binds,
+            ),
+        ]
+    }
+
+    fn join(&mut self, subquery: &lang::Subquery) -> Join {
+        if let Decision::Like(lang::Pattern { atom, locals, .. }) = &subquery.decision {
+            let (mut keys, mut constants) = (Vec::new(), Vec::new());
+            for (term, column) in
+                atom.terms.iter().zip(&self.program.relation(atom.relation).columns)
+            {
+                match term {
+                    lang::Term::Var(it) if !locals.contains(&it.var) => {
+                        keys.push(self.vars[it.var.0])
+                    }
+                    lang::Term::Const(it) => {
+                        constants.push((self.builder.constant(it.expr.clone()), column.ty.clone()));
+                    }
+                    lang::Term::Var(_) | lang::Term::Wildcard(_) => {}
+                }
+            }
+            return Join::Local(keys, constants);
+        }
+        match (import::is_recursive(self.program, self.rule), subquery.stands_alone()) {
+            (false, true) if subquery.reads.is_empty() => Join::Alone,
+            (false, _) => Join::Asked,
+            (true, true) => Join::Alone,
+            (true, false) => Join::Impossible(subquery.extent),
+        }
+    }
+}
+
+/// The rows that a subquery folds, and the code that gives back the variables which they lack.
+struct Rows {
+    atom: Atom,
+    replay: Vec<Rust>,
+}
+
+impl Flattener<'_> {
+    /// The cases in which one of `cases` holds, and then the aggregate over `goals`.
+    pub fn subquery(
+        &mut self,
+        cases: Vec<Conjunction>,
+        subquery: &Subquery,
+        goals: &[Goal],
+    ) -> Result<Vec<Conjunction>, Refusal> {
+        let outer: BTreeSet<Var> = cases.iter().flat_map(Conjunction::bound).collect();
+        let only_atom = if let [only] = goals { only.plain() } else { None };
+        let rows = match (only_atom, &subquery.join) {
+            _ if goals.is_empty() => self.one_row(),
+            (Some(atom), _) => Rows { atom: atom.clone(), replay: Vec::new() },
+            (_, Join::Impossible(extent)) => return Err(self.refuse(Reason::Recursive(*extent))),
+            (_, Join::Alone | Join::Local(..)) => {
+                self.matches(subquery, Conjunction::default(), &atoms_first(goals, &outer))?
+            }
+            (_, Join::Asked) => {
+                let mut extended = Vec::new();
+                for (key, group) in self.by_key(cases, &(&goal::mentioned(goals) & &outer)) {
+                    let asked = self.store("asked", &key.columns, &group);
+                    let rows = self.matches(subquery, key.resume(asked), goals)?;
+                    extended.extend(group.into_iter().map(|case| subquery.after(case, &rows)));
+                }
+                return Ok(extended);
+            }
+        };
+        Ok(cases.into_iter().map(|case| subquery.after(case, &rows)).collect())
+    }
+
+    /// A relation of no columns that holds, for a body that is all code.
+    fn one_row(&mut self) -> Rows {
+        let atom = self.store("once", &[], &[Conjunction::default()]);
+        self.builder.set_known(atom.relation, Known::Everywhere);
+        Rows { atom, replay: Vec::new() }
+    }
+
+    /// Makes a relation with a row for each distinct solution of `context` and the goals.
+    fn matches(
+        &mut self,
+        subquery: &Subquery,
+        context: Conjunction,
+        goals: &[Goal],
+    ) -> Result<Rows, Refusal> {
+        let name = |goal: &Goal| {
+            let Some(atom) = goal.plain() else { return goal.clone() };
+            let pattern = Pattern { atom: atom.clone(), locals: Vec::new() };
+            Goal::atom(name_wildcards(self.builder, &pattern).atom)
+        };
+        let goals: Vec<Goal> = goals.iter().map(name).collect();
+        let mut wanted = context.bound();
+        wanted.retain(|&var| self.builder.type_of(var).is_some());
+        wanted.extend(&goal::bound_by(&goals) - &context.bound());
+
+        let is_local = matches!(subquery.join, Join::Local(..));
+        let may_store = std::mem::replace(&mut self.may_store, !is_local);
+        let cases = self.extend(vec![context], &goals, &wanted);
+        self.may_store = may_store;
+        let Ok([(key, cases)]) = <[_; 1]>::try_from(self.by_key(cases?, &wanted)) else {
+            return Err(self.refuse(Reason::TooLarge));
+        };
+        let code = |literal| match literal {
+            Literal::Aggregate(inner) => Err(self.refuse(Reason::Untyped(inner.span))),
+            Literal::Rust(rust) => Ok(rust),
+            Literal::Atom(_) | Literal::Absent(_) => {
+                unreachable!("an atom gives its variables types")
+            }
+        };
+        let replay = key.replay().into_iter().map(code).collect::<Result<_, _>>()?;
+
+        let Join::Local(keys, constants) = &subquery.join else {
+            return Ok(Rows { atom: self.store("matches", &key.columns, &cases), replay });
+        };
+        let mut columns = key.columns;
+        let first_constant = columns.len();
+        columns
+            .extend(constants.iter().map(|(_, ty)| self.builder.variable("key", Some(ty.clone()))));
+        let mut atom = self.builder.helper("matches", Kind::Growing, &columns);
+        atom.terms.splice(first_constant.., constants.iter().map(|&(id, _)| Term::Const(id)));
+        let is_key = |&column: &usize| column >= first_constant || keys.contains(&columns[column]);
+        self.builder
+            .set_known(atom.relation, Known::AtHomes((0..columns.len()).filter(is_key).collect()));
+        self.emit(Action::Insert, &atom, &cases);
+        Ok(Rows { atom, replay })
+    }
+}
+
+impl Subquery {
+    /// The case, and then the aggregate over these rows.
+    fn after(&self, mut case: Conjunction, rows: &Rows) -> Conjunction {
+        let bound = case.bound();
+        let mut fold = self.fold.clone();
+        fold.code.splice(0..0, rows.replay.iter().cloned());
+        fold.reads = Vec::from_iter(&variables::of_fold(&fold).collect() & &bound);
+        let locals = Vec::from_iter(&rows.atom.variables().collect() - &bound);
+        let only_counts = fold.code.is_empty() && fold.argument.is_none();
+        case.push(Literal::Aggregate(Aggregate {
+            result: self.result,
+            function: if only_counts { Function::Count } else { Function::Fold(Box::new(fold)) },
+            pattern: Pattern { atom: rows.atom.clone(), locals },
+            span: self.span,
+        }));
+        case
+    }
+}
+
+/// The goals in an order that needs no value from outside. None of them can panic.
+fn atoms_first(goals: &[Goal], outer: &BTreeSet<Var>) -> Vec<Goal> {
+    let is_atom = |goal: &Goal| goal.plain().is_some();
+    let is_early = |&at: &usize| {
+        let needed = &goal::mentioned(&goals[at..=at]) & outer;
+        !is_atom(&goals[at]) && !needed.is_subset(&goal::bound_by(&goals[..at]))
+    };
+    let mut goals_in_order = goals.to_vec();
+    if let Some(first) = (0..goals.len()).find(is_early) {
+        goals_in_order[first..].sort_by_key(|goal| !is_atom(goal));
+    }
+    goals_in_order
+}
