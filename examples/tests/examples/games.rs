@@ -30,11 +30,25 @@ fn win_move_reads_edge_lists_and_fact_files() {
 }
 
 #[test]
+fn win_move_tells_a_comment_from_a_name() {
+    let lost = |line| stdout(WIN_MOVE, dir_of(&[("g.txt", line)]), &["g.txt", "--only", "lost"]);
+    for line in ["a b # first, best", "a\tb % x", "a, b #note, too, long", "a b #"] {
+        assert_eq!(lost(line), "b\n", "{line}");
+    }
+    assert_eq!(lost("Issue #1\tIssue #2"), "Issue #2\n");
+    assert_eq!(lost("C# #b"), "#b\n");
+    let unclear = dir_of(&[("g.txt", "a b #first, best")]);
+    assert_fails(WIN_MOVE, unclear, &["g.txt"], "is a comment or in a name");
+}
+
+#[test]
 fn win_move_draws_for_graphviz() {
     let dot = stdout(WIN_MOVE, dir_of(&[("moves.facts", "\"a\\\tb\n")]), &[".", "--dot"]);
     assert!(dot.starts_with("digraph game {") && dot.ends_with("}\n"));
     assert!(dot.contains(r#""\"a\\" [tooltip=won"#) && dot.contains(r#""b" [tooltip=lost"#));
     assert!(dot.contains(r#""\"a\\" -> "b" [style=bold];"#));
+    let dot = stdout(WIN_MOVE, dir_of(&[("moves.facts", "a&amp;b\t%1\n")]), &[".", "--dot"]);
+    assert!(dot.contains(r#", label="a&amp;amp;b"];"#) && dot.contains(r#", label="%1"];"#));
 }
 
 #[test]

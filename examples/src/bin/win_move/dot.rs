@@ -18,7 +18,12 @@ pub fn write(
             Outcome::Lost => "tooltip=lost, fillcolor=gray20, fontcolor=white",
             Outcome::Drawn => "tooltip=drawn, fillcolor=gray80",
         };
-        writeln!(out, "  {} [{look}];", quoted(position))?;
+        // Graphviz reads `&amp;` in a label as `&`, and renumbers a name that starts with `%`.
+        let label = match position.contains('&') || position.starts_with('%') {
+            true => format!(", label={}", quoted(&position.replace('&', "&amp;"))),
+            false => String::new(),
+        };
+        writeln!(out, "  {} [{look}{label}];", quoted(position))?;
     }
     for (from, to) in moves.iter().collect::<BTreeSet<_>>() {
         let wins = if outcomes[to.as_str()] == Outcome::Lost { " [style=bold]" } else { "" };

@@ -34,20 +34,37 @@ pub fn read(reader: &FileReader, path: &Path) -> Result<Vec<Move>, FileError> {
     Ok(moves)
 }
 
-/// A line of an edge list. Its two names stand on either side of a tab, a comma or spaces.
+/// A line of an edge list. A comment starts with `#` or `%`, at the start or as a word of its own.
 fn edge(line: &str) -> Result<Option<Move>, String> {
     if line.is_empty() || line.starts_with(['#', '%']) {
         return Ok(None);
     }
-    let names: Vec<&str> = match ['\t', ','].into_iter().find(|separator| line.contains(*separator))
-    {
-        Some(separator) => {
-            line.split(separator).map(str::trim).filter(|name| !name.is_empty()).collect()
+    let is_space = |text: Option<char>| text.is_none_or(char::is_whitespace);
+    let marks = line.match_indices(['#', '%']).map(|(at, _)| line.split_at(at));
+    for (before, mark) in marks.filter(|(before, _)| is_space(before.chars().next_back())) {
+        let [from, to] = names(before)[..] else { continue };
+        let next = mark[1..].chars().next();
+        if is_space(next) || names(line).len() != 2 {
+            return Ok(Some((from.to_owned(), to.to_owned())));
         }
-        None => line.split_whitespace().collect(),
-    };
-    match names[..] {
+        // `Issue #1` is a name.
+        if next.is_some_and(|next| !next.is_numeric()) {
+            return Err(format!("cannot tell whether {} is a comment or in a name", excerpt(mark)));
+        }
+    }
+    match names(line)[..] {
         [from, to] => Ok(Some((from.to_owned(), to.to_owned()))),
-        _ => Err(format!("expected two positions, found {} in {}", names.len(), excerpt(line))),
+        ref all => Err(format!("expected two positions, found {} in {}", all.len(), excerpt(line))),
+    }
+}
+
+/// Names stand on either side of a tab, a comma or spaces.
+fn names(text: &str) -> Vec<&str> {
+    let text = text.trim();
+    match ['\t', ','].into_iter().find(|separator| text.contains(*separator)) {
+        Some(separator) => {
+            text.split(separator).map(str::trim).filter(|name| !name.is_empty()).collect()
+        }
+        None => text.split_whitespace().collect(),
     }
 }
