@@ -44,20 +44,37 @@ impl Engine {
     }
 }
 
-/// The flag that says how files are read.
+/// The flags that say how files are read.
 #[derive(Args, Clone, Debug)]
 pub struct Reading {
-    /// The encoding of files with no byte-order mark, such as windows-1251
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
+    /// The encoding of files that are not UTF-8, such as windows-1251, or of the file INPUT alone
+    #[arg(long, value_name = "[INPUT=]NAME")]
+    encoding: Vec<String>,
+    /// Fact files start with a header
+    #[arg(long)]
+    header: bool,
+    /// Fact files have no header
+    #[arg(long, conflicts_with = "header")]
+    no_header: bool,
+    /// What separates the fields of fact files
+    #[arg(long, value_name = "CHAR")]
+    separator: Option<char>,
 }
 
 impl Reading {
-    /// The reader that the flag asks for.
+    /// The reader that the flags ask for.
     pub fn reader(&self) -> FileReader {
-        self.encoding
-            .as_ref()
-            .map_or_else(FileReader::new, |label| FileReader::new().encoding(label))
+        let mut reader = FileReader::new();
+        for encoding in &self.encoding {
+            reader = match encoding.split_once('=') {
+                Some((input, label)) => reader.for_input(input, FileReader::new().encoding(label)),
+                None => reader.encoding(encoding),
+            };
+        }
+        if self.header || self.no_header {
+            reader = reader.header(self.header);
+        }
+        self.separator.into_iter().fold(reader, FileReader::separator)
     }
 }
 

@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprLit, Lit, parse_quote};
 
-use super::{Emitter, types};
+use super::{Emitter, notation, types};
 use crate::ir::{Model, Parameter, Port};
 use crate::plan::Domain;
 
@@ -22,6 +22,7 @@ impl Emitter<'_> {
         let (info, (plans, orders)) = (self.info(source), self.plans());
         let parts = [
             self.input_tree(),
+            self.parameter_methods(),
             self.output_tree(),
             self.domain_tree(),
             self.constants(),
@@ -77,13 +78,12 @@ impl Emitter<'_> {
         let ty = types::tree(
             &ports
                 .iter()
-                .map(|port| types::columns(self.runtime, port))
-                .map(|columns| quote!(__rt::Input<#columns>))
+                .map(|port| (port, types::columns(self.runtime, port)))
+                .map(|(port, columns)| notation::leaf_type(port, quote!(__rt::Input<#columns>)))
                 .collect::<Vec<_>>(),
         );
-        let tree = types::tree(
-            &locals.iter().map(|local| quote!(__rt::Input(#local))).collect::<Vec<_>>(),
-        );
+        let leaf = |(port, local): (&&Port, _)| notation::leaf(port, quote!(__rt::Input(#local)));
+        let tree = types::tree(&ports.iter().zip(&locals).map(leaf).collect::<Vec<_>>());
         let parameters = &self.interface.parameters;
         let (names, values): (Vec<_>, Vec<_>) = parameters
             .iter()
@@ -133,11 +133,15 @@ impl Emitter<'_> {
         let ty = types::tree(
             &leaves
                 .iter()
-                .map(|port| types::columns(self.runtime, port))
-                .map(|columns| quote!(#runtime::Relation<#columns>))
+                .map(|port| (port, types::columns(self.runtime, port)))
+                .map(|(port, columns)| {
+                    notation::leaf_type(port, quote!(#runtime::Relation<#columns>))
+                })
                 .collect::<Vec<_>>(),
         );
-        let (tree, dictionaries) = (types::tree(&locals), self.dictionary_tree(&leaves));
+        let locals = leaves.iter().zip(locals).map(|(port, local)| notation::leaf(port, local));
+        let (tree, dictionaries) =
+            (types::tree(&Vec::from_iter(locals)), self.dictionary_tree(&leaves));
         quote! {
             type Outputs = #ty;
             fn from_outputs(#tree: Self::Outputs) -> Self::Output { #name { #(#build,)* #(#marker: ::core::marker::PhantomData,)* } }

@@ -6,12 +6,14 @@
 
 mod api;
 mod code;
+mod command;
 mod data;
 mod facts;
 mod generics;
 mod guards;
 mod info;
 mod node;
+mod notation;
 mod order;
 mod parameters;
 mod plans;

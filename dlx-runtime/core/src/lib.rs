@@ -96,10 +96,13 @@ pub mod __private {
         constant, copy, domain, each_fact, find, from_text, intern, same, text, value,
     };
     pub use crate::bridge::{
+        BadParameter, HashedParameter, OpaqueParameter, ParameterType, ParsedParameter,
+    };
+    pub use crate::bridge::{
         ColumnInfo, Compiled, HasCode, Info, Itself, Parameter, ParameterInfo, RelationInfo,
         WithState,
     };
-    pub use crate::bridge::{Counts, Domain, Input, InputTree, OutputTree};
+    pub use crate::bridge::{Counts, Domain, Input, InputTree, Noted, OutputTree, Text};
     #[cfg(feature = "cluster")]
     pub use crate::cluster::probe::{Codecs, WithDealer, WithSerde, Without, probe};
     pub use crate::engine::{

@@ -31,6 +31,8 @@ fn utf16_is_read_in_either_order_with_or_without_its_mark() {
 fn a_code_page_is_read_where_the_choice_makes_no_difference() {
     let content = b"Zo\xeb\nGr\xf6\xdfe\ncaf\xe9 \x805\n\x93so\x94\n";
     assert_eq!(words("w.csv", content).unwrap(), ["Zoë", "Größe", "café €5", "“so”"]);
+    let signs = words("w.csv", b"O\x92Brien\x92s\r\nl\x92eau\r\nUlm\x96Hof \x97 Acme\x99\r\n");
+    assert_eq!(signs.unwrap(), ["O’Brien’s", "l’eau", "Ulm–Hof — Acme™"]);
 }
 
 #[test]
@@ -40,6 +42,13 @@ fn otherwise_the_code_page_must_be_named() {
         ("windows-1250", b"a\nDvo\xf8\xe1k\n", "Dvořák"),
         ("windows-1251", b"a\n\xe4\xee\n", "до"),
         ("windows-1254", b"a\nk\xfdr\n", "kır"),
+        ("macintosh", b"a\rK\x9aln,M\x87laga\r", "Köln,Málaga"),
+        ("macintosh", b"a\rPar\x92s\r", "París"),
+        ("macintosh", b"a\nGarc\x92a\n", "García"),
+        ("macintosh", b"a\nEspa\x96a\n", "España"),
+        ("cp850", b"a\r\nK\x94ln,Jos\x82\r\n", "Köln,José"),
+        ("cp850", b"a\r\nBogot\xa0\r\n", "Bogotá"),
+        ("cp437", b"a\r\ncitt\x85\r\n", "città"),
         ("shift_jis", b"a\n\x93\x8c\x8b\x9e\n", "東京"),
     ] {
         assert_fails(words("w.facts", content), &[":2:", "code page", "--encoding"]);
@@ -47,6 +56,18 @@ fn otherwise_the_code_page_must_be_named() {
     }
     assert_eq!(words_in("windows-1251", "\u{feff}é\n".as_bytes()).unwrap(), ["é"]);
     assert_fails(words_in("klingon", b""), &["`klingon` is no known encoding"]);
+}
+
+#[test]
+fn valid_utf8_is_read_as_that_unless_its_own_encoding_is_named() {
+    for label in ["windows-1252", "cp850", "shift_jis", "utf-16le"] {
+        assert_eq!(words_in(label, "España\n".as_bytes()).unwrap(), ["España"], "{label}");
+    }
+    let own = FileReader::new().for_input("w", FileReader::new().encoding("windows-1252"));
+    let forced = read_with("w.facts", "España\n", |path| own.rows::<(String,)>(path, &[]));
+    assert_eq!(forced.unwrap(), ["EspaÃ±a"]);
+    assert_eq!(words_in("windows-1252", b"Spa\xdf\x93\ncaf\xe9\n").unwrap(), ["Spaß“", "café"]);
+    assert_fails(words_in("windows-1252", b"caf\xe9\nEspa\xc3\xb1a\n"), &[":2:", "mixes"]);
 }
 
 #[test]

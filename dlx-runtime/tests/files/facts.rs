@@ -1,9 +1,10 @@
 //! Soufflé's format, and finding the files.
 
 use std::fs;
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 
 use dlx_runtime::{FileReader, dlx};
+use flate2::{Compression, write::GzEncoder};
 
 use crate::{Roads, assert_fails, dir_with, gzip, pairs, read_with, road, roads, words};
 
@@ -89,6 +90,52 @@ fn gzip_is_known_by_its_content() {
         roads("road.facts.gz", &joined[..joined.len() - 5]),
         &["road.facts.gz: cannot read"],
     );
+}
+
+#[test]
+fn gzip_may_be_padded_and_other_compression_is_named() {
+    let (member, zeros) = (gzip("a\tb\t1\n"), vec![0; 10_000]);
+    let padded = [&member[..], &zeros, &member, &zeros[..3]].concat();
+    assert_eq!(roads("road.facts.gz", padded), Ok(vec![road("a", "b", 1); 2]));
+    assert_eq!(roads("road.facts.gz", gzip("")), Ok(vec![]));
+    assert_fails(roads("road.facts.gz", ""), &["cut short"]);
+    assert_fails(roads("road.facts.gz", [&member[..], b"a\tb\t2\n"].concat()), &["cannot read"]);
+    assert_fails(roads("road.facts.gz", gzip(&member)), &["gzipped twice"]);
+    for (start, format) in [
+        (&b"\xfd7zXZ\0\0\x04"[..], "xz"),
+        (b"\x28\xb5\x2f\xfd\x04\0", "zstd"),
+        (b"BZh91AY&SY\xc1\xc0\x80\xe2\0", "bzip2"),
+    ] {
+        assert_fails(words("w.facts", start), &["compressed with", format]);
+    }
+    assert_eq!(words("w.facts", "BZh91AY&SY\n").unwrap(), ["BZh91AY&SY"]);
+    assert_fails(roads("road.facts.xz", ""), &["`road.facts.xz` is there"]);
+}
+
+#[test]
+fn a_small_gzip_that_repeats_its_rows_does_not_fill_the_memory() {
+    let [a, b, c] = ["a", "b", "c"].map(|letter| letter.repeat(2_000));
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+    encoder.write_all(format!("{a}\n{b}\n").repeat(250).as_bytes()).unwrap();
+    let content = [encoder.finish().unwrap().repeat(12), gzip(&c)].concat();
+    let mut rows = words("w.facts.gz", content).unwrap();
+    assert!(rows.len() < 2_000, "{} of 6,001 rows are held", rows.len());
+    rows.sort();
+    rows.dedup();
+    assert!(rows == [a, b, c]);
+}
+
+#[test]
+fn line_ends_may_be_mixed_and_may_straddle_what_is_read_at_once() {
+    for name in ["w.facts", "w.csv", "w.tsv"] {
+        assert_eq!(words(name, "x\ny\ra\r").unwrap(), ["x", "y", "a"]);
+    }
+    for end in ["\r", "\r\n", "\r\r\n"] {
+        for length in (1 << 16) - 4..=1 << 16 {
+            let content = format!("{}\tb\t1{end}a\tb\t2{end}x{end}", "a".repeat(length - 4));
+            assert_fails(roads("road.facts", content), &[":3:", "found 1"]);
+        }
+    }
 }
 
 #[test]

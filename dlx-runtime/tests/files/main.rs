@@ -2,9 +2,13 @@
 
 #![cfg(feature = "files")]
 
+mod columns;
+mod doubts;
 mod encodings;
 mod facts;
 mod random;
+mod random_tables;
+mod release;
 mod saving;
 mod tables;
 

@@ -7,13 +7,17 @@ use dlx_runtime::{FileReader, FileWriter, dlx};
 
 use crate::gzip;
 
-struct Random(u64);
+pub struct Random(pub u64);
 
 impl Random {
-    fn below(&mut self, bound: usize) -> usize {
+    pub fn below(&mut self, bound: usize) -> usize {
         self.0 =
             self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) as usize % bound
+    }
+
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())]
     }
 
     /// Up to `most` of the pieces that mean something to a reader.
@@ -44,7 +48,7 @@ fn random_bytes_give_rows_or_an_error_with_its_file() {
         }
         let path = dir.path().join(["e.facts", "e.csv", "e.tsv"][random.below(3)]);
         fs::write(&path, bytes).unwrap();
-        let reader = FileReader::new();
+        let reader = FileReader::new().on_warning(Err);
         for result in [
             reader.rows::<()>(&path, &[]).map(drop),
             reader.rows::<(String,)>(&path, &["from"]).map(drop),
@@ -86,37 +90,38 @@ fn what_is_saved_loads_back_the_same() {
         }
         let solved = program.run();
         let check = || {
-            let loaded =
-                Echo::load(dir.path()).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+            let loaded = FileReader::new().on_warning(|_| Ok(())).load::<Echo>(dir.path());
+            let loaded = loaded.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
             assert_eq!(loaded.one, solved.one.to_sorted_vec(), "seed {seed}");
             assert_eq!(loaded.two, solved.two.to_sorted_vec(), "seed {seed}");
             assert_eq!(loaded.unnamed, solved.unnamed.to_sorted_vec(), "seed {seed}");
         };
-        if solved.save(dir.path()).is_ok() {
-            saved_plain += 1;
-            check();
-        }
+        solved.save(dir.path()).unwrap();
+        check();
+        let is_plain =
+            |name| !fs::read(dir.path().join(name)).unwrap().starts_with(b"\xef\xbb\xbf");
+        saved_plain += usize::from(["one.csv", "two.csv", "unnamed.csv"].into_iter().all(is_plain));
         FileWriter::new().spreadsheet().save::<Echo>(&solved, dir.path()).unwrap();
         check();
     }
-    assert!(saved_plain > 200, "only {saved_plain} were saved");
+    assert!(saved_plain > 200, "only {saved_plain} were saved as plain");
 }
 
 #[test]
-fn what_the_csv_crate_writes_is_read_the_same() {
-    let dir = tempfile::tempdir().unwrap();
-    let path = dir.path().join("e.csv");
-    for seed in 0..500 {
-        let mut random = Random(seed);
-        // The letters keep a field clear of trimming and of the guard against formulas.
-        let mut field = || format!("x{}y", random.text(4));
-        let rows: BTreeSet<(String, String)> = (0..4).map(|_| (field(), field())).collect();
-        let mut writer =
-            csv::WriterBuilder::new().delimiter(b"\t,;"[random.below(3)]).from_path(&path).unwrap();
-        writer.write_record(["To", "From"]).unwrap();
-        rows.iter().for_each(|(from, to)| writer.write_record([to, from]).unwrap());
-        writer.flush().unwrap();
-        let read = FileReader::new().rows::<(String, String)>(&path, &["from", "to"]);
-        assert_eq!(read.unwrap(), Vec::from_iter(rows), "seed {seed}");
+fn text_and_integers_are_saved_in_the_order_of_their_types() {
+    dlx! {
+        struct Mixed;
+        input output row(String, i128, bool, char, String);
     }
+    let mut random = Random(1);
+    let mut row = |_| {
+        let prefix = random.pick(&["", "http://example.org/a/long/shared/prefix/"]);
+        let number = random.pick(&[i128::MIN, -100, -99, -10, -9, -1, 0, 9, 10, i128::MAX]);
+        let (flag, letter) = (random.below(2) == 0, random.pick(&['a', 'é', '\u{1}']));
+        (format!("{prefix}{}", random.text(1)), number, flag, letter, random.text(3))
+    };
+    let rows: Vec<_> = (0..5_000).map(&mut row).collect();
+    let (dir, sorted) = (tempfile::tempdir().unwrap(), BTreeSet::from_iter(rows.clone()));
+    Mixed { row: rows }.run().save(dir.path()).unwrap();
+    assert!(Mixed::load(dir.path()).unwrap().row.iter().eq(&sorted));
 }

@@ -92,26 +92,35 @@ fn undefined_rows_have_a_file_of_their_own() {
 }
 
 #[test]
+fn a_relation_that_the_plain_form_cannot_hold_is_saved_as_a_table() {
+    let dir = tempfile::tempdir().unwrap();
+    for word in ["a\tb", "a\nb", "a\r", "", " ", "\u{feff}a", "Word", "column1", "sep=,"] {
+        save_words(&["~", word], dir.path()).unwrap();
+        assert!(text(dir.path(), "copy.csv").starts_with("\u{feff}word\r\n"), "{word:?}");
+        let reader = FileReader::new().on_warning(Err);
+        let mut rows = reader.rows::<(String,)>(dir.path().join("copy.csv"), &["word"]).unwrap();
+        rows.retain(|row| row != "~");
+        assert_eq!(rows, [word]);
+    }
+}
+
+#[test]
 fn a_refused_save_changes_nothing() {
     let dir = dir_with("any.csv", "earlier");
     fs::write(dir.path().join("copy.csv"), "also earlier").unwrap();
-    for (word, cause) in [
-        ("a\tb", "`a\\tb` in column 1 (`word`): it holds a tab"),
-        ("a\nb", "a line break"),
-        ("a\r", "a line break"),
-        ("a\0", "NUL"),
-        ("", "blank"),
-        (" ", "blank"),
-        ("\u{feff}a", "byte-order mark"),
-        ("Word", "header"),
-    ] {
-        assert_fails(save_words(&["fine", word], dir.path()), &["copy.csv: cannot save", cause]);
-        assert_eq!(
-            [text(dir.path(), "any.csv"), text(dir.path(), "copy.csv")],
-            ["earlier", "also earlier"]
-        );
-        assert_eq!(fs::read_dir(dir.path()).unwrap().count(), 2);
-    }
+    let cause = "copy.csv: cannot save `a\\0` in column 1 (`word`): it holds a NUL";
+    assert_fails(save_words(&["fine", "a\0"], dir.path()), &[cause]);
+    let texts = [text(dir.path(), "any.csv"), text(dir.path(), "copy.csv")];
+    assert_eq!(texts, ["earlier", "also earlier"]);
+    assert_eq!(fs::read_dir(dir.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn a_long_gzipped_output_loads_back() {
+    let dir = tempfile::tempdir().unwrap();
+    let road: Vec<_> = (0..30).map(|km| road(&"a".repeat(50_000), "b", km)).collect();
+    FileWriter::new().gzip().save::<Roads>(&Roads { road: road.clone() }.run(), &dir).unwrap();
+    assert!(read_copy(&dir.path().join("copy.csv.gz")) == road);
 }
 
 #[test]

@@ -249,7 +249,6 @@ pub fn a_bad_command_line_is_explained() {
     site.write("blank", [" "]);
     let refusal = |command: &mut Command| site.start(command).fails();
     assert!(refusal(&mut site.node("walk", 1)).contains("there is no node 1"));
-    assert!(refusal(site.node("walk", 0).args(["-j", "2"])).contains("one process for each core"));
     assert!(refusal(site.node("walk", 0).args(["--secret-file", "blank"])).contains("is empty"));
     assert!(refusal(site.node("walk", 0).args(["--secret-file", "absent"])).contains("absent"));
     assert!(refusal(&mut site.node("no_serde", 0)).contains("serde"));

@@ -66,13 +66,13 @@ fn parsed_by(site: &Site, processes: Vec<Process>) -> Vec<u32> {
 }
 
 /// Starts each node on the directory `in-N`.
-fn start_apart(site: &Site, program: &str) -> Vec<Process> {
+pub fn start_apart(site: &Site, program: &str) -> Vec<Process> {
     site.start_all(program, |node, command| {
         command.args(["-F", &format!("in-{node}")]);
     })
 }
 
-fn write_for(site: &Site, node: usize, name: &str, content: impl AsRef<[u8]>) {
+pub fn write_for(site: &Site, node: usize, name: &str, content: impl AsRef<[u8]>) {
     let dir = site.path(&format!("in-{node}"));
     fs::create_dir_all(&dir).unwrap();
     fs::write(dir.join(name), content).unwrap();
@@ -191,8 +191,9 @@ pub fn the_same_bytes_in_another_format_are_another_file() {
         write_for(&site, node, name, &content);
         write_for(&site, node, "extra.facts", "");
     }
-    let parsed = parsed_by(&site, start_apart(&site, "notes"));
-    assert!(parsed.iter().all(|&count| count >= ROWS), "{parsed:?}");
+    for mut process in start_apart(&site, "notes") {
+        assert!(process.fails().contains("rows of `note` that node"));
+    }
 }
 
 pub fn rows_that_cannot_be_sent_are_read_at_home() {

@@ -9,6 +9,8 @@ mod harness;
 mod loading;
 mod programs;
 mod relay;
+mod saving;
+mod trust;
 mod wire;
 
 use std::process::ExitCode;
@@ -44,6 +46,15 @@ fn main() -> ExitCode {
         Ok("lossy") => dlx_runtime::main::<programs::Lossy>(),
         Ok("generic") => dlx_runtime::main::<programs::Generic<u32>>(),
         Ok("no_serde") => dlx_runtime::main::<programs::NoSerde>(),
+        Ok("addressed") => dlx_runtime::main::<programs::Addressed>(),
+        Ok("sends_interned") => dlx_runtime::main::<programs::SendsInterned>(),
+        Ok("sends_unsent") => dlx_runtime::main::<programs::SendsUnsent>(),
+        Ok("sends_untagged") => dlx_runtime::main::<programs::SendsUntagged>(),
+        Ok("sends_sparse") => dlx_runtime::main::<programs::SendsSparse>(),
+        Ok("spaced") => dlx_runtime::main::<programs::spaced::City>(),
+        Ok("unspaced") => dlx_runtime::main::<programs::unspaced::City>(),
+        Ok("heavy") => dlx_runtime::main::<programs::Heavy>(),
+        Ok("echo") => dlx_runtime::main::<programs::Echo>(),
         Ok(other) => panic!("there is no program {other}"),
         Err(_) => libtest_mimic::run(&Arguments::from_args(), tests()).exit_code(),
     }
@@ -79,12 +90,23 @@ fn tests() -> Vec<Trial> {
         failures::a_busy_peer_is_not_taken_for_a_frozen_one,
         failures::strays_neither_stop_nor_join_a_run,
         failures::a_bad_command_line_is_explained,
+        trust::a_column_that_hashes_differently_is_named,
+        trust::a_column_that_serde_changes_or_cannot_read_is_explained,
+        trust::a_row_that_its_home_lacks_is_an_error,
+        trust::inputs_may_differ_in_all_but_each_nodes_own_rows,
+        trust::programs_that_differ_in_a_literal_are_refused,
+        trust::parameters_must_be_the_same_on_every_node,
+        trust::a_wrong_parameter_is_explained,
+        saving::the_shares_of_an_earlier_run_are_removed,
+        saving::shares_in_the_spreadsheet_form_load_end_to_end,
+        saving::a_node_may_listen_on_another_address_than_the_listed_one,
         wire::no_text_of_a_column_is_on_the_wire,
         wire::a_changed_byte_ends_the_run,
     ];
     if cfg!(unix) {
         tests.extend(trials![
             loading::a_pipe_is_read_once,
+            saving::an_interrupt_while_saving_leaves_no_temporary_file,
             failures::a_frozen_peer_is_named,
             failures::two_nodes_work_on_while_the_third_is_paused,
         ]);

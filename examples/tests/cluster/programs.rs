@@ -159,3 +159,104 @@ dlx! {
 
     copy(n) :- extra(n);
 }
+
+/// A number that hashes as an address would: differently in each process.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Interned(u32);
+
+impl std::hash::Hash for Interned {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (self.0, std::process::id()).hash(state);
+    }
+}
+
+impl FromStr for Interned {
+    type Err = std::num::ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().map(Self)
+    }
+}
+
+dlx! {
+    /// Loads values that hash differently in each process.
+    pub struct Addressed;
+
+    input moves(from: u32, to: Interned);
+    output reached(u32);
+
+    reached(y.0) :- moves(_, y);
+}
+
+/// Programs in which values of a type are made on one node and joined on another.
+macro_rules! sending {
+    ($($name:ident: $ty:ty = $make:expr;)*) => {$(
+        dlx! {
+            pub struct $name;
+
+            input moves(u32, u32);
+            growing left(u32, $ty);
+            growing right($ty, u32);
+            output met(u32, u32);
+
+            left(x, ($make)(y)) :- moves(x, y);
+            right(($make)(x), y) :- moves(x, y);
+            met(x, z) :- left(x, v), right(v, z);
+        }
+    )*};
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Untagged {
+    Number(u32),
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Sparse(u32, #[serde(skip_serializing_if = "Option::is_none", default)] Option<u8>);
+
+sending! {
+    SendsInterned: Interned = Interned;
+    SendsUnsent: Unsent = |number| Unsent(number + 1);
+    SendsUntagged: Untagged = Untagged::Number;
+    SendsSparse: Sparse = |number| Sparse(number, None);
+}
+
+/// Two programs of one name that differ in a space.
+macro_rules! cities {
+    ($($module:ident $city:literal)*) => {$(
+        pub mod $module {
+            dlx_runtime::dlx! {
+                pub struct City;
+                input moves(String, String);
+                output near(String);
+                near(x) :- moves(x, $city);
+            }
+        }
+    )*};
+}
+
+cities!(spaced "New York" unspaced "NewYork");
+
+dlx! {
+    /// Has parameters.
+    pub struct Heavy;
+
+    /// The least weight that counts.
+    param least: f64;
+    param label: String;
+    input moves(u32, u32);
+    output heavy(u32, String);
+
+    heavy(x, label.clone()) :- moves(x, y), if f64::from(y) >= least;
+}
+
+dlx! {
+    /// Has two outputs, so that a test can hold up the second.
+    pub struct Echo;
+
+    input output word(name: String);
+    output late(String);
+
+    late(x) :- word(x);
+}

@@ -34,6 +34,50 @@ fn it_reads_and_writes_the_current_directory_or_those_given() {
 }
 
 #[test]
+fn it_takes_the_long_options_of_a_compiled_souffle_program() {
+    let (dir, elsewhere) = (triangle(), dir_of(&[]));
+    stdout(
+        HOPS,
+        &elsewhere,
+        &["--facts", dir.path().to_str().unwrap(), "--output=out", "--jobs=2"],
+    );
+    assert_eq!(text(&elsewhere, "out/hops.csv"), ANSWER);
+}
+
+#[test]
+fn a_doubtful_file_gets_a_warning_until_the_options_settle_it() {
+    let dir = dir_of(&[("edge.csv", "Source,Target\na,b\nb,c\na,c\n"), ("start.csv", "a\n")]);
+    let warning = String::from_utf8(run(HOPS, &dir, &[]).stderr).unwrap();
+    assert!(warning.starts_with("warning: ") && warning.contains("edge.csv:1:"), "{warning}");
+    assert_fails(HOPS, &dir, &["--strict"], "looks like a header");
+    assert_fails(HOPS, &dir, &["--header", "edges"], "`edges`, which is no input");
+    assert_fails(HOPS, &dir, &["--separator", "edge=tab"], "by tabs here, not by commas");
+    for options in [
+        &["--header", "edge"][..],
+        &["--header", "--no-header", "start"],
+        &["--no-header", "--separator", ","],
+    ] {
+        fs::remove_file(dir.path().join("hops.csv")).unwrap();
+        stdout(HOPS, &dir, &[options, &["--strict"]].concat());
+        assert_eq!(text(&dir, "hops.csv"), ANSWER);
+    }
+    for wrong in [["--header", "--no-header"], ["--separator", "ab"], ["--param", "limit=1"]] {
+        assert_eq!(run(HOPS, &dir, &wrong).status.code(), Some(2), "{wrong:?}");
+    }
+}
+
+#[test]
+fn inputs_may_have_different_encodings() {
+    let dir = dir_of(&[("start.facts", "España\n")]);
+    for (edge, encoding) in [(b"Espa\xf1a\tb\n", "windows-1252"), (b"Espa\xa4a\tb\n", "edge=cp850")]
+    {
+        fs::write(dir.path().join("edge.facts"), edge).unwrap();
+        stdout(HOPS, &dir, &["--encoding", encoding]);
+        assert_eq!(text(&dir, "hops.csv"), "España\t0\nb\t1\n");
+    }
+}
+
+#[test]
 fn a_dash_is_standard_output() {
     let dir = triangle();
     let printed = stdout(HOPS, &dir, &["-D", "-"]);
@@ -65,6 +109,8 @@ fn help_and_the_plan_come_from_the_program() {
         assert!(help.contains(part), "{help}");
     }
     assert!(stdout(HOPS, &dir, &["--plan"]).contains("edge(x, y)"));
+    let graph = stdout(HOPS, &dir, &["--graph"]);
+    assert!(graph.starts_with("digraph") && graph.contains("start"), "{graph}");
 }
 
 #[test]
@@ -117,6 +163,41 @@ fn an_output_never_replaces_an_input() {
     let dir = triangle();
     std::os::unix::fs::symlink("start.csv", dir.path().join("hops.csv")).unwrap();
     assert_fails(HOPS, &dir, &[], "would replace this input");
+}
+
+/// The rules of `cycle` never end, so the fault is found before them or not at all.
+#[cfg(unix)]
+#[test]
+fn outputs_that_cannot_be_written_are_found_before_the_run() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+
+    let dir = cycle();
+    fs::create_dir_all(dir.path().join("taken/hops.csv")).unwrap();
+    assert_fails(
+        HOPS,
+        &dir,
+        &["-D", "taken", "--row-limit", "9"],
+        "cannot write the outputs there",
+    );
+
+    let program = dir.path().join("hops");
+    std::process::Command::new("cp").arg(HOPS).arg(&program).status().unwrap();
+    let set_mode = |mode| fs::set_permissions(&dir, fs::Permissions::from_mode(mode)).unwrap();
+    set_mode(0o555);
+    let outputs = [".", "new/out"].map(|out| {
+        let mut command = std::process::Command::new(&program);
+        // Root may write anywhere.
+        if dir.path().metadata().unwrap().uid() == 0 {
+            command.uid(65534);
+        }
+        command.current_dir(&dir).args(["-D", out, "--row-limit", "9"]).output().unwrap()
+    });
+    set_mode(0o755);
+    for output in outputs {
+        let error = String::from_utf8_lossy(&output.stderr);
+        assert!(error.contains("cannot write the outputs there"), "{error}");
+    }
 }
 
 /// A limit of no bytes on the size of files stands for a full disk.

@@ -2,6 +2,8 @@
 
 mod columns;
 mod domains;
+mod noted;
+mod parameters;
 mod program;
 mod relation;
 mod row_set;
@@ -11,6 +13,8 @@ pub mod typing;
 
 pub use columns::*;
 pub use domains::*;
+pub use noted::*;
+pub use parameters::*;
 pub use program::*;
 pub use relation::*;
 pub use state::*;

@@ -170,6 +170,12 @@ pub trait Compiled {
     fn from_parts(inputs: Self::Inputs, parameters: Self::Parameters) -> Self::Program;
     /// Takes the struct apart.
     fn into_parts(program: Self::Program) -> (Self::Inputs, Self::Parameters);
+    /// The parameters, from a text for each.
+    fn parse_parameters(texts: &[&str]) -> Result<Self::Parameters, super::BadParameter>;
+    /// The stable hash of each parameter whose type has one.
+    fn hash_parameters(_: &Self::Parameters) -> Vec<Option<u64>> {
+        Vec::new()
+    }
     /// Makes the output.
     fn from_outputs(outputs: Self::Outputs) -> Self::Output;
     /// Takes the output apart.

@@ -8,19 +8,19 @@ use std::time::Duration;
 
 use clap::{Arg, ArgMatches, value_parser};
 
-use super::job::Job;
+use super::job::{Job, Staged};
 use super::options::{option, seconds};
 use super::{Command, Failure};
 use crate::bridge::Compiled;
 use crate::cluster::probe::Codecs;
 use crate::cluster::{
-    CONNECT_TIMEOUT, Cluster, ClusterError, LEAST_PEER_TIMEOUT, Loader, PEER_TIMEOUT,
+    CONNECT_TIMEOUT, Cluster, ClusterError, LEAST_PEER_TIMEOUT, Loader, PEER_TIMEOUT, Peers, Steps,
 };
 
 const SECRET_VARIABLE: &str = "DLX_SECRET";
 const LONGEST_SECRET: u64 = 4096;
 
-pub(super) fn arguments() -> [Arg; 5] {
+pub(super) fn arguments() -> [Arg; 6] {
     let detail = |name, value| option(name, value).requires("cluster");
     let (connect, peer) = (CONNECT_TIMEOUT.as_secs(), PEER_TIMEOUT.as_secs());
     [
@@ -31,6 +31,8 @@ pub(super) fn arguments() -> [Arg; 5] {
         detail("node", "I")
             .value_parser(value_parser!(usize))
             .help("This process's place in the list, from 0"),
+        detail("listen", "HOST[:PORT]")
+            .help("Listen here, such as on 0.0.0.0, and not on this process's address in the list"),
         detail("secret-file", "FILE").value_parser(value_parser!(PathBuf)).help(format!(
             "Read the shared secret from FILE instead of ${SECRET_VARIABLE}. One is needed off loopback"
         )),
@@ -62,7 +64,10 @@ pub(super) fn cluster(matches: &ArgMatches) -> Result<Option<Cluster>, Failure> 
         .secret(secret.trim_ascii())
         .connect_timeout(timeout("connect-timeout", CONNECT_TIMEOUT))
         .peer_timeout(timeout("peer-timeout", PEER_TIMEOUT));
-    Ok(Some(cluster))
+    Ok(Some(match matches.get_one::<String>("listen") {
+        Some(address) => cluster.listen(address),
+        None => cluster,
+    }))
 }
 
 fn read_secret(path: &Path) -> Result<Vec<u8>, String> {
@@ -80,21 +85,35 @@ fn read_secret(path: &Path) -> Result<Vec<u8>, String> {
 }
 
 /// Runs this node's share. Its files appear only once every node has written its own.
-pub(super) fn solve<P: Command>(cluster: &Cluster, job: &Job) -> Result<(), Failure> {
-    if job.threads > 1 {
-        return Err("`-j` does not go with `--cluster`: start one process for each core".into());
-    }
+pub(super) fn solve<P: Command>(
+    cluster: &Cluster,
+    job: &Job,
+    parameters: P::Parameters,
+    texts: &[&str],
+) -> Result<(), Failure> {
     let Codecs { messages, dealer } = P::Code::codec().ok_or(
         "`--cluster` needs serde's `Serialize` and `Deserialize` for every column of the \
          program; a generic program must have them in its bounds",
     )?;
-    let load = |loader: &Loader<'_>| job.load(|reader, dir| loader.files::<P>(reader, dir, dealer));
-    let stage = |output: &P::Answer, shared: bool| {
-        let (node, nodes) = if shared { (cluster.node, cluster.addresses.len()) } else { (0, 1) };
-        job.stage::<P>(output, node, nodes)
+    let load = |loader: &Loader<'_>| {
+        loader.compare_parameters::<P>(&parameters, texts)?;
+        let inputs = job.load(|reader, dir| loader.files(P::INFO, reader, dir, dealer))?;
+        Ok(P::from_parts(inputs, parameters))
+    };
+    let stage = |output: &P::Answer, peers: &Peers<'_>| {
+        let dir = job.output_dir.as_deref();
+        let is_shared = peers.any_share_a_directory(dir)?;
+        let (node, nodes) =
+            if is_shared { (cluster.node, cluster.addresses.len()) } else { (0, 1) };
+        let writer = job.writer.clone().share(node, nodes);
+        let mut staged = job.stage::<P>(output, writer, &|own| peers.any(own))?;
+        if let (Staged::Files(files), Some(dir)) = (&mut staged, dir) {
+            job.writer.outdate_shares(P::INFO.outputs, dir, nodes, files)?;
+        }
+        Ok(staged)
     };
     let (share, staged) = cluster
-        .solve(&messages, &job.control, load, job.output_dir.as_deref(), stage)
+        .solve(&messages, &job.control, Steps { load, run_alone: |whole| job.run(whole), stage })
         .map_err(|error| match error {
             ClusterError::Nodes { .. } | ClusterError::Stopped(_) => {
                 format!("{error}; nothing was written").into()

@@ -15,6 +15,14 @@ pub(super) fn relations(info: &Info) -> String {
         ("Outputs, each written to <relation>.csv:", info.outputs),
     ];
     let mut text = Vec::new();
+    if !info.parameters.is_empty() {
+        text.push("Parameters, each given with --param:".to_owned());
+        for parameter in info.parameters {
+            text.push(format!("  {}: {}", parameter.name, parameter.ty));
+            text.extend(lines(parameter.docs).map(|line| format!("      {line}")));
+        }
+        text.push(String::new());
+    }
     for (title, relations) in sections.into_iter().filter(|(_, relations)| !relations.is_empty()) {
         text.push(title.to_owned());
         for relation in relations {

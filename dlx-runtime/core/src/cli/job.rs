@@ -1,27 +1,26 @@
 //! One run of the command: where it reads and writes, and under what limits.
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 
 use super::progress::Progress;
-use super::{Command, Failure, stats};
+use super::{Command, Failure, Misuse, reading, stats};
 use crate::__private::Info;
-use crate::files::{Save, StagedFiles};
-use crate::{Control, FileError, FileReader, FileWriter};
+use crate::files::{InputFile, Save, StagedFiles};
+use crate::{Control, FileError, FileReader, FileWriter, Stopped, batch};
 
 /// What the command line asks for.
 pub(super) struct Job {
     pub control: Control,
-    pub threads: usize,
+    threads: usize,
     #[cfg(feature = "cluster")]
     pub cluster: Option<crate::Cluster>,
     info: &'static Info,
     reader: FileReader,
     fact_dir: PathBuf,
-    writer: FileWriter,
+    pub writer: FileWriter,
     /// None for standard output.
     pub output_dir: Option<PathBuf>,
     stats: bool,
@@ -38,75 +37,67 @@ impl Job {
             );
         }
         let control = control(matches);
-        let job = Self {
+        let threads = matches.get_one("jobs").copied().unwrap_or(1);
+        Ok(Self {
             progress: Progress::start(&control, !matches.get_flag("quiet")),
             control,
-            threads: matches.get_one("jobs").copied().unwrap_or(1),
+            threads,
             #[cfg(feature = "cluster")]
             cluster: super::cluster::cluster(matches)?,
             info,
-            reader: matches
-                .get_one::<String>("encoding")
-                .map_or_else(FileReader::new, |label| FileReader::new().encoding(label)),
+            reader: reading::reader(matches).map_err(|message| Misuse(message.to_owned()))?,
             fact_dir: dir("fact-dir"),
-            writer: writer(matches),
+            writer: writer(matches).threads(threads),
             output_dir,
             stats: matches.get_flag("stats"),
-        };
-        job.check_output_dir()?;
-        Ok(job)
+        })
     }
 
     /// Finds out before a long run that its result could not be saved, or would replace an input.
-    fn check_output_dir(&self) -> Result<(), Failure> {
+    fn check_output_dir(&self) -> Result<(), FileError> {
         let Some(dir) = &self.output_dir else { return Ok(()) };
-        if let Some(file) = dir.ancestors().find(|path| path.exists()).filter(|path| !path.is_dir())
-        {
-            return Err(format!(
-                "{}: cannot write the outputs there: it is not a directory",
-                file.display()
-            )
-            .into());
-        }
         // Loading reports a missing input.
-        let inputs = FileReader::paths(self.info, &self.fact_dir).unwrap_or_default();
-        for output in self.info.outputs {
-            let path = self.writer.path(dir, output.name);
-            if inputs.iter().any(|input| same_file(input, &path)) {
-                let path = path.display();
-                return Err(format!(
-                    "{path}: the output would replace this input; give `-D` another directory"
-                )
-                .into());
-            }
-        }
-        Ok(())
+        let inputs = InputFile::all(&self.reader, self.info, &self.fact_dir).unwrap_or_default();
+        let inputs: Vec<&Path> = inputs.iter().map(InputFile::path).collect();
+        self.writer.check(self.info.outputs, dir, &inputs)
     }
 
     /// Has `load` read the directory of the inputs.
-    pub fn load<P, E>(
+    pub fn load<I, E: From<FileError>>(
         &self,
-        load: impl FnOnce(&FileReader, &Path) -> Result<P, E>,
-    ) -> Result<P, E> {
-        let program = load(&self.reader, &self.fact_dir)?;
+        load: impl FnOnce(&FileReader, &Path) -> Result<I, E>,
+    ) -> Result<I, E> {
+        self.check_output_dir()?;
+        let inputs = load(&self.reader, &self.fact_dir)?;
         self.progress.phase("solving");
-        Ok(program)
+        Ok(inputs)
     }
 
-    /// Does all of the saving that can be undone, for the share of one of `nodes` nodes.
+    /// Runs the whole program in this process.
+    pub fn run<P: Command>(&self, program: P) -> Result<P::Answer, Stopped> {
+        match self.threads {
+            1 => batch::run(program, &self.control),
+            threads => batch::run_parallel(program, threads, &self.control),
+        }
+    }
+
+    /// Does all of the saving that can be undone. [`FileWriter::stage`] explains `any`.
     pub fn stage<P: Command>(
         &self,
         output: &P::Answer,
-        node: usize,
-        nodes: usize,
+        writer: FileWriter,
+        any: &dyn Fn(bool) -> bool,
     ) -> Result<Staged<'_>, FileError> {
         self.progress.phase("writing");
-        let writer = self.writer.clone().share(node, nodes);
         let outputs = P::outputs(output);
-        match &self.output_dir {
-            Some(dir) => writer.stage(self.info.outputs, &outputs, dir).map(Staged::Files),
-            None => Ok(Staged::Print { job: self, writer, outputs: Box::new(outputs) }),
-        }
+        let Some(dir) = &self.output_dir else {
+            // A peer that writes files waits for a word on each.
+            self.info.outputs.iter().for_each(|_| _ = any(false));
+            return Ok(Staged::Print { job: self, writer, outputs: Box::new(outputs) });
+        };
+        #[cfg(unix)]
+        super::interrupt::tidy_up_first();
+        writer.stage(self.info.outputs, &outputs, dir, any).map(Staged::Files)
     }
 
     /// Prints a line if statistics were asked for.
@@ -137,7 +128,7 @@ pub(super) enum Staged<'a> {
 impl Staged<'_> {
     pub fn commit(self) -> Result<(), FileError> {
         match self {
-            Self::Files(files) => files.commit(),
+            Self::Files(mut files) => files.commit(),
             Self::Print { job, writer, outputs } => {
                 job.progress.stop();
                 writer.print(job.info.outputs, &*outputs)
@@ -161,8 +152,4 @@ fn writer(matches: &ArgMatches) -> FileWriter {
     let writer = FileWriter::new();
     let writer = if matches.get_flag("spreadsheet") { writer.spreadsheet() } else { writer };
     if matches.get_flag("gzip") { writer.gzip() } else { writer }
-}
-
-fn same_file(one: &Path, other: &Path) -> bool {
-    matches!((fs::canonicalize(one), fs::canonicalize(other)), (Ok(one), Ok(other)) if one == other)
 }

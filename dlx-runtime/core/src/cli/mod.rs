@@ -3,12 +3,17 @@
 #[cfg(feature = "cluster")]
 mod cluster;
 mod help;
+#[cfg(unix)]
+mod interrupt;
 mod job;
 mod options;
+mod parameters;
 mod progress;
+mod reading;
 mod stats;
 
 use std::error::Error;
+use std::fmt;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
@@ -17,28 +22,33 @@ use clap::ArgMatches;
 use job::Job;
 
 use crate::files::{Load, Save};
-use crate::{AnyParallel, AnyPlaced, AnyProgram, FileError, Hashed, batch};
+use crate::{AnyParallel, AnyPlaced, AnyProgram, FileError, Hashed};
 
 /// What a shell reports for a command whose reader has gone.
 const BROKEN_PIPE: u8 = 141;
 
 type Failure = Box<dyn Error>;
 
+/// A command line that is wrong for this program.
+#[derive(Debug)]
+struct Misuse(String);
+
+impl fmt::Display for Misuse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl Error for Misuse {}
+
 /// What [`main`] asks of a program. It is the same under every feature.
 pub trait Command:
-    AnyParallel
-    + AnyPlaced<Hashed>
-    + AnyProgram<Inputs: Load, Outputs: Save, Parameters: Default>
-    + 'static
+    AnyParallel + AnyPlaced<Hashed> + AnyProgram<Inputs: Load, Outputs: Save> + 'static
 {
 }
 
-impl<
-    P: AnyParallel
-        + AnyPlaced<Hashed>
-        + AnyProgram<Inputs: Load, Outputs: Save, Parameters: Default>
-        + 'static,
-> Command for P
+impl<P: AnyParallel + AnyPlaced<Hashed> + AnyProgram<Inputs: Load, Outputs: Save> + 'static> Command
+    for P
 {
 }
 
@@ -68,6 +78,7 @@ impl<
 pub fn main<P: Command>() -> ExitCode {
     let done = match options::command(P::INFO).try_get_matches() {
         Ok(matches) if matches.get_flag("plan") => print(P::INFO.plan),
+        Ok(matches) if matches.get_flag("graph") => print(P::INFO.graph),
         Ok(matches) => run::<P>(&matches),
         Err(help) if !help.use_stderr() => help.print().map_err(Failure::from),
         Err(usage) => {
@@ -79,24 +90,28 @@ pub fn main<P: Command>() -> ExitCode {
 }
 
 fn run<P: Command>(matches: &ArgMatches) -> Result<(), Failure> {
+    let texts = parameters::texts(P::INFO, matches).map_err(Misuse)?;
+    let parameters = parameters::parse::<P>(&texts).map_err(Misuse)?;
     let job = Job::new(P::INFO, matches)?;
-    let done = solve::<P>(&job);
+    #[cfg(feature = "cluster")]
+    let done = match &job.cluster {
+        Some(cluster) => cluster::solve::<P>(cluster, &job, parameters, &texts),
+        None => solve::<P>(&job, parameters),
+    };
+    #[cfg(not(feature = "cluster"))]
+    let done = solve::<P>(&job, parameters);
     job.finish();
     done
 }
 
-fn solve<P: Command>(job: &Job) -> Result<(), Failure> {
-    #[cfg(feature = "cluster")]
-    if let Some(cluster) = &job.cluster {
-        return cluster::solve::<P>(cluster, job);
-    }
-    let program = job.load(|reader, dir| reader.load::<P>(dir))?;
-    let output = match job.threads {
-        1 => batch::run(program, &job.control),
-        threads => batch::run_parallel(program, threads, &job.control),
-    };
+fn solve<P: Command>(job: &Job, parameters: P::Parameters) -> Result<(), Failure> {
+    let inputs = job.load(|reader, dir| reader.inputs(P::INFO, dir))?;
+    let output = job.run(P::from_parts(inputs, parameters));
     let output = output.map_err(|stopped| format!("{stopped}; nothing was written"))?;
-    Ok(job.stage::<P>(&output, 0, 1)?.commit()?)
+    job.stage::<P>(&output, job.writer.clone(), &|own| own)?.commit()?;
+    // The process is about to end, and freeing millions of strings one by one is slow.
+    std::mem::forget(output);
+    Ok(())
 }
 
 fn print(text: &str) -> Result<(), Failure> {
@@ -110,5 +125,5 @@ fn report(failure: &(dyn Error + 'static)) -> ExitCode {
     }
     // With standard error gone too, the exit code is all that is left.
     let _ = writeln!(io::stderr(), "error: {failure}");
-    ExitCode::FAILURE
+    if failure.is::<Misuse>() { ExitCode::from(2) } else { ExitCode::FAILURE }
 }

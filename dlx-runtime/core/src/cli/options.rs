@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::{Arg, ArgAction, Command, value_parser};
 
-use super::help;
+use super::{help, parameters, reading};
 use crate::__private::Info;
 
 const MOST_THREADS: usize = 1024;
@@ -17,27 +17,28 @@ pub(super) fn command(info: &Info) -> Command {
         .about(help::about(info))
         .after_help(help::relations(info))
         .args(files())
-        .args(running());
+        .arg(parameters::argument(info))
+        .args(running())
+        .args(reading::arguments());
     #[cfg(feature = "cluster")]
     let command = command.args(super::cluster::arguments());
     command
 }
 
-fn files() -> [Arg; 5] {
+fn files() -> [Arg; 4] {
     let dir = |name| option(name, "DIR").value_parser(value_parser!(PathBuf)).default_value(".");
     [
-        dir("fact-dir").short('F').help("Read the inputs from DIR"),
+        dir("fact-dir").short('F').visible_alias("facts").help("Read the inputs from DIR"),
         dir("output-dir")
             .short('D')
+            .visible_alias("output")
             .help("Write the outputs to DIR, or to standard output if it is `-`"),
-        option("encoding", "NAME")
-            .help("The encoding of inputs with no byte-order mark, such as windows-1251"),
         flag("spreadsheet").help("Write a header, commas and quotes instead of bare tabs"),
         flag("gzip").help("Write <relation>.csv.gz"),
     ]
 }
 
-fn running() -> [Arg; 6] {
+fn running() -> [Arg; 7] {
     [
         option("jobs", "N")
             .short('j')
@@ -53,6 +54,7 @@ fn running() -> [Arg; 6] {
         flag("stats").help("Print the rows and the time of each rule to standard error"),
         flag("quiet").short('q').help("Show no progress on the terminal"),
         flag("plan").help("Print how the program will run, and exit"),
+        flag("graph").conflicts_with("plan").help("Print the program for Graphviz, and exit"),
     ]
 }
 
@@ -60,7 +62,7 @@ pub(super) fn option(name: &'static str, value: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value)
 }
 
-fn flag(name: &'static str) -> Arg {
+pub(super) fn flag(name: &'static str) -> Arg {
     Arg::new(name).long(name).action(ArgAction::SetTrue)
 }
 

@@ -33,11 +33,11 @@ pub enum Borrowed {}
 
 impl<M: Serialize + Deserialize<'static>> Decoding<M> for Borrowed {
     fn codec() -> Codec<M> {
-        Codec { encode, decode: decode_lasting }
+        Codec { encode, decode: |bytes, out| decode_lasting(bytes, out, true) }
     }
 }
 
-fn encode<M: Serialize>(message: &M, bytes: &mut Vec<u8>) -> postcard::Result<()> {
+pub(super) fn encode<M: Serialize>(message: &M, bytes: &mut Vec<u8>) -> postcard::Result<()> {
     postcard::to_io(message, bytes).map(drop)
 }
 
@@ -51,11 +51,12 @@ fn decode_owned<M: DeserializeOwned>(bytes: Vec<u8>, out: &mut Vec<M>) -> postca
     Ok(())
 }
 
-fn decode_lasting<M: Deserialize<'static>>(
+pub(super) fn decode_lasting<M: Deserialize<'static>>(
     bytes: Vec<u8>,
     out: &mut Vec<M>,
+    may_lend: bool,
 ) -> postcard::Result<()> {
-    let mut batch = Lasting { bytes, read: 0 };
+    let mut batch = Lasting { bytes, read: 0, may_lend };
     while batch.read < batch.bytes.len() {
         let mut reader = postcard::Deserializer::from_flavor(batch);
         out.push(M::deserialize(&mut reader)?);

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::address::{self, Endpoint};
+use super::address::{self, AddressBook, Endpoint, Resolver};
 use super::connect::connect;
 use super::error::{ClusterError, Halt};
 use super::fault::{Failure, Fault};
@@ -27,6 +27,7 @@ pub(crate) const LEAST_PEER_TIMEOUT: Duration = Duration::from_secs(1);
 pub struct Cluster {
     pub(crate) addresses: Vec<String>,
     pub(crate) node: usize,
+    listen: Option<String>,
     secret: Vec<u8>,
     connect_timeout: Duration,
     peer_timeout: Duration,
@@ -45,7 +46,21 @@ impl Cluster {
         let addresses: Vec<_> = addresses.into_iter().map(|address| address.to_string()).collect();
         address::check_list(&addresses, node)?;
         let (connect_timeout, peer_timeout) = (CONNECT_TIMEOUT, PEER_TIMEOUT);
-        Ok(Self { addresses, node, secret: Vec::new(), connect_timeout, peer_timeout })
+        Ok(Self {
+            addresses,
+            node,
+            listen: None,
+            secret: Vec::new(),
+            connect_timeout,
+            peer_timeout,
+        })
+    }
+
+    /// Listens on this `HOST` or `HOST:PORT`, such as `0.0.0.0`, and not on the node's address in
+    /// the list. The others still call that one.
+    pub fn listen(self, address: impl ToString) -> Self {
+        let listen = Some(address::with_port(&address.to_string(), &self.addresses[self.node]));
+        Self { listen, ..self }
     }
 
     /// The secret that all nodes share. It keys their connections and is never sent. It is needed
@@ -54,7 +69,8 @@ impl Cluster {
         Self { secret: secret.as_ref().to_vec(), ..self }
     }
 
-    /// How long to wait for all the other nodes to come up. The default is 30 seconds.
+    /// How long to wait for all the other nodes to come up, and for their names to resolve. The
+    /// default is 30 seconds.
     pub fn connect_timeout(self, timeout: Duration) -> Self {
         Self { connect_timeout: timeout, ..self }
     }
@@ -65,8 +81,14 @@ impl Cluster {
         Self { peer_timeout: timeout.max(LEAST_PEER_TIMEOUT), ..self }
     }
 
-    pub(super) fn listen(&self) -> Result<Endpoint, ClusterError> {
-        Endpoint::open(&self.addresses, self.node, &self.secret)
+    pub(super) fn open(
+        &self,
+        resolver: Resolver,
+        control: &Control,
+    ) -> Result<Endpoint, ClusterError> {
+        let (list, has_secret) = (self.addresses.clone(), !self.secret.is_empty());
+        let own = self.listen.as_ref().unwrap_or(&self.addresses[self.node]);
+        AddressBook { list, resolver, has_secret }.listen(own, self.connect_timeout, control)
     }
 
     /// Connects to the nodes that run `program`, does `job`, and leaves. However the job ends,
@@ -105,6 +127,7 @@ impl fmt::Debug for Cluster {
         f.debug_struct("Cluster")
             .field("addresses", &self.addresses)
             .field("node", &self.node)
+            .field("listen", &self.listen)
             .field("connect_timeout", &self.connect_timeout)
             .field("peer_timeout", &self.peer_timeout)
             .finish_non_exhaustive()

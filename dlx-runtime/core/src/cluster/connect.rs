@@ -10,7 +10,7 @@ use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::address::Endpoint;
+use super::address::{AddressBook, Endpoint};
 use super::callers::Callers;
 use super::error::Halt;
 use super::fault::{Failure, Fault};
@@ -35,7 +35,7 @@ const SPARE_CALLERS: usize = 64;
 /// What this node knows of one node.
 #[derive(Clone)]
 enum Status {
-    /// Not heard from. Holds the error of the last call to it.
+    /// Not heard from. Holds the error of the last call to it, or why it may not get through.
     Awaited(Option<String>),
     /// Something that may be a stranger called in its name, with this fault.
     Suspected(Fault),
@@ -54,7 +54,7 @@ type Outcomes = Sender<(usize, Outcome)>;
 /// Links `mesh` to every other node, within `timeout`.
 pub(super) fn connect(
     mesh: &mut Mesh,
-    Endpoint { listener, addresses }: Endpoint,
+    endpoint: Endpoint,
     identity: Identity,
     timeout: Duration,
     control: &Control,
@@ -63,8 +63,11 @@ pub(super) fn connect(
     let local = |error: io::Error| Failure::of(node, Fault::Failed(error.to_string()));
     let identity = Arc::new(identity);
     let (outcomes, arrived) = mpsc::channel();
-    for (peer, addresses) in addresses[..node].iter().enumerate() {
-        let dialler = Dialler { peer, addresses: addresses.clone(), timeout };
+    let mut roll = Roll::new(node, mesh.nodes(), timeout);
+    roll.statuses[node + 1..].fill(Status::Awaited(endpoint.loopback_warning(node)));
+    let Endpoint { listener, book } = endpoint;
+    for peer in 0..node {
+        let dialler = Dialler { peer, book: book.clone(), timeout };
         let (identity, outcomes) = (Arc::clone(&identity), outcomes.clone());
         thread::Builder::new().spawn(move || dialler.run(&identity, &outcomes)).map_err(local)?;
     }
@@ -76,7 +79,6 @@ pub(super) fn connect(
         }
     })
     .map_err(local)?;
-    let mut roll = Roll::new(node, mesh.nodes(), timeout);
     while !roll.is_complete() {
         control.check()?;
         if roll.is_hopeless(mesh.check().is_err()) {
@@ -154,18 +156,26 @@ impl Roll {
 /// Calls one peer until it answers, or nobody waits for the outcome.
 struct Dialler {
     peer: usize,
-    addresses: Vec<SocketAddr>,
+    book: AddressBook,
     timeout: Duration,
 }
 
 impl Dialler {
     fn run(&self, identity: &Identity, outcomes: &Outcomes) {
         let started = Instant::now();
-        for address in self.addresses.iter().cycle() {
-            let outcome = match self.call(address, identity) {
-                Ok(outcome) => outcome,
-                Err(Refusal::Differs { fault, .. }) => Outcome::Status(Status::Refused(fault)),
-                Err(Refusal::Broken(error)) => Outcome::Status(Status::Awaited(describe(&error))),
+        let (mut found, mut looked_up) = (self.book.find(self.peer), started);
+        for attempt in 0.. {
+            if looked_up.elapsed() >= MOST_REDIAL {
+                (found, looked_up) = (self.book.find(self.peer), Instant::now());
+            }
+            let called = found.as_ref().map(|all| self.call(&all[attempt % all.len()], identity));
+            let outcome = match called {
+                Ok(Ok(outcome)) => outcome,
+                Ok(Err(Refusal::Differs { fault, .. })) => Outcome::Status(Status::Refused(fault)),
+                Ok(Err(Refusal::Broken(error))) => {
+                    Outcome::Status(Status::Awaited(describe(&error)))
+                }
+                Err(cause) => Outcome::Status(Status::Awaited(Some(cause.clone()))),
             };
             let again = matches!(outcome, Outcome::Status(Status::Awaited(_)));
             if outcomes.send((self.peer, outcome)).is_err() || !again {

@@ -5,55 +5,63 @@
 //! is relied on before the nodes have agreed that all went well. If not, each drops what it has and
 //! reads the file whole, so dealing changes neither the rows that are loaded nor any error.
 
-use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
 use std::mem;
 use std::num::Wrapping;
 
+use serde::{Deserialize, Serialize};
 use twox_hash::XxHash64;
 
-use super::codec::Codec;
+use super::codec::{decode_lasting, encode};
 use super::error::Halt;
 use super::load::Loader;
 use super::post::BATCH;
 use crate::AnyColumns;
 use crate::files::{InputFile, ParseRow, Part};
 
+/// Columns whose rows can be parsed and sent.
+pub trait Dealable<N>: ParseRow<N, Values: Serialize + Deserialize<'static>> {}
+
+impl<C: ParseRow<N, Values: Serialize + Deserialize<'static>>, N> Dealable<N> for C {}
+
 /// This node's rows of `file`, or `None` on all nodes if the file could not be dealt.
-pub(super) fn deal<C: ParseRow>(
+pub(super) fn deal<C: Dealable<N>, N>(
     loader: &Loader<'_>,
     file: &InputFile<'_>,
-    codec: &Codec<C::Values>,
+    may_lend: bool,
 ) -> Result<Option<Vec<C::Values>>, Halt> {
-    let (mut turns, mut parcels) = (Turns::new(loader), Parcels::new(loader));
-    let (mut rows, mut hashes, mut encoded) = (Vec::new(), RefCell::default(), Vec::new());
+    let mut turns = Turns::new(loader.mesh.node(), loader.mesh.nodes());
+    let (mut parcels, mut hashes, mut encoded) = (Parcels::new(loader), Vec::new(), Vec::new());
     let mut is_carried = true;
 
-    let is_parsed = file.read_part::<C>(&mut turns, |row| {
-        let hashes = hash_values::<C>(&row, &mut hashes);
+    let read = file.rows::<C, N>(&mut turns, |row| {
+        let hashes = hash_values::<C>(row, &mut hashes);
         let is_own = parcels.address(hashes);
         if parcels.has_addressee() {
             encoded.clear();
-            is_carried &= (codec.encode)(&row, &mut encoded).is_ok();
+            is_carried &= encode(row, &mut encoded).is_ok();
             parcels.add(&encoded, checksum(hashes));
         }
-        if is_own {
-            rows.push(row);
-        }
+        is_own
     });
+    let is_parsed = read.is_ok();
+    let (mut rows, doubts) = read.unwrap_or_default();
     let mut balance = parcels.finish();
 
     for peer in loader.mesh.peers() {
         while let Some(parcel) = loader.mesh.parcel_from(peer, loader.control)? {
             let old = rows.len();
-            is_carried &= (codec.decode)(parcel, &mut rows).is_ok();
+            is_carried &= decode_lasting(parcel, &mut rows, may_lend).is_ok();
             for row in &rows[old..] {
                 balance -= checksum(hash_values::<C>(row, &mut hashes));
             }
         }
     }
-    let is_dealt = all_went_well(loader, is_parsed && is_carried, &turns, balance)?;
-    Ok(is_dealt.then_some(rows))
+    if !all_went_well(loader, is_parsed && is_carried, &turns, balance)? {
+        return Ok(None);
+    }
+    file.report(doubts)?;
+    Ok(Some(rows))
 }
 
 /// `balance` is the checksum of the rows that this node sent, less that of those it received. The
@@ -72,16 +80,16 @@ fn all_went_well(
 }
 
 /// The hashes that place a row, one for each value.
-fn hash_values<'a, C: AnyColumns>(
+pub(super) fn hash_values<'a, C: AnyColumns>(
     row: &C::Values,
-    scratch: &'a mut RefCell<Vec<u64>>,
+    hashes: &'a mut Vec<u64>,
 ) -> &'a [u64] {
-    scratch.get_mut().clear();
+    hashes.clear();
     C::any_hash(row, |hash| {
-        scratch.borrow_mut().push(hash);
+        hashes.push(hash);
         false
     });
-    scratch.get_mut()
+    hashes
 }
 
 /// Starts from one, so that a row counts even if its values hash to zero.
@@ -91,17 +99,17 @@ fn checksum(hashes: &[u64]) -> Wrapping<u64> {
 }
 
 /// Gives the blocks of a file to the nodes in turn, and keeps a digest of all of them.
-struct Turns {
+pub(super) struct Turns {
     node: usize,
     nodes: usize,
     /// The node that gets the next block.
     next: usize,
-    seen: XxHash64,
+    pub seen: XxHash64,
 }
 
 impl Turns {
-    fn new(Loader { mesh, .. }: &Loader<'_>) -> Self {
-        Self { node: mesh.node(), nodes: mesh.nodes(), next: 0, seen: XxHash64::default() }
+    pub fn new(node: usize, nodes: usize) -> Self {
+        Self { node, nodes, next: 0, seen: XxHash64::default() }
     }
 }
 
@@ -141,17 +149,9 @@ impl<'a> Parcels<'a> {
     /// Finds the homes of the next row from the hashes of its values. Gives whether this is one.
     #[inline]
     fn address(&mut self, hashes: &[u64]) -> bool {
-        self.addressees.clear();
-        let mut is_own = false;
-        for &hash in hashes {
-            let home = self.loader.placement.of_hash(hash);
-            if home == self.loader.mesh.node() {
-                is_own = true;
-            } else if !self.addressees.contains(&home) {
-                self.addressees.push(home);
-            }
-        }
-        is_own
+        self.loader.homes(hashes, &mut self.addressees);
+        let own = self.addressees.iter().position(|&home| home == self.loader.mesh.node());
+        own.map(|place| self.addressees.swap_remove(place)).is_some()
     }
 
     #[inline]

@@ -9,7 +9,8 @@ use super::fault::Failure;
 pub(super) enum Frame {
     /// Whole messages of timely's.
     Data(Vec<u8>),
-    /// Rows of an input file that live with the receiver. An empty one ends the file's.
+    /// Rows of an input file that live with the receiver, or a part of an audit. An empty one ends a
+    /// series.
     Parcel(Vec<u8>),
     /// The sender is alive, however busy.
     Beat,

@@ -21,7 +21,7 @@ use super::fault::Fault;
 const MAGIC: [u8; 8] = *b"dlx-mesh";
 
 /// Raised with every change to the handshake, the frames, the batches or timely's own format.
-const WIRE_VERSION: u32 = 2;
+const WIRE_VERSION: u32 = 3;
 
 const PROTOCOL: &str = "Noise_NNpsk0_25519_ChaChaPoly_SHA256";
 

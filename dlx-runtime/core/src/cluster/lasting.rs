@@ -7,13 +7,15 @@ use postcard::Error;
 use postcard::de_flavors::Flavor;
 
 /// One copy of each distinct piece that a type has asked to borrow. They are kept until the
-/// process ends, so only the command decodes this way. A `String` does not ask.
+/// process ends, so only the command lends any. A `String` does not ask.
 static LENT: Mutex<BTreeSet<&'static [u8]>> = Mutex::new(BTreeSet::new());
 
 /// A batch, and how much of it has been read.
 pub(super) struct Lasting {
     pub bytes: Vec<u8>,
     pub read: usize,
+    /// If not, a type that asks to borrow cannot be decoded.
+    pub may_lend: bool,
 }
 
 impl Flavor<'static> for Lasting {
@@ -30,6 +32,9 @@ impl Flavor<'static> for Lasting {
     }
 
     fn try_take_n(&mut self, count: usize) -> postcard::Result<&'static [u8]> {
+        if !self.may_lend {
+            return Err(Error::WontImplement);
+        }
         let piece = self.try_take_n_temp(count)?;
         let mut lent = LENT.lock().unwrap_or_else(PoisonError::into_inner);
         let copy = lent.get(piece).copied().unwrap_or_else(|| Box::leak(piece.into()));

@@ -143,7 +143,7 @@ impl Reader {
         match error.kind() {
             ErrorKind::WouldBlock | ErrorKind::TimedOut => Fault::Silent(self.deadline),
             ErrorKind::InvalidData if Altered::caused(error) => Fault::Altered,
-            ErrorKind::InvalidData => Fault::Garbled,
+            ErrorKind::InvalidData => Fault::BadFrame,
             _ => Fault::Disconnected,
         }
     }

@@ -1,19 +1,23 @@
 //! Gets a node its share of the input, from memory or from files.
 //!
 //! The nodes first compare the sizes of their files. One of the same size everywhere is worth
-//! trying to [`deal`](super::deal). Any other is read whole by each node, which keeps its own rows.
+//! trying to [`deal`](super::deal). Any other is read whole by each node, which keeps its own rows
+//! and has its peers check theirs against a [`Census`].
 
+use std::hash::Hasher;
+use std::marker::PhantomData;
 use std::path::Path;
 use std::vec;
 
-use super::codec::Decoding;
-use super::deal::deal;
+use super::audit::Census;
+use super::deal::{Dealable, Turns, deal, hash_values};
 use super::error::Halt;
 use super::mesh::Mesh;
-use crate::bridge::Input;
-use crate::files::{InputFile, Keep, Load, ParseRow};
+use crate::__private::{Info, Noted, RelationInfo, Text};
+use crate::bridge::{Input, InputTree};
+use crate::files::{InputFile, Load, ParseRow, Supply};
 use crate::node::shards;
-use crate::{AnyColumns, AnyPlaced, AnyProgram, Control, FileReader, Hashed, Placement};
+use crate::{AnyPlaced, Control, FileReader, Hashed, Placement};
 
 /// A smaller file is parsed sooner than the nodes could agree on it.
 const LEAST_DEALT: u64 = 128 << 10;
@@ -21,7 +25,8 @@ const LEAST_DEALT: u64 = 128 << 10;
 /// The size that a node reports for an input that it cannot deal.
 const NO_FILE: u64 = 0;
 
-/// One node while it loads. Every node must call one of the two ways to load, once.
+/// One node while it loads. Every node must load once: from memory, or from files after it has
+/// compared its parameters.
 pub(crate) struct Loader<'a> {
     pub(super) mesh: &'a Mesh,
     pub(super) control: &'a Control,
@@ -30,93 +35,163 @@ pub(crate) struct Loader<'a> {
 
 impl Loader<'_> {
     pub fn memory<P: AnyPlaced<Hashed>>(&self, program: P) -> Result<P, Halt> {
+        if self.mesh.nodes() == 1 {
+            return Ok(program);
+        }
+        let (inputs, parameters) = program.into_parts();
+        self.compare_parameters::<P>(&parameters, &[])?;
         self.compare(P::INFO.inputs.iter().map(|_| NO_FILE))?;
+        let mut hashes = Vec::new();
+        for (leaf, input) in P::INFO.inputs.iter().enumerate() {
+            let (rows, mut census) = (inputs.codes(leaf), Census::new(self));
+            for row in 0..rows.rows() {
+                hashes.clear();
+                rows.hashes(row, &mut hashes);
+                census.add(&hashes);
+            }
+            census.check(input, None)?;
+        }
+        let program = P::from_parts(inputs, parameters);
         Ok(shards(program, self.placement).swap_remove(self.mesh.node()))
     }
 
     /// With no `dealer`, all nodes read all files whole.
-    pub fn files<P: AnyProgram<Inputs: Load, Parameters: Default>>(
+    pub fn files<I: Load>(
         &self,
+        info: &'static Info,
         reader: &FileReader,
         dir: &Path,
-        dealer: Option<Dealer<P::Inputs>>,
-    ) -> Result<P, Halt> {
-        let Some(Dealer(load)) = dealer else {
-            self.compare(P::INFO.inputs.iter().map(|_| NO_FILE))?;
-            return Ok(reader.load_where(dir, self)?);
-        };
-        let files = reader.inputs(P::INFO, dir)?;
-        let alike = self.compare(files.iter().map(|file| file.size().unwrap_or(NO_FILE)))?;
-        let files = Vec::from_iter(files.into_iter().zip(alike)).into_iter();
-        load(&mut Queue { loader: self, files })
-            .map(|inputs| P::from_parts(inputs, Default::default()))
+        dealer: Option<Dealer<I>>,
+    ) -> Result<I, Halt> {
+        let files = InputFile::all(reader, info, dir)?;
+        if self.mesh.nodes() == 1 {
+            return Ok(I::load(&mut files.into_iter())?);
+        }
+        let size = |file: &InputFile<'_>| dealer.as_ref().and(file.size()).unwrap_or(NO_FILE);
+        let alike = self.compare(files.iter().map(size))?;
+        let waiting = |((file, input), is_alike)| Waiting { file, input, is_alike };
+        let files = Vec::from_iter(files.into_iter().zip(info.inputs).zip(alike).map(waiting));
+        let may_lend = dealer.as_ref().is_some_and(|dealer| dealer.may_lend);
+        let mut queue = Queue { loader: self, files: files.into_iter(), may_lend };
+        match dealer {
+            Some(dealer) => (dealer.load)(&mut queue),
+            None => I::load(&mut queue),
+        }
     }
 
     /// By input: whether to try dealing it. All nodes get the same answers.
     fn compare(&self, sizes: impl Iterator<Item = u64>) -> Result<Vec<bool>, Halt> {
-        let compare = |size| {
-            let alike = self.all_have(size)?;
-            Ok(alike && size >= LEAST_DEALT && self.mesh.nodes() > 1)
-        };
-        sizes.map(compare).collect()
+        sizes.map(|size| Ok(self.all_have(size)? && size >= LEAST_DEALT)).collect()
     }
 
     /// Waits until every node has called this, and gives whether all gave the same number.
     pub(super) fn all_have(&self, number: u64) -> Result<bool, Halt> {
         Ok(self.mesh.votes(number, self.control)?.iter().all(|&theirs| theirs == number))
     }
-}
 
-impl Keep for Loader<'_> {
-    fn keeps<C: AnyColumns>(&self, row: &C::Values) -> bool {
-        self.placement.holds::<C>(self.mesh.node(), row)
+    /// The nodes of a row whose values have these hashes. One with no values lives on all.
+    #[inline]
+    pub(super) fn homes(&self, hashes: &[u64], homes: &mut Vec<usize>) {
+        homes.clear();
+        if hashes.is_empty() {
+            homes.extend(0..self.mesh.nodes());
+        }
+        for &hash in hashes {
+            let home = self.placement.of_hash(hash);
+            if !homes.contains(&home) {
+                homes.push(home);
+            }
+        }
     }
 }
 
-/// The files that are still to be loaded, each with whether to try dealing it.
+/// The files that are still to be loaded.
 pub struct Queue<'a> {
     loader: &'a Loader<'a>,
-    files: vec::IntoIter<(InputFile<'a>, bool)>,
+    files: vec::IntoIter<Waiting<'a>>,
+    may_lend: bool,
+}
+
+struct Waiting<'a> {
+    file: InputFile<'a>,
+    input: &'static RelationInfo,
+    /// Whether to try dealing it.
+    is_alike: bool,
+}
+
+impl Queue<'_> {
+    fn deal_next<C: Dealable<N>, N>(&mut self) -> Result<Input<C>, Halt> {
+        let next = &self.files.as_slice()[0];
+        if next.is_alike
+            && let Some(rows) = deal::<C, N>(self.loader, &next.file, self.may_lend)?
+        {
+            self.files.next();
+            return Ok(Input(rows));
+        }
+        self.next_input::<C, N>().map(Input)
+    }
+}
+
+impl Supply for Queue<'_> {
+    type Error = Halt;
+
+    fn next_input<C: ParseRow<N>, N>(&mut self) -> Result<Vec<C::Values>, Halt> {
+        let Waiting { file, input, .. } = self.files.next().expect("a file for each input");
+        let (mut census, mut turns, mut hashes) =
+            (Census::new(self.loader), Turns::new(0, 1), vec![]);
+        let (rows, doubts) =
+            file.rows::<C, N>(&mut turns, |row| census.add(hash_values::<C>(row, &mut hashes)))?;
+        file.report(doubts)?;
+        census.check(input, Some(turns.seen.finish()))?;
+        Ok(rows)
+    }
 }
 
 /// Loads the inputs `I`, dealing the files that allow it.
-pub struct Dealer<I>(fn(&mut Queue<'_>) -> Result<I, Halt>);
+pub struct Dealer<I> {
+    load: fn(&mut Queue<'_>) -> Result<I, Halt>,
+    may_lend: bool,
+}
 
 impl<I> Dealer<I> {
-    pub(super) fn new<D>() -> Self
+    pub(super) fn new() -> Self
     where
-        I: Deal<D>,
+        I: Deal,
     {
-        Self(I::load)
+        Self { load: I::load, may_lend: true }
+    }
+
+    /// Keeps no text until the process ends. A file whose columns ask for that is read whole.
+    pub(super) fn lending_nothing(self) -> Self {
+        Self { may_lend: false, ..self }
     }
 }
 
-/// A tree of inputs whose rows can be parsed, and sent to a node that decodes them as `D` does.
-#[diagnostic::on_unimplemented(
-    message = "the inputs cannot be loaded on a cluster: each column needs `FromStr` and serde"
-)]
-pub trait Deal<D>: Sized {
+/// A tree of inputs whose rows can be parsed and sent.
+pub trait Deal: Sized {
     /// Loads the next files, one for each leaf.
     fn load(queue: &mut Queue<'_>) -> Result<Self, Halt>;
 }
 
-impl<D> Deal<D> for () {
+impl Deal for () {
     fn load(_: &mut Queue<'_>) -> Result<Self, Halt> {
         Ok(())
     }
 }
 
-impl<C: ParseRow, D: Decoding<C::Values>> Deal<D> for Input<C> {
+impl<C: Dealable<Text>> Deal for Input<C> {
     fn load(queue: &mut Queue<'_>) -> Result<Self, Halt> {
-        let (file, alike) = queue.files.next().expect("a file for each input");
-        if alike && let Some(rows) = deal::<C>(queue.loader, &file, &D::codec())? {
-            return Ok(Self(rows));
-        }
-        Ok(Self(file.rows::<C>(queue.loader)?))
+        queue.deal_next::<C, Text>()
     }
 }
 
-impl<Left: Deal<D>, Right: Deal<D>, D> Deal<D> for (Left, Right) {
+impl<C: Dealable<N>, N> Deal for Noted<Input<C>, N> {
+    fn load(queue: &mut Queue<'_>) -> Result<Self, Halt> {
+        queue.deal_next::<C, N>().map(|input| Noted(input, PhantomData))
+    }
+}
+
+impl<Left: Deal, Right: Deal> Deal for (Left, Right) {
     fn load(queue: &mut Queue<'_>) -> Result<Self, Halt> {
         Ok((Left::load(queue)?, Right::load(queue)?))
     }

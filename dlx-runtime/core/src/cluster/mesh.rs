@@ -9,6 +9,9 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use super::error::Halt;
 use super::fault::{Failure, Fault};
 use super::frame::Frame;
@@ -148,6 +151,16 @@ impl Mesh {
         let link = self.links.iter().find(|link| link.peer == peer).expect("a link to each peer");
         let parcel = self.receive(peer, &link.parcels, control)?;
         Ok(if parcel.is_empty() { None } else { Some(parcel) })
+    }
+
+    /// Sends a few numbers, which the peer must [`hear`](Self::hear), as a parcel.
+    pub fn tell(&self, peer: usize, news: &impl Serialize) {
+        self.send_parcel(peer, postcard::to_stdvec(news).expect("numbers can be encoded"));
+    }
+
+    pub fn hear<T: DeserializeOwned>(&self, peer: usize, control: &Control) -> Result<T, Halt> {
+        let parcel = self.parcel_from(peer, control)?.unwrap_or_default();
+        postcard::from_bytes(&parcel).map_err(|_| Failure::of(peer, Fault::BadFrame).into())
     }
 
     /// Waits until every node has voted, and gives all the votes in no order.

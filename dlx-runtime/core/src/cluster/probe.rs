@@ -50,9 +50,9 @@ pub trait WithDealer<I> {
     fn dealer(&self) -> Option<Dealer<I>>;
 }
 
-impl<D, I: Deal<Borrowed>> WithDealer<I> for Probe<D, I> {
+impl<D, I: Deal> WithDealer<I> for Probe<D, I> {
     fn dealer(&self) -> Option<Dealer<I>> {
-        Some(Dealer::new::<Borrowed>())
+        Some(Dealer::new())
     }
 }
 

@@ -6,17 +6,20 @@ use std::path::Path;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::address::system_resolver;
+use super::audit::Balances;
 use super::codec::{Codec, Decoding, Owned};
-use super::directory::any_share_a_directory;
+use super::directory::Peers;
 use super::driver::{Transducer, drive};
 use super::error::Halt;
 use super::handshake::digest;
-use super::load::{Deal, Dealer, Loader};
+use super::load::{Dealer, Loader};
 use super::{Cluster, ClusterError};
+use crate::bridge::{Compiled, DomainTree};
 use crate::files::Load;
 use crate::node::Node;
 use crate::{
-    AnyPlaced, AnyProgram, Control, FileError, FileReader, Hashed, Message, Placement, Stopped,
+    AnyPlaced, AnyProgram, Control, FileReader, Hashed, Message, Placement, Stopped, batch,
 };
 
 /// One node's part of the result of a run that has ended well on all nodes.
@@ -39,7 +42,8 @@ impl Cluster {
     /// Runs this node's share of `program` with the other nodes, on the calling thread.
     ///
     /// `program` must have at least the input rows that [`Placement::hashed`] gives this node. It
-    /// may have the whole input: the other rows are dropped.
+    /// may have the whole input: the other rows are dropped. The run fails if another node has a
+    /// row of this one's that it lacks, or other parameters.
     ///
     /// # Errors
     /// If this node or any other cannot start or finish. Then all of them fail.
@@ -58,8 +62,7 @@ impl Cluster {
     where
         P: AnyPlaced<Hashed> + AnyProgram<Value: Serialize + DeserializeOwned>,
     {
-        let load = |loader: &Loader<'_>| loader.memory(program);
-        self.solve(&Owned::codec(), control, load, None, |_, _| Ok(())).map(|(share, ())| share)
+        self.run_loaded(control, |loader| loader.memory(program))
     }
 
     /// As [`run_with`](Self::run_with), with the input read from the files in `dir`. The whole
@@ -74,43 +77,103 @@ impl Cluster {
     ) -> Result<Share<P>, ClusterError>
     where
         P: AnyPlaced<Hashed>
-            + AnyProgram<
-                Value: Serialize + DeserializeOwned,
-                Inputs: Load + Deal<Owned>,
-                Parameters: Default,
-            >,
+            + AnyProgram<Value: Serialize + DeserializeOwned, Inputs: Load>
+            + Default,
     {
-        let dealer = Some(Dealer::new::<Owned>());
-        let load = |loader: &Loader<'_>| loader.files(&FileReader::new(), dir.as_ref(), dealer);
-        self.solve(&Owned::codec(), control, load, None, |_, _| Ok(())).map(|(share, ())| share)
+        self.run_files_with(P::default(), &FileReader::new(), dir, control)
+    }
+
+    /// As [`run_files`](Self::run_files), with the parameters of `program` and the settings of
+    /// `reader`. Any rows of `program` are dropped.
+    ///
+    /// # Errors
+    /// As [`run_files`](Self::run_files).
+    pub fn run_files_with<P>(
+        &self,
+        program: P,
+        reader: &FileReader,
+        dir: impl AsRef<Path>,
+        control: &Control,
+    ) -> Result<Share<P>, ClusterError>
+    where
+        P: AnyPlaced<Hashed> + AnyProgram<Value: Serialize + DeserializeOwned, Inputs: Load>,
+    {
+        let (_, parameters) = program.into_parts();
+        let dealer = P::Code::codec().and_then(|codecs| codecs.dealer).map(Dealer::lending_nothing);
+        self.run_loaded(control, |loader| {
+            loader.compare_parameters::<P>(&parameters, &[])?;
+            Ok(P::from_parts(loader.files(P::INFO, reader, dir.as_ref(), dealer)?, parameters))
+        })
+    }
+
+    fn run_loaded<P>(
+        &self,
+        control: &Control,
+        load: impl FnOnce(&Loader<'_>) -> Result<P, Halt>,
+    ) -> Result<Share<P>, ClusterError>
+    where
+        P: AnyPlaced<Hashed> + AnyProgram<Value: Serialize + DeserializeOwned>,
+    {
+        // It writes nothing, but its peers may be commands.
+        let stage = |_: &P::Answer, peers: &Peers<'_>| {
+            peers.any_share_a_directory(None)?;
+            P::INFO.outputs.iter().for_each(|_| _ = peers.any(false));
+            Ok(())
+        };
+        let steps = Steps { load, run_alone: |whole| batch::run(whole, control), stage };
+        self.solve(&Owned::codec(), control, steps).map(|(share, ())| share)
     }
 
     /// Connects first, so that the peers hear of a load that is slow or fails. Returns only when
-    /// every node has got through `stage`, which is told whether any two nodes have the same `dir`.
+    /// every node has got through its last step.
     pub(crate) fn solve<P: AnyPlaced<Hashed>, T>(
         &self,
         codec: &Codec<Message<P::Value>>,
         control: &Control,
-        load: impl FnOnce(&Loader<'_>) -> Result<P, Halt>,
-        dir: Option<&Path>,
-        stage: impl FnOnce(&P::Answer, bool) -> Result<T, FileError>,
+        Steps { load, run_alone, stage }: Steps<
+            impl FnOnce(&Loader<'_>) -> Result<P, Halt>,
+            impl FnOnce(P) -> Result<P::Answer, Stopped>,
+            impl FnOnce(&P::Answer, &Peers<'_>) -> Result<T, Halt>,
+        >,
     ) -> Result<(Share<P>, T), ClusterError> {
         let program = digest([env!("CARGO_PKG_VERSION"), &P::INFO.fingerprint.to_string()]);
-        self.with_mesh(self.listen()?, program, control, |mesh| {
+        self.with_mesh(self.open(system_resolver(), control)?, program, control, |mesh| {
             let placement = &Placement::hashed(mesh.nodes());
             let shard = load(&Loader { mesh, control, placement })?;
-            let mut node = Node::new(shard, placement, mesh.node())
-                .map_err(|error| ClusterError::Setup(error.to_string()))?;
-            drive(&mut node, codec, mesh, control)?;
-            let output = node.into_output();
-            let staged = stage(&output, any_share_a_directory(mesh, dir)?)?;
+            let output = if mesh.nodes() == 1 {
+                run_alone(shard)?
+            } else {
+                let node = Node::new(shard, placement, mesh.node())
+                    .map_err(|error| ClusterError::Setup(error.to_string()))?;
+                let mut audited = Audited { node, balances: Balances::new::<P>() };
+                drive(&mut audited, codec, mesh, control)?;
+                audited.balances.check::<P>(mesh)?;
+                audited.node.into_output()
+            };
+            let staged = stage(&output, &Peers(mesh))?;
             mesh.agree(0)?;
             Ok((Share { output, bytes_sent: mesh.bytes_sent() }, staged))
         })
     }
 }
 
-impl<P: AnyProgram> Transducer for Node<P> {
+/// What the library and the command each do in their own way.
+pub(crate) struct Steps<L, R, S> {
+    /// Gives this node's share of the input.
+    pub load: L,
+    /// Runs the program in a cluster of one, which needs no node.
+    pub run_alone: R,
+    /// Does all of the saving that can be undone.
+    pub stage: S,
+}
+
+/// A node, and an account of the values that it sends and receives.
+struct Audited<P: AnyProgram> {
+    node: Node<P>,
+    balances: Balances,
+}
+
+impl<P: AnyProgram> Transducer for Audited<P> {
     type Message = Message<P::Value>;
 
     fn work(
@@ -118,18 +181,25 @@ impl<P: AnyProgram> Transducer for Node<P> {
         inbox: Vec<Self::Message>,
         control: &Control,
     ) -> Result<Vec<(usize, Self::Message)>, Stopped> {
-        Node::work(self, inbox, control)
+        for value in inbox.iter().flat_map(Message::values) {
+            self.balances.received(P::Domains::hash(value));
+        }
+        let outbox = self.node.work(inbox, control)?;
+        for value in outbox.iter().flat_map(|(_, message)| message.values()) {
+            self.balances.sent(P::Domains::hash(value));
+        }
+        Ok(outbox)
     }
 
     fn has_work(&self) -> bool {
-        Node::has_work(self)
+        self.node.has_work()
     }
 
     fn close_stage(&mut self) -> bool {
-        Node::close_stage(self)
+        self.node.close_stage()
     }
 
     fn open_stage(&mut self, any: bool) -> bool {
-        Node::open_stage(self, any)
+        self.node.open_stage(any)
     }
 }

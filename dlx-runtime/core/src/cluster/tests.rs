@@ -1,11 +1,13 @@
 //! The transport alone: mock nodes on threads, over loopback.
 
-use std::net::TcpListener;
+use std::io;
+use std::net::{SocketAddr, TcpListener};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::address::Endpoint;
+use super::address::{AddressBook, Endpoint, Resolver, system_resolver};
 use super::codec::{Decoding, Owned};
 use super::driver::{Transducer, drive};
 use super::post::WINDOW;
@@ -60,8 +62,9 @@ fn run(
         let mut mock = Mock { slice, more: false, stage: 0, stages };
         let control = Control::new();
         let cluster = Cluster::new(&list, index)?.peer_timeout(Duration::from_secs(60));
-        let addresses = list.iter().map(|&address| vec![address]).collect();
-        cluster.with_mesh(Endpoint { listener: port, addresses }, [0; 32], &control, |mesh| {
+        let list = cluster.addresses.clone();
+        let book = AddressBook { list, resolver: system_resolver(), has_secret: false };
+        cluster.with_mesh(Endpoint { listener: port, book }, [0; 32], &control, |mesh| {
             drive(&mut mock, &Owned::codec(), mesh, &control)
         })
     };
@@ -147,4 +150,58 @@ fn a_panic_reaches_its_caller_and_the_peers_name_the_node() {
         let error = result.unwrap().unwrap_err();
         assert!(matches!(&error, ClusterError::Nodes { nodes, .. } if nodes == &[1]), "{error}");
     }
+}
+
+/// Knows `alpha` once `alpha` is set, and takes any other name for a free port on loopback.
+fn resolver(alpha: &Arc<OnceLock<SocketAddr>>, misses: &Arc<AtomicU64>) -> Resolver {
+    let (alpha, misses) = (Arc::clone(alpha), Arc::clone(misses));
+    Arc::new(move |name| match alpha.get() {
+        _ if !name.starts_with("alpha:") => Ok(vec![([127, 0, 0, 1], 0).into()]),
+        Some(&address) => Ok(vec![address]),
+        None => {
+            misses.fetch_add(1, SeqCst);
+            Err(io::Error::other("no such name yet"))
+        }
+    })
+}
+
+fn named(node: usize, timeout: Duration) -> Cluster {
+    Cluster::new(["alpha:1", "beta:1"], node).unwrap().secret("shared").connect_timeout(timeout)
+}
+
+fn meet(cluster: &Cluster, endpoint: Endpoint) -> Result<u64, ClusterError> {
+    cluster.with_mesh(endpoint, [0; 32], &Control::new(), |mesh| mesh.agree(mesh.node() as u64))
+}
+
+#[test]
+fn a_name_that_resolves_late_is_tried_again_and_a_node_may_listen_elsewhere() {
+    let (alpha, misses, patience) = (Arc::default(), Arc::default(), Duration::from_secs(120));
+    let open =
+        |cluster: &Cluster| cluster.open(resolver(&alpha, &misses), &Control::new()).unwrap();
+    let (first, second) = (named(0, patience).listen("elsewhere"), named(1, patience));
+    thread::scope(|scope| {
+        let caller = scope.spawn(|| meet(&second, open(&second)));
+        wait_for(|| misses.load(SeqCst) >= 2);
+        let endpoint = open(&first);
+        alpha.set(endpoint.listener.local_addr().unwrap()).unwrap();
+        assert_eq!(meet(&first, endpoint).unwrap(), 1);
+        assert_eq!(caller.join().unwrap().unwrap(), 1);
+    });
+}
+
+#[test]
+fn a_name_that_never_resolves_or_leads_to_loopback_is_the_cause_given() {
+    let (alpha, misses) = (Arc::default(), Arc::default());
+    let fails = |node| {
+        let cluster = named(node, Duration::from_millis(600));
+        let endpoint = cluster.open(resolver(&alpha, &misses), &Control::new());
+        endpoint.and_then(|endpoint| meet(&cluster, endpoint)).unwrap_err().to_string()
+    };
+    let unknown = "cannot look up the name: no such name yet";
+    assert_eq!(fails(0), format!("cannot listen on alpha:1: {unknown}"));
+    assert!(misses.load(SeqCst) >= 2);
+    assert_eq!(fails(1), format!("node 0 (alpha:1) did not connect within 0.6 s: {unknown}"));
+    alpha.set(([127, 0, 0, 1], 0).into()).unwrap();
+    let message = fails(0);
+    assert!(message.contains("node 0 listens on 127.0.0.1:") && message.contains("--listen"));
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{error, fmt, io};
 
-/// A file could not be read or written. It prints as `file:line: what is wrong`.
+/// A file could not be read or written, or may have been misread. It prints as `file:line: what is wrong`.
 #[derive(Debug)]
 pub struct FileError {
     path: PathBuf,
@@ -54,6 +54,10 @@ impl Fault {
 
     pub fn at(line: u64, message: impl Into<String>) -> Self {
         Self { line: Some(line), ..Self::new(message) }
+    }
+
+    pub fn says(&self, message: &str) -> bool {
+        self.message == message
     }
 
     pub fn in_file(self, path: &Path) -> FileError {

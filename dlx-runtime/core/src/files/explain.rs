@@ -2,23 +2,26 @@
 
 use super::LINE_LIMIT;
 use super::error::shown;
-use super::header::headings;
-use super::layout::{Extension, SEPARATORS};
+use super::header::{SAY_WHICH, headings};
+use super::layout::{Extension, Layout, SEPARATORS, Style};
 use super::row::Column;
-use super::split::BadQuote;
-
-pub(super) const TOTALS: &str = "the last row looks like a row of totals; remove it, or put its first field in quotes to keep it";
 
 /// A line has `found` fields.
-pub(super) fn width(line: &str, separator: u8, found: usize, expected: usize) -> String {
+pub(super) fn width(line: &str, layout: &Layout, found: usize) -> String {
+    let Layout { separator, width: expected, .. } = *layout;
     let plural = if expected == 1 { "" } else { "s" };
     let message = format!("expected {expected} column{plural}, found {found} in {}", shown(line));
     let gives_enough = |other: &u8| line.split(char::from(*other)).count() == expected;
     let cause = if found > expected {
         match separator {
             b'\t' if line.ends_with('\t') => "; the line ends in a tab".to_owned(),
-            b'\t' => "; extra columns are not ignored".to_owned(),
-            _ => format!("; a field that holds {} must be in quotes", plural_name(separator)),
+            _ if separator == b'\t' || layout.style != Style::Table => {
+                "; extra columns are not ignored".to_owned()
+            }
+            _ => format!(
+                "; a field that holds {} must be in quotes, unless you name another separator (`--separator`)",
+                plural_name(separator)
+            ),
         }
     } else if let Some(other) =
         SEPARATORS.into_iter().find(|other| *other != separator && gives_enough(other))
@@ -28,7 +31,7 @@ pub(super) fn width(line: &str, separator: u8, found: usize, expected: usize) ->
             plural_name(separator),
             plural_name(other)
         )
-    } else if line.split_whitespace().count() == expected {
+    } else if separator != b' ' && line.split_whitespace().count() == expected {
         format!("; columns are separated by {} here, not by spaces", plural_name(separator))
     } else {
         String::new()
@@ -36,12 +39,13 @@ pub(super) fn width(line: &str, separator: u8, found: usize, expected: usize) ->
     message + &cause
 }
 
-fn plural_name(separator: u8) -> &'static str {
+fn plural_name(separator: u8) -> String {
     match separator {
-        b'\t' => "tabs",
-        b',' => "commas",
-        b';' => "semicolons",
-        _ => "bars",
+        b'\t' => "tabs".to_owned(),
+        b',' => "commas".to_owned(),
+        b';' => "semicolons".to_owned(),
+        b'|' => "bars".to_owned(),
+        other => format!("`{}`", char::from(other)),
     }
 }
 
@@ -49,7 +53,13 @@ fn plural_name(separator: u8) -> &'static str {
 pub(super) fn value(text: &str, column: &Column<'_>, place: usize) -> String {
     let name = column.name.map(|name| format!(" (`{name}`)")).unwrap_or_default();
     let found = if text.is_empty() { "an empty field".to_owned() } else { shown(text) };
-    let cause = if column.kind.is_integer() { integer_cause(text.trim()) } else { "" };
+    let cause = if column.kind.is_integer() {
+        integer_cause(text.trim())
+    } else if column.kind.is_float() && text.contains(char::is_numeric) {
+        "; write a number as in `-1234.5` or `1e-3`, with no decimal comma, thousands separator or unit"
+    } else {
+        ""
+    };
     format!("column {}{name}: expected {}, found {found}{cause}", place + 1, column.kind.name())
 }
 
@@ -67,11 +77,18 @@ fn integer_cause(text: &str) -> &'static str {
     }
 }
 
-/// The record at the start of `text` has a fault in its quotes.
+pub(super) enum BadQuote {
+    Unclosed,
+    /// Still open at the limit of a line's length.
+    Long,
+    TextAfter,
+}
+
+/// The record `text` has a fault in its quotes.
 pub(super) fn quotes(bad: BadQuote, text: &str) -> String {
-    let line = shown(text.lines().next().unwrap_or_default());
+    let line = shown(text.split(['\r', '\n']).next().unwrap_or_default());
     let fault = match bad {
-        BadQuote::Unclosed if text.len() > LINE_LIMIT => {
+        BadQuote::Long => {
             format!("a quote in {line} is not closed within the limit of {} MiB", LINE_LIMIT >> 20)
         }
         BadQuote::Unclosed => format!("a quote in {line} is never closed"),
@@ -82,17 +99,34 @@ pub(super) fn quotes(bad: BadQuote, text: &str) -> String {
     fault + "; a field that starts with a quote must end with one, and double those inside it"
 }
 
+/// Quotes are part of a symbol to Soufflé and not to a spreadsheet, and either may have written the
+/// file. `evidence` is a clause that says more.
+pub(super) fn kept_quotes(field: &str, evidence: &str) -> String {
+    format!(
+        "cannot tell whether the quotes in {} are part of the text{evidence}; name the file `.facts` \
+         to keep them, or add a header or name its separator (`--separator`) to drop them",
+        shown(field)
+    )
+}
+
+pub(super) fn totals(style: Style) -> String {
+    let way = match style {
+        Style::Table => "put its first field in quotes",
+        _ => "name the file `.facts`",
+    };
+    format!("the last row looks like a row of totals; remove it, or {way} to keep it")
+}
+
 /// What to add when the faulty line is the first, and may be a header or a title.
 pub(super) fn header(extension: Extension, columns: &[Column<'_>]) -> String {
-    match extension {
+    let rule = match extension {
         Extension::Facts => {
-            " (a `.facts` file has no header or title; a `.csv` or `.tsv` file may)".to_owned()
+            return "; a `.facts` file has no header unless you say so (`--header`)".to_owned();
         }
         _ if columns.iter().all(|column| column.name.is_none()) => {
-            " (a header is known by the columns' declared names, and these have none)".to_owned()
+            "a header is known by declared names, so name the columns".to_owned()
         }
-        _ => {
-            format!(" (a header, if there is one, must name `{}`)", headings(columns).join("`, `"))
-        }
-    }
+        _ => format!("a header must name `{}`", headings(columns).join("`, `")),
+    };
+    format!("; {rule}, or else {SAY_WHICH}")
 }

@@ -27,6 +27,13 @@ pub(super) fn extension(path: &Path) -> Extension {
     parse(&name).map_or(Extension::Tsv, |(_, extension)| extension)
 }
 
+/// The file's name without `.gz` and its extension.
+pub(super) fn stem(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let other = || name.split('.').next().unwrap_or_default();
+    parse(&name).map_or_else(other, |(stem, _)| stem).to_owned()
+}
+
 /// The one file of `relation`. One that `is_output` too may have been saved beside its `.facts`.
 pub(super) fn file(dir: &Path, relation: &str, is_output: bool) -> Result<PathBuf, FileError> {
     let names = list(dir).map_err(|fault| fault.in_file(dir))?;
@@ -35,7 +42,12 @@ pub(super) fn file(dir: &Path, relation: &str, is_output: bool) -> Result<PathBu
     for name in &names {
         match parse(name) {
             Some((stem, extension)) if stem == relation => found.push((name, extension)),
-            Some((stem, _)) if stem.eq_ignore_ascii_case(relation) => near = Some(name),
+            Some((stem, _)) if stem.eq_ignore_ascii_case(relation) => {
+                near = Some(format!("`{name}` is there, but letter case counts"));
+            }
+            _ if name.strip_prefix(relation).is_some_and(|rest| rest.starts_with('.')) => {
+                near.get_or_insert(format!("`{name}` is there, but is not read under that name"));
+            }
             _ => {}
         }
     }
@@ -45,10 +57,7 @@ pub(super) fn file(dir: &Path, relation: &str, is_output: bool) -> Result<PathBu
     match found[..] {
         [(name, _)] => Ok(dir.join(name)),
         [] => {
-            let advice = match near {
-                Some(name) => format!("`{name}` is there, but letter case counts"),
-                None => "an empty relation needs an empty file".to_owned(),
-            };
+            let advice = near.as_deref().unwrap_or("an empty relation needs an empty file");
             let message = format!(
                 "no such file for the input `{relation}`, nor `{relation}.csv` or `{relation}.tsv`, \
                  gzipped or not; {advice}"
@@ -63,7 +72,7 @@ pub(super) fn file(dir: &Path, relation: &str, is_output: bool) -> Result<PathBu
     }
 }
 
-fn list(dir: &Path) -> Result<Vec<String>, Fault> {
+pub(super) fn list(dir: &Path) -> Result<Vec<String>, Fault> {
     let cannot = Fault::cannot("read the directory");
     let dir = if dir.as_os_str().is_empty() { Path::new(".") } else { dir };
     let mut names = Vec::new();

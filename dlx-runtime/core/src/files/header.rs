@@ -1,75 +1,167 @@
-//! Recognises a header by the names of the columns.
+//! Finds the header of a table, by the names of the columns or on the user's word.
 
 use super::error::{Fault, shown};
-use super::layout::Table;
+use super::layout::{Layout, Sample, Style};
 use super::row::{Column, numbered};
-use super::split::{self, Field};
+use super::split::{Record, Splitter};
+use super::text::content;
 
-/// The table under the first line, after `skip`, that names every column.
+/// What a message adds where a line may or may not be a header.
+pub(super) const SAY_WHICH: &str =
+    "say whether there is one (`--header`, `--no-header`, `FileReader::header`)";
+
+/// Words that head a column far more often than they are in one.
+const COMMON_HEADINGS: [&str; 24] = [
+    "source",
+    "src",
+    "target",
+    "dst",
+    "dest",
+    "destination",
+    "from",
+    "to",
+    "origin",
+    "parent",
+    "child",
+    "node",
+    "vertex",
+    "name",
+    "id",
+    "key",
+    "value",
+    "label",
+    "subject",
+    "predicate",
+    "object",
+    "column",
+    "col",
+    "field",
+];
+
+/// The layout under the first line, after `skip`, that names every column. `stated` is whether the
+/// user says that there is a header.
 pub(super) fn find(
-    lines: &[&str],
+    sample: &Sample<'_>,
     skip: usize,
     separators: &[u8],
-    columns: &[Column<'_>],
-) -> Result<Option<Table>, Fault> {
-    let declared = headings(columns);
-    let by_place: Vec<String> = (0..columns.len()).map(numbered).collect();
-    for (index, line) in lines.iter().enumerate().skip(skip) {
-        for &separator in separators {
-            let Some(fields) = split::line(line, separator) else { continue };
-            let Some(places) = places(&fields, &declared).or_else(|| places(&fields, &by_place))
-            else {
-                continue;
+    stated: Option<bool>,
+    warnings: &mut Vec<Fault>,
+) -> Result<Option<Layout>, Fault> {
+    let mut splitters: Vec<_> =
+        separators.iter().map(|&byte| (byte, Splitter::new(byte))).collect();
+    for (index, line) in sample.filled(skip) {
+        for (separator, splitter) in &mut splitters {
+            let Some(names) = splitter.line(line) else { continue };
+            let Some(places) = places(&names, sample.columns) else { continue };
+            let mut split = |lines: &[&str]| -> Vec<_> {
+                lines.iter().map(|line| splitter.line(line)).collect()
             };
-            let width = split::width(&fields);
-            let table = Table { separator, skip: index + 1, has_header: true, width, places };
-            if index > skip && is_passing_mention(&lines[index + 1..], &table) {
+            let (above, below) = (&sample.lines[skip..index], &sample.lines[index + 1..]);
+            let (header, width) = (Some(content(line).to_owned()), names.width());
+            let (style, separator) = (Style::Table, *separator);
+            let layout = Layout { style, separator, skip: index + 1, header, width, places };
+            if index > skip && is_passing_mention(&split(below), &layout) {
                 continue;
             }
-            check_repeats(&fields, &table)?;
-            check_title(&lines[skip..index], &table, columns)?;
-            return Ok(Some(table));
+            check_repeats(&names, &layout)?;
+            return match check_title(&split(above), &layout, sample.columns, stated, warnings) {
+                Ok(()) => Ok(Some(layout)),
+                Err(_) if stated.is_some() => Ok(None),
+                Err(fault) => Err(fault),
+            };
         }
     }
     Ok(None)
 }
 
-/// Refuses a first row that is more likely a title, or a header with a name missing or misspelt.
-pub(super) fn check_absent(
-    lines: &[&str],
-    skip: usize,
-    separator: u8,
-    columns: &[Column<'_>],
-) -> Result<(), Fault> {
-    let mut rows = (1..).zip(lines).skip(skip).filter(|(_, line)| !line.trim_ascii().is_empty());
-    let Some((number, line)) = rows.next() else { return Ok(()) };
-    let Some(fields) = split::line(line, separator) else { return Ok(()) };
-    let next = lines.get(number as usize).and_then(|line| split::line(line, separator));
-    if fields.len() > 1 && filled(&fields) == 1 && next.is_some_and(|row| filled(&row) == 0) {
-        let message = format!(
-            "{} looks like a title, but no header follows; a header must name `{}`",
-            shown(line),
-            headings(columns).join("`, `")
-        );
-        return Err(Fault::at(number, message));
+/// Takes the first line for a header. Unless it names the columns, they are taken in order.
+pub(super) fn first(sample: &Sample<'_>, layout: Layout) -> Result<Layout, Fault> {
+    let Some((index, line)) = sample.filled(layout.skip).next() else { return Ok(layout) };
+    let layout = Layout { skip: index + 1, header: Some(content(line).to_owned()), ..layout };
+    let names = Splitter::new(layout.separator).line(line).unwrap_or_default();
+    if let Some(places) = places(&names, sample.columns) {
+        return Ok(Layout { width: names.width(), places, ..layout });
     }
-    let (found, missing): (Vec<String>, Vec<String>) =
-        headings(columns).into_iter().partition(|name| place(&fields, name).is_some());
-    // A name of a letter or two is as likely to be a value.
-    if missing.is_empty() || found.iter().all(|name| name.len() < 3) {
-        return Ok(());
+    let headings = headings(sample.columns);
+    let is_moved =
+        |(index, name): (usize, &String)| place(&names, name).is_some_and(|at| at != index);
+    if names.len() >= layout.width
+        && names.width() <= layout.width
+        && !headings.iter().enumerate().any(is_moved)
+    {
+        return Ok(layout);
     }
     let message = format!(
-        "{} looks like a header, but has no column `{}`; a header must name `{}`",
-        shown(line),
-        missing.join("`, `"),
-        headings(columns).join("`, `")
+        "the header {} must name `{}`, or else have just those columns, in that order",
+        shown(content(line)),
+        headings.join("`, `")
     );
-    Err(Fault::at(number, message))
+    Err(Fault::at(layout.skip as u64, message))
 }
 
-fn filled(fields: &[Field<'_>]) -> usize {
-    fields.iter().filter(|field| !field.text.is_empty()).count()
+/// Refuses a first row that is more likely a title, or a header with a name missing or misspelt.
+/// Warns of one that may be a header with other names.
+pub(super) fn check_absent(
+    sample: &Sample<'_>,
+    layout: &Layout,
+    warnings: &mut Vec<Fault>,
+) -> Result<(), Fault> {
+    let Some((index, line)) = sample.filled(layout.skip).next() else { return Ok(()) };
+    let mut splitter = Splitter::new(layout.separator);
+    let Some(first) = splitter.line(line) else { return Ok(()) };
+    let below: Vec<_> = sample.lines[index + 1..].iter().flat_map(|l| splitter.line(l)).collect();
+    let headings = headings(sample.columns);
+    let fault = |what: &str| {
+        let (line, names) = (shown(content(line)), headings.join("`, `"));
+        let message = format!("{line} {what}; a header must name `{names}`, or else {SAY_WHICH}");
+        Fault::at(index as u64 + 1, message)
+    };
+    if layout.style == Style::Table {
+        let is_set_apart = below.first().is_some_and(|next| next.filled() == 0);
+        if first.len() > 1 && first.filled() == 1 && is_set_apart {
+            return Err(fault("looks like a title, but no header follows"));
+        }
+        let (found, missing): (Vec<&str>, Vec<&str>) =
+            headings.iter().map(String::as_str).partition(|name| place(&first, name).is_some());
+        // A name of a letter or two is as likely to be a value.
+        if !missing.is_empty() && found.iter().any(|name| name.len() >= 3) {
+            let missing = missing.join("`, `");
+            return Err(fault(&format!("looks like a header, but has no column `{missing}`")));
+        }
+    }
+    if sample.columns.iter().all(|column| column.kind.is_text()) && stands_out(&first, &below) {
+        warnings.push(fault("is read as a row, but looks like a header"));
+    }
+    Ok(())
+}
+
+/// Whether the first row is names that do not come again, and are either common as headings or
+/// written unlike all that is below them.
+fn stands_out(first: &Record, below: &[Record]) -> bool {
+    let is_name = |text: &str| {
+        text.starts_with(char::is_alphabetic)
+            && text.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | ' ' | '-' | '.'))
+            && below.iter().all(|row| row.iter().all(|field| field != text))
+    };
+    let is_common = |text: &str| {
+        let mut words = text.split(|c: char| !c.is_alphabetic());
+        words.any(|word| COMMON_HEADINGS.iter().any(|common| word.eq_ignore_ascii_case(common)))
+    };
+    let form = |text: &str| {
+        let is_sign = |c: char| !c.is_alphanumeric() && !matches!(c, '_' | ' ');
+        [
+            text.starts_with(char::is_uppercase),
+            text.contains(char::is_numeric),
+            text.contains(is_sign),
+        ]
+    };
+    let rows = || below.iter().filter(|row| row.width() == first.len());
+    let is_unlike = |(index, text)| rows().all(|row| form(row.get(index)) != form(text));
+    // In `node1` above `node2`, the common word is part of the values.
+    let heads = |text: &str| is_common(text) && !rows().any(|row| row.iter().any(is_common));
+    rows().next().is_some()
+        && first.iter().all(is_name)
+        && (first.iter().any(heads) || first.iter().enumerate().all(is_unlike))
 }
 
 pub(super) fn headings(columns: &[Column<'_>]) -> Vec<String> {
@@ -79,81 +171,84 @@ pub(super) fn headings(columns: &[Column<'_>]) -> Vec<String> {
 /// Whether a heading is the name, in any letter case and with spaces or hyphens for underscores.
 fn is_named(heading: &str, name: &str) -> bool {
     fn folded(text: &str) -> impl Iterator<Item = char> {
-        text.trim()
-            .chars()
-            .flat_map(char::to_lowercase)
-            .map(|c| if c == ' ' || c == '-' { '_' } else { c })
+        let lower = text.trim().chars().flat_map(char::to_lowercase);
+        lower.map(|c| if c == ' ' || c == '-' { '_' } else { c })
     }
     folded(heading).eq(folded(name))
 }
 
-fn place(fields: &[Field<'_>], name: &str) -> Option<usize> {
-    let exact = fields.iter().position(|field| field.text == name);
-    exact.or_else(|| fields.iter().position(|field| is_named(&field.text, name)))
+fn place(header: &Record, name: &str) -> Option<usize> {
+    let exact = header.iter().position(|heading| heading == name);
+    exact.or_else(|| header.iter().position(|heading| is_named(heading, name)))
 }
 
-/// The field of each name, if each has one of its own.
-fn places(fields: &[Field<'_>], names: &[String]) -> Option<Vec<usize>> {
-    let mut places = Vec::new();
-    for name in names {
-        places.push(place(fields, name).filter(|place| !places.contains(place))?);
-    }
-    Some(places)
+/// The field of each column, if each has one of its own: by their names, or else by their numbers.
+fn places(header: &Record, columns: &[Column<'_>]) -> Option<Vec<usize>> {
+    let by = |names: Vec<String>| {
+        let mut places = Vec::new();
+        for name in names {
+            places.push(place(header, &name).filter(|place| !places.contains(place))?);
+        }
+        Some(places)
+    };
+    by(headings(columns)).or_else(|| by((0..columns.len()).map(numbered).collect()))
 }
 
 /// Whether the line is one column's text that happens to hold the column's name between commas:
 /// the lines below it do not have its fields.
-fn is_passing_mention(below: &[&str], table: &Table) -> bool {
-    let mut rows = below.iter().filter_map(|line| split::line(line, table.separator));
-    table.places.len() == 1
-        && table.width > 1
-        && rows.find(|row| split::width(row) > 0).is_none_or(|row| row.len() < table.width)
+fn is_passing_mention(below: &[Option<Record>], layout: &Layout) -> bool {
+    let next = below.iter().flatten().find(|row| row.width() > 0);
+    layout.places.len() == 1 && layout.width > 1 && next.is_none_or(|row| row.len() < layout.width)
 }
 
-fn check_repeats(fields: &[Field<'_>], table: &Table) -> Result<(), Fault> {
-    for (index, field) in
-        fields.iter().enumerate().filter(|(index, _)| !table.places.contains(index))
-    {
-        if let Some(first) =
-            table.places.iter().find(|&&place| is_named(&field.text, &fields[place].text))
+fn check_repeats(header: &Record, layout: &Layout) -> Result<(), Fault> {
+    for (index, name) in header.iter().enumerate().filter(|(at, _)| !layout.places.contains(at)) {
+        if let Some(first) = layout.places.iter().find(|&&place| is_named(name, header.get(place)))
         {
-            let message = format!(
-                "the header has {} twice, as columns {} and {}",
-                shown(&field.text),
-                first + 1,
-                index + 1
-            );
-            return Err(Fault::at(table.skip as u64, message));
+            let (name, first, second) = (shown(name), first + 1, index + 1);
+            let message = format!("the header has {name} twice, as columns {first} and {second}");
+            return Err(Fault::at(layout.skip as u64, message));
         }
     }
     Ok(())
 }
 
-/// What stands above the header is dropped, so it must not be rows. Where all columns are text, and
-/// any title could be a row, a blank row between it and the header shows that it is none.
-fn check_title(above: &[&str], table: &Table, columns: &[Column<'_>]) -> Result<(), Fault> {
-    let is_blank =
-        |line: &&str| split::line(line, table.separator).is_some_and(|row| filled(&row) == 0);
-    let is_row = |line: &&str| {
-        let Some(fields) = split::line(line, table.separator) else { return false };
-        split::width(&fields) == table.width
-            && table
-                .places
-                .iter()
-                .zip(columns)
-                .all(|(&place, column)| column.kind.accepts(&fields[place].text))
-    };
+/// What stands above the header is dropped, so it must not be rows. Where all columns are text any
+/// title could be one, so over a blank row one phrase and any notes pass, with a warning.
+fn check_title(
+    above: &[Option<Record>],
+    layout: &Layout,
+    columns: &[Column<'_>],
+    stated: Option<bool>,
+    warnings: &mut Vec<Fault>,
+) -> Result<(), Fault> {
     let all_text = columns.iter().all(|column| column.kind.is_text());
-    let title = above.iter().rposition(is_blank).filter(|_| all_text).map_or(0, |blank| blank + 1);
-    match above[title..].iter().copied().find(is_row) {
-        None => Ok(()),
-        Some(row) => Err(Fault::at(
-            table.skip as u64,
-            format!(
-                "cannot tell whether this line is a header, since {} above it could be a row; \
-                 remove what stands above the header, or name the file `.facts` if it has none",
-                shown(row)
-            ),
-        )),
+    let is_row = |row: &&Record| {
+        let mut fields = layout.places.iter().zip(columns);
+        row.filled() > 0
+            && row.width() == layout.width
+            && fields.all(|(&place, column)| column.kind.accepts(row.get(place)))
+    };
+    let mut rows = above.iter().flatten().filter(is_row);
+    let Some(row) = rows.next() else { return Ok(()) };
+    let is_set_apart = above.iter().flatten().skip_while(|l| !is_row(l)).any(|l| l.filled() == 0);
+    let is_note = |row: &Record| {
+        let text = row.get(0).to_lowercase();
+        let names_column =
+            headings(columns).iter().any(|name| name.len() >= 3 && text.contains(name));
+        text.starts_with('#') || text.contains(": ") || names_column
+    };
+    let is_phrase = stated.is_some() || is_note(row) || row.iter().any(|field| field.contains(' '));
+    let (line, row) = (layout.skip as u64, shown(content(&row.raw)));
+    if all_text && is_set_apart && is_phrase && rows.all(is_note) {
+        let message = format!("this line is read as a header, and {row} above it as a title");
+        let warning = Fault::at(line, format!("{message}, though it could be a row; {SAY_WHICH}"));
+        warnings.extend(Some(warning).filter(|_| stated.is_none()));
+        return Ok(());
     }
+    let message = format!(
+        "cannot tell whether this line is a header, since {row} above it could be a row; remove \
+         what stands above the header, or {SAY_WHICH}"
+    );
+    Err(Fault::at(line, message))
 }

@@ -1,12 +1,13 @@
-//! Works out from its first lines how a `.csv` or `.tsv` file is laid out.
+//! Works out from its first lines how a file is laid out, as far as the user has not said it.
 //!
-//! The writer asks the same question of what it writes, and refuses a file that would be misread.
+//! The writer asks the same question of what it writes. Whatever it has ever written as plain must
+//! stay so, and can get no more than a warning.
 
 use super::error::{Fault, shown};
 use super::header;
 use super::row::Column;
-use super::split::{self, BadQuote};
-use super::text::content;
+use super::split::Splitter;
+use super::text::{content, lines};
 
 /// The separators of a table, in the order in which they are tried.
 pub(super) const SEPARATORS: [u8; 3] = [b'\t', b',', b';'];
@@ -20,32 +21,52 @@ pub(super) enum Extension {
     Tsv,
 }
 
-/// How the lines of a file hold rows.
-#[derive(Debug, PartialEq, Eq)]
-pub(super) enum Layout {
-    /// Soufflé's: fields between tabs, taken as they are.
-    Plain,
-    Table(Table),
+/// What is known of a file before it is read.
+#[derive(Clone, Copy)]
+pub(super) struct Known {
+    pub extension: Extension,
+    pub header: Option<bool>,
+    pub separator: Option<u8>,
 }
 
-/// A spreadsheet's layout: fields may be quoted, and spaces around them do not count.
-#[derive(Debug, PartialEq, Eq)]
-pub(super) struct Table {
+/// What the text between two separators means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Style {
+    /// Soufflé's: a field is taken as it stands.
+    Plain,
+    /// The same, in a `.csv` file, which a spreadsheet may have written instead. It is `marked` if
+    /// it has a byte-order mark or a carriage return, as neither `save` nor Soufflé writes.
+    PlainCsv { marked: bool },
+    /// A spreadsheet's: fields may be quoted, and spaces around them do not count.
+    Table,
+}
+
+/// How the lines of a file hold rows.
+#[derive(Debug)]
+pub(super) struct Layout {
+    pub style: Style,
     pub separator: u8,
     /// The lines before the first row.
     pub skip: usize,
-    pub has_header: bool,
+    pub header: Option<String>,
     /// The number of fields in a row.
     pub width: usize,
     /// The field that holds each column.
     pub places: Vec<usize>,
 }
 
+impl Layout {
+    /// One field for each column, in order, and no header.
+    pub fn bare(style: Style, separator: u8, skip: usize, width: usize) -> Self {
+        Self { style, separator, skip, header: None, width, places: (0..width).collect() }
+    }
+}
+
 /// The first lines of a file, which alone decide its layout.
 pub(super) struct Sample<'a> {
-    text: &'a str,
+    /// Each with its line end.
     pub lines: Vec<&'a str>,
-    /// Whether the file shows that neither dlx nor Soufflé wrote it as it stands.
+    pub columns: &'a [Column<'a>],
     marked: bool,
 }
 
@@ -53,147 +74,144 @@ impl<'a> Sample<'a> {
     pub const LINES: usize = 100;
     pub const BYTES: usize = 1 << 20;
 
-    /// Takes the sample from the start of a file. `marked` says that it had a byte-order mark.
-    pub fn new(start: &'a str, marked: bool) -> Self {
+    /// Takes the sample from the start of a file of a relation that has at least one column.
+    pub fn new(start: &'a str, has_bom: bool, columns: &'a [Column<'a>]) -> Self {
         let mut length = 0;
-        let mut lines = Vec::new();
-        for line in start.split_inclusive('\n').take(Self::LINES) {
-            if length >= Self::BYTES {
-                break;
-            }
+        let has_room = |line: &&str| {
             length += line.len();
-            lines.push(content(line));
-        }
-        let text = &start[..length];
-        Self { text, lines, marked: marked || text.contains('\r') }
+            length - line.len() < Self::BYTES
+        };
+        let lines: Vec<_> = lines(start).take(Self::LINES).take_while(has_room).collect();
+        let marked = has_bom || lines.iter().any(|line| line.contains('\r'));
+        Self { lines, columns, marked }
     }
 
-    /// The lines that are not blank, with their numbers.
-    fn filled(&self) -> impl Iterator<Item = (u64, &'a str)> {
-        (1..).zip(self.lines.iter().copied()).filter(|(_, line)| !line.trim_ascii().is_empty())
+    /// The lines after the first `skip` that are not blank, with their indexes.
+    pub fn filled(&self, skip: usize) -> impl Iterator<Item = (usize, &'a str)> {
+        let lines = self.lines.iter().copied().enumerate().skip(skip);
+        lines.filter(|(_, line)| !content(line).trim_ascii().is_empty())
+    }
+
+    /// The layout. What may be misread under it goes to `warnings`.
+    pub fn layout(&self, known: Known, warnings: &mut Vec<Fault>) -> Result<Layout, Fault> {
+        let arity = self.columns.len();
+        if known.extension == Extension::Facts {
+            let layout = Layout::bare(Style::Plain, known.separator.unwrap_or(b'\t'), 0, arity);
+            return if known.header == Some(true) {
+                header::first(self, layout)
+            } else {
+                Ok(layout)
+            };
+        }
+        let announced = self.announced_separator();
+        let (stated, skip) = (known.separator.or(announced), usize::from(announced.is_some()));
+        let is_plain = stated.is_none() && self.is_plain();
+        let separators = match &stated {
+            Some(separator) => std::slice::from_ref(separator),
+            // Commas inside the fields of a tab-separated file do not make a header.
+            None if is_plain && arity > 1 => b"\t",
+            None if arity == 1 && known.extension == Extension::Csv => b",;\t",
+            None => &SEPARATORS,
+        };
+        if known.header != Some(false)
+            && let Some(layout) = header::find(self, skip, separators, known.header, warnings)?
+        {
+            return Ok(layout);
+        }
+        let layout = if is_plain && known.extension == Extension::Csv && known.header != Some(true)
+        {
+            warnings.extend(self.more_columns());
+            Layout::bare(Style::PlainCsv { marked: self.marked }, b'\t', 0, arity)
+        } else {
+            let separator = stated.map_or_else(|| self.choose_separator(known.extension), Ok)?;
+            Layout::bare(Style::Table, separator, skip, arity)
+        };
+        match known.header {
+            Some(true) => header::first(self, layout),
+            Some(false) => Ok(layout),
+            None => header::check_absent(self, &layout, warnings).map(|()| layout),
+        }
+    }
+
+    /// Excel's first line, as in `sep=;`.
+    fn announced_separator(&self) -> Option<u8> {
+        match content(self.lines.first()?).strip_prefix("sep=")?.as_bytes() {
+            &[separator @ (b'\t' | b',' | b';' | b'|')] => Some(separator),
+            _ => None,
+        }
     }
 
     /// Whether every line is a row in Soufflé's format.
-    fn is_plain(&self, columns: &[Column<'_>]) -> bool {
-        self.filled().all(|(_, line)| {
-            line.split('\t').count() == columns.len()
-                && line.split('\t').zip(columns).all(|(text, column)| column.kind.accepts(text))
+    fn is_plain(&self) -> bool {
+        self.filled(0).all(|(_, line)| {
+            let fields = content(line).split('\t');
+            fields.clone().count() == self.columns.len()
+                && fields.zip(self.columns).all(|(text, column)| column.kind.accepts(text))
         })
     }
 
-    /// How many records, from the first after `skip` lines, have `arity` fields.
-    fn fitting(&self, separator: u8, skip: usize, arity: usize) -> usize {
-        let mut rest = skip_lines(self.text, skip);
-        let mut fields = Vec::new();
+    /// A warning if what is read as one column of text has the shape of a table of several.
+    fn more_columns(&self) -> Option<Fault> {
+        let (index, first) = self.filled(0).next()?;
+        let is_table = |separator: u8| {
+            let width = Splitter::new(separator).line(first).map_or(0, |record| record.len());
+            width > 1 && self.fitting(separator, width) == self.filled(0).count()
+        };
+        let is_text = matches!(self.columns, [column] if column.kind.is_text());
+        (is_text && (is_table(b',') || is_table(b';'))).then(|| {
+            let message = format!(
+                "{} is read as one value, but the file looks like a table of several columns; give \
+                 it a header that names `{}`, or name it `.facts` if it has only one",
+                shown(content(first)),
+                self.columns[0].heading(0)
+            );
+            Fault::at(index as u64 + 1, message)
+        })
+    }
+
+    /// How many records, from the first, have `arity` fields.
+    fn fitting(&self, separator: u8, arity: usize) -> usize {
+        let mut splitter = Splitter::new(separator);
         let mut count = 0;
-        while !rest.is_empty() {
-            match split::record(rest, separator, &mut fields) {
-                Ok(length) => rest = &rest[length..],
-                // The sample may end inside a record.
-                Err(BadQuote::Unclosed) if count > 0 => return count + 1,
-                Err(_) => break,
+        for line in &self.lines {
+            if splitter.feed(line).is_err() {
+                return count;
             }
-            match split::width(&fields) {
+            match splitter.record.width() {
+                _ if splitter.is_open() => {}
                 0 => {}
-                width if width <= arity && arity <= fields.len() => count += 1,
-                _ => break,
+                width if width <= arity && arity <= splitter.record.len() => count += 1,
+                _ => return count,
             }
         }
-        count
+        // The sample may end inside a record.
+        count + usize::from(splitter.is_open() && count > 0)
     }
-}
 
-pub(super) fn skip_lines(text: &str, count: usize) -> &str {
-    &text[text.split_inclusive('\n').take(count).map(str::len).sum()..]
-}
-
-/// The layout of a file of a relation that has at least one column.
-pub(super) fn detect(
-    sample: &Sample<'_>,
-    extension: Extension,
-    columns: &[Column<'_>],
-) -> Result<Layout, Fault> {
-    let plain = sample.is_plain(columns);
-    let stated = stated_separator(sample);
-    let separators = match &stated {
-        Some(separator) => std::slice::from_ref(separator),
-        // Commas inside the fields of a tab-separated file do not make a header.
-        None if plain && columns.len() > 1 => b"\t",
-        None if columns.len() == 1 && extension == Extension::Csv => b",;\t",
-        None => &SEPARATORS,
-    };
-    let skip = usize::from(stated.is_some());
-    if let Some(table) = header::find(&sample.lines, skip, separators, columns)? {
-        return Ok(Layout::Table(table));
+    /// The separator under which most records, from the first, have the right number of fields.
+    fn choose_separator(&self, extension: Extension) -> Result<u8, Fault> {
+        let usual = if extension == Extension::Csv { b',' } else { b'\t' };
+        let arity = self.columns.len();
+        let Some((index, first)) = self.filled(0).next().filter(|_| arity > 1) else {
+            return Ok(usual);
+        };
+        let [tabs, commas, semicolons] = SEPARATORS.map(|separator| self.fitting(separator, arity));
+        if tabs.max(commas).max(semicolons) == 0 {
+            // The first row is at fault. Its error is clearest under a separator that it holds.
+            let held = SEPARATORS.into_iter().find(|byte| first.as_bytes().contains(byte));
+            return Ok(held.unwrap_or(usual));
+        }
+        if tabs >= commas.max(semicolons) {
+            return Ok(b'\t');
+        }
+        if commas == semicolons {
+            let message = format!(
+                "cannot tell whether commas or semicolons separate the fields of {}; add a header, \
+                 or say which (`--separator`, `FileReader::separator`)",
+                shown(content(first))
+            );
+            return Err(Fault::at(index as u64 + 1, message));
+        }
+        Ok(if commas > semicolons { b',' } else { b';' })
     }
-    if plain && stated.is_none() && extension == Extension::Csv {
-        return check_quotes(sample).map(|()| Layout::Plain);
-    }
-    let separator = match stated {
-        Some(separator) => separator,
-        None => choose_separator(sample, extension, columns.len())?,
-    };
-    header::check_absent(&sample.lines, skip, separator, columns)?;
-    let width = columns.len();
-    Ok(Layout::Table(Table {
-        separator,
-        skip,
-        has_header: false,
-        width,
-        places: (0..width).collect(),
-    }))
-}
-
-/// Excel's first line, as in `sep=;`.
-fn stated_separator(sample: &Sample<'_>) -> Option<u8> {
-    match sample.lines.first()?.strip_prefix("sep=")?.as_bytes() {
-        &[separator @ (b'\t' | b',' | b';' | b'|')] => Some(separator),
-        _ => None,
-    }
-}
-
-/// Quotes are part of a symbol to Soufflé and not to a spreadsheet. A file that both could have
-/// written must not have any.
-fn check_quotes(sample: &Sample<'_>) -> Result<(), Fault> {
-    let quoted = |line: &str| line.split('\t').any(|field| field.starts_with('"'));
-    match sample.filled().find(|(_, line)| sample.marked && quoted(line)) {
-        None => Ok(()),
-        Some((number, line)) => Err(Fault::at(
-            number,
-            format!(
-                "cannot tell whether the quotes in {} are part of the text; name the file `.facts` \
-                 to keep them, or add a header or name it `.tsv` to drop them",
-                shown(line)
-            ),
-        )),
-    }
-}
-
-/// The separator under which most records, from the first, have the right number of fields.
-fn choose_separator(sample: &Sample<'_>, extension: Extension, arity: usize) -> Result<u8, Fault> {
-    let usual = if extension == Extension::Csv { b',' } else { b'\t' };
-    let Some((number, first)) = sample.filled().next().filter(|_| arity > 1) else {
-        return Ok(usual);
-    };
-    let [tabs, commas, semicolons] =
-        SEPARATORS.map(|separator| sample.fitting(separator, 0, arity));
-    if tabs.max(commas).max(semicolons) == 0 {
-        // The first row is at fault. Its error is clearest under a separator that it holds.
-        return Ok(SEPARATORS
-            .into_iter()
-            .find(|byte| first.as_bytes().contains(byte))
-            .unwrap_or(usual));
-    }
-    if tabs >= commas.max(semicolons) {
-        return Ok(b'\t');
-    }
-    if commas == semicolons {
-        let message = format!(
-            "cannot tell whether commas or semicolons separate the fields of {}; add a header, or a \
-             first line `sep=,` or `sep=;`",
-            shown(first)
-        );
-        return Err(Fault::at(number, message));
-    }
-    Ok(if commas > semicolons { b',' } else { b';' })
 }

@@ -2,10 +2,10 @@
 
 /// Chooses the blocks of a file whose rows are parsed.
 ///
-/// A block holds whole rows, and where the blocks end depends only on the file. So readers that are
-/// shown the same layout and the same blocks, and of which exactly one takes each block, get each
-/// row exactly once. If the file has a fault, at least one of them fails. One may also fail on a
-/// sound file, and a line number leaves out the blocks not taken: only [`Whole`] explains a fault.
+/// A row is of the block in which it ends, and where the blocks end depends only on the file. So
+/// readers that are shown the same layout and the same blocks, and of which exactly one takes each
+/// block, get each row exactly once. If the file has a fault, at least one of them fails. One may
+/// also fail on a sound file: only a reader that takes every block explains a fault.
 pub(crate) trait Part {
     /// Called before the first block, with a description of how lines are cut into rows.
     fn begin(&mut self, layout: &str);

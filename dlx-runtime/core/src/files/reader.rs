@@ -1,17 +1,20 @@
-//! Loading: a program from a directory, or one file.
+//! The reader and its settings.
 
+use std::fmt;
+use std::io::{self, Write};
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
-use std::vec;
+use std::sync::Arc;
 
-use encoding_rs::Encoding;
-
+use super::code_page::{CodePage, Named};
 use super::error::{Fault, FileError};
-use super::part::{Part, Whole};
-use super::row::{Column, ParseRow};
+use super::input::{InputFile, Load};
+use super::layout::Known;
+use super::row::ParseRow;
 use super::text::Text;
 use super::{find, records};
-use crate::__private::{Info, Input, RelationInfo};
-use crate::{AnyColumns, AnyProgram};
+use crate::__private::Info;
+use crate::AnyProgram;
 
 /// Reads fact files. `P::load(dir)` is short for `FileReader::new().load::<P>(dir)`.
 ///
@@ -26,22 +29,78 @@ use crate::{AnyColumns, AnyProgram};
 /// assert_eq!(roads, [("Ulm".to_owned(), 12)]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct FileReader {
+    all: Settings,
+    /// A later entry for a name overrides an earlier one.
+    by_input: Vec<(String, Settings)>,
+    on_warning: Option<Arc<AssertUnwindSafe<Box<WarningHandler>>>>,
+}
+
+type WarningHandler = dyn Fn(FileError) -> Result<(), FileError> + Send + Sync;
+
+#[derive(Clone, Debug, Default)]
+struct Settings {
+    header: Option<bool>,
+    separator: Option<char>,
     encoding: Option<String>,
 }
 
 impl FileReader {
-    /// A reader that takes a file's encoding from the file, or says that it cannot.
+    /// A reader that takes a file's layout and encoding from the file, or says that it cannot.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Names the encoding of files that have no byte-order mark, by a label of the WHATWG Encoding
-    /// Standard such as `windows-1251` or `shift_jis`. An unknown label is an error on reading.
+    /// Says whether files start with a header. One that does not name the columns must have them in
+    /// order. By default a file has a header if a line names its columns.
+    #[must_use]
+    pub fn header(mut self, has_header: bool) -> Self {
+        self.all.header = Some(has_header);
+        self
+    }
+
+    /// Says what separates fields: an ASCII character other than a quote or a line end. Any other
+    /// is an error on reading. Quotes in a `.csv` file are then always a spreadsheet's.
+    #[must_use]
+    pub fn separator(mut self, separator: char) -> Self {
+        self.all.separator = Some(separator);
+        self
+    }
+
+    /// Names the encoding of files that are not valid UTF-8 and have no byte-order mark. The label
+    /// is `cp437`, `cp850`, or one of the WHATWG Encoding Standard such as `windows-1251`,
+    /// `macintosh` or `shift_jis`. An unknown label is an error on reading.
     #[must_use]
     pub fn encoding(mut self, label: &str) -> Self {
-        self.encoding = Some(label.to_owned());
+        self.all.encoding = Some(label.to_owned());
+        self
+    }
+
+    /// Gives the file of one input the header, separator and encoding that `settings` names. Such
+    /// an encoding holds even if the file could be UTF-8. For [`rows`](Self::rows) and
+    /// [`lines`](Self::lines), `input` is the file's name without its extensions.
+    ///
+    /// ```
+    /// # use dlx_runtime::FileReader;
+    /// let exported = FileReader::new().header(true).separator(';').encoding("macintosh");
+    /// let reader = FileReader::new().for_input("edge", exported);
+    /// ```
+    #[must_use]
+    pub fn for_input(mut self, input: &str, settings: Self) -> Self {
+        self.by_input.push((input.to_owned(), settings.all));
+        self
+    }
+
+    /// Says what to do when a file has loaded that could be read in another way. By default the
+    /// warning goes to standard error. If `handle` returns an error, reading fails with it, so
+    /// `on_warning(Err)` refuses all such files.
+    #[must_use]
+    pub fn on_warning(
+        mut self,
+        handle: impl Fn(FileError) -> Result<(), FileError> + Send + Sync + 'static,
+    ) -> Self {
+        self.on_warning = Some(Arc::new(AssertUnwindSafe(Box::new(handle))));
         self
     }
 
@@ -50,33 +109,27 @@ impl FileReader {
     /// # Errors
     ///
     /// If a file is missing, unreadable or ambiguous, or has a row that does not fit its relation.
-    pub fn load<P: AnyProgram<Inputs: Load, Parameters: Default>>(
-        &self,
-        dir: impl AsRef<Path>,
-    ) -> Result<P, FileError> {
-        self.load_where(dir.as_ref(), &Everything)
+    pub fn load<P>(&self, dir: impl AsRef<Path>) -> Result<P, FileError>
+    where
+        P: AnyProgram<Inputs: Load> + Default,
+    {
+        self.load_into(P::default(), dir)
     }
 
-    /// Loads only the rows that `keep` keeps. The others are checked, and never stored.
-    pub(crate) fn load_where<P: AnyProgram<Inputs: Load, Parameters: Default>>(
-        &self,
-        dir: &Path,
-        keep: &impl Keep,
-    ) -> Result<P, FileError> {
-        let mut files = Files(self.inputs(P::INFO, dir)?.into_iter());
-        P::Inputs::load(&mut files, keep).map(|inputs| P::from_parts(inputs, Default::default()))
+    /// As [`load`](Self::load), with the parameters of `program` in place of their defaults.
+    ///
+    /// # Errors
+    ///
+    /// As [`load`](Self::load).
+    pub fn load_into<P>(&self, program: P, dir: impl AsRef<Path>) -> Result<P, FileError>
+    where
+        P: AnyProgram<Inputs: Load>,
+    {
+        Ok(P::from_parts(self.inputs(P::INFO, dir.as_ref())?, program.into_parts().1))
     }
 
-    /// The files of a program's inputs, in order.
-    pub(crate) fn inputs(&self, info: &Info, dir: &Path) -> Result<Vec<InputFile<'_>>, FileError> {
-        let files = Self::paths(info, dir)?.into_iter().zip(info.inputs);
-        Ok(files.map(|(path, relation)| InputFile { reader: self, path, relation }).collect())
-    }
-
-    /// The file of each input. All are found before any is read, which may take long.
-    pub(crate) fn paths(info: &Info, dir: &Path) -> Result<Vec<PathBuf>, FileError> {
-        let is_output = |name| info.outputs.iter().any(|output| output.name == name);
-        info.inputs.iter().map(|input| find::file(dir, input.name, is_output(input.name))).collect()
+    pub(crate) fn inputs<I: Load>(&self, info: &Info, dir: &Path) -> Result<I, FileError> {
+        I::load(&mut InputFile::all(self, info, dir)?.into_iter())
     }
 
     /// The file in `dir` from which `load` would read a relation of this name.
@@ -100,8 +153,8 @@ impl FileReader {
         path: impl AsRef<Path>,
         names: &[&str],
     ) -> Result<Vec<C::Values>, FileError> {
-        let columns = Column::all::<C>(names.iter().copied().map(Some));
-        self.rows_where::<C>(path.as_ref(), &columns, &Everything)
+        let names = names.iter().copied().map(Some).collect();
+        InputFile::single(self, path.as_ref(), names).all_rows::<C, crate::__private::Text>()
     }
 
     /// Calls `visit` with each line of a text file, for formats of your own. The file is unzipped
@@ -121,131 +174,57 @@ impl FileReader {
             .map_err(|fault| fault.in_file(path))
     }
 
-    fn rows_where<C: ParseRow>(
-        &self,
-        path: &Path,
-        columns: &[Column<'_>],
-        keep: &impl Keep,
-    ) -> Result<Vec<C::Values>, FileError> {
-        let mut rows = Vec::new();
-        self.read(path, columns, &mut Whole, &mut |fields| {
-            let Some(row) = C::parse(fields) else { return false };
-            if keep.keeps::<C>(&row) {
-                rows.push(row);
+    /// The inputs that have settings of their own.
+    pub(super) fn named_inputs(&self) -> impl Iterator<Item = &str> {
+        self.by_input.iter().map(|(input, _)| input.as_str())
+    }
+
+    /// What was said of this file alone.
+    fn own<'a, T>(&'a self, path: &Path, pick: impl Fn(&'a Settings) -> Option<T>) -> Option<T> {
+        let stem = find::stem(path);
+        let entries = self.by_input.iter().rev().filter(|(input, _)| *input == stem);
+        entries.filter_map(|(_, settings)| pick(settings)).next()
+    }
+
+    pub(super) fn known(&self, path: &Path) -> Result<Known, Fault> {
+        let separator = match self.own(path, |own| own.separator).or(self.all.separator) {
+            Some(bad @ ('"' | '\r' | '\n' | '\0' | '\u{80}'..)) => {
+                return Err(Fault::new(format!(
+                    "{bad:?} cannot be a separator, which is ASCII and no quote or line end"
+                )));
             }
-            true
-        })?;
-        Ok(rows)
-    }
-
-    fn read(
-        &self,
-        path: &Path,
-        columns: &[Column<'_>],
-        part: &mut dyn Part,
-        sink: records::Sink<'_>,
-    ) -> Result<(), FileError> {
-        let read = self
-            .open(path)
-            .and_then(|text| records::read(text, find::extension(path), columns, part, sink));
-        read.map_err(|fault| fault.in_file(path))
-    }
-
-    fn open(&self, path: &Path) -> Result<Text, Fault> {
-        let known = |label: &String| {
-            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-                Fault::new(format!(
-                    "`{label}` is no known encoding; try a name like `windows-1252` or `shift_jis`"
-                ))
-            })
+            separator => separator.map(|separator| separator as u8),
         };
-        Text::open(path, self.encoding.as_ref().map(known).transpose()?)
+        let header = self.own(path, |own| own.header).or(self.all.header);
+        Ok(Known { extension: find::extension(path), header, separator })
+    }
+
+    pub(super) fn open(&self, path: &Path) -> Result<Text, Fault> {
+        let own = self.own(path, |own| own.encoding.as_deref());
+        let page = own.or(self.all.encoding.as_deref()).map(CodePage::for_label).transpose()?;
+        Text::open(path, page.map(|page| Named { page, is_certain: own.is_some() }))
+    }
+
+    pub(super) fn warn(&self, warning: FileError) -> Result<(), FileError> {
+        if let Some(handle) = &self.on_warning {
+            return handle.0(warning);
+        }
+        // A closed standard error is no reason to fail.
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+        Ok(())
+    }
+}
+
+impl fmt::Debug for FileReader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FileReader")
+            .field("all", &self.all)
+            .field("by_input", &self.by_input)
+            .finish_non_exhaustive()
     }
 }
 
 /// What the generated `load` calls.
 pub fn load<P: AnyProgram<Inputs: Load, Parameters: Default>>(dir: &Path) -> Result<P, FileError> {
-    FileReader::new().load(dir)
-}
-
-/// Chooses the rows to load.
-pub trait Keep {
-    /// Whether to store the row.
-    fn keeps<C: AnyColumns>(&self, row: &C::Values) -> bool;
-}
-
-/// Keeps every row.
-struct Everything;
-
-impl Keep for Everything {
-    fn keeps<C: AnyColumns>(&self, _: &C::Values) -> bool {
-        true
-    }
-}
-
-/// The file of one input.
-pub(crate) struct InputFile<'a> {
-    reader: &'a FileReader,
-    path: PathBuf,
-    relation: &'static RelationInfo,
-}
-
-impl InputFile<'_> {
-    /// Reads the whole file, and gives the rows that `keep` keeps.
-    pub fn rows<C: ParseRow>(&self, keep: &impl Keep) -> Result<Vec<C::Values>, FileError> {
-        self.reader.rows_where::<C>(&self.path, &self.columns::<C>(), keep)
-    }
-
-    /// The size of a file that has parts. A pipe has none, since it cannot be read a second time.
-    #[cfg(feature = "cluster")]
-    pub fn size(&self) -> Option<u64> {
-        let metadata = self.path.metadata().ok()?;
-        (metadata.is_file() && !self.relation.columns.is_empty()).then_some(metadata.len())
-    }
-
-    /// Calls `visit` with each row of `part`, and gives whether it got to the end. If not,
-    /// [`Self::rows`] tells what is wrong, if anything is.
-    #[cfg(feature = "cluster")]
-    pub fn read_part<C: ParseRow>(
-        &self,
-        part: &mut dyn Part,
-        mut visit: impl FnMut(C::Values),
-    ) -> bool {
-        let mut sink = |fields: &[&str]| C::parse(fields).map(&mut visit).is_some();
-        self.reader.read(&self.path, &self.columns::<C>(), part, &mut sink).is_ok()
-    }
-
-    fn columns<C: ParseRow>(&self) -> Vec<Column<'static>> {
-        Column::all::<C>(self.relation.columns.iter().map(|column| column.name))
-    }
-}
-
-/// The files that are still to be read, in the order of the inputs.
-pub struct Files<'a>(vec::IntoIter<InputFile<'a>>);
-
-/// A tree of inputs whose columns are all `FromStr`.
-#[diagnostic::on_unimplemented(
-    message = "the inputs cannot be loaded: each column needs `FromStr`"
-)]
-pub trait Load: Sized {
-    /// Reads the next files, one for each leaf.
-    fn load(files: &mut Files<'_>, keep: &impl Keep) -> Result<Self, FileError>;
-}
-
-impl Load for () {
-    fn load(_: &mut Files<'_>, _: &impl Keep) -> Result<Self, FileError> {
-        Ok(())
-    }
-}
-
-impl<C: ParseRow> Load for Input<C> {
-    fn load(files: &mut Files<'_>, keep: &impl Keep) -> Result<Self, FileError> {
-        files.0.next().expect("a file for each input").rows::<C>(keep).map(Input)
-    }
-}
-
-impl<Left: Load, Right: Load> Load for (Left, Right) {
-    fn load(files: &mut Files<'_>, keep: &impl Keep) -> Result<Self, FileError> {
-        Ok((Left::load(files, keep)?, Right::load(files, keep)?))
-    }
+    Ok(P::from_parts(FileReader::new().inputs(P::INFO, dir)?, Default::default()))
 }

@@ -1,44 +1,74 @@
 //! Cuts a file into rows of fields, and hands them to a typed sink.
 
+use hashbrown::HashSet;
+
 use super::error::{Fault, shown};
-use super::layout::{self, Extension, Layout, Sample, Table};
+use super::explain::BadQuote;
+use super::layout::{Known, Layout, Sample, Style};
 use super::part::Part;
 use super::row::Column;
-use super::split::{self, BadQuote, Field};
-use super::text::{Text, content, line_feeds};
-use super::{LINE_LIMIT, MAX_ARITY, explain};
+use super::split::{Splitter, TextAfterQuote};
+use super::text::{Text, content, line_ends, line_length, lines};
+use super::{LINE_LIMIT, MAX_ARITY, explain, sheet};
 
 /// Takes one field for each column, and says whether they all parsed.
 pub(super) type Sink<'a> = &'a mut dyn FnMut(&[&str]) -> bool;
 
+/// What may have been misread in a file that loaded.
+#[derive(Default)]
+pub(crate) struct Doubts {
+    pub(super) warnings: Vec<Fault>,
+    /// The first fields whose quotes were kept as part of the text, each with its line.
+    pub(super) quoted: Vec<(u64, String)>,
+}
+
 /// Reads the rows of `part` of a file into `sink`. A relation with no columns has no parts.
 pub(super) fn read(
     mut text: Text,
-    extension: Extension,
+    known: Known,
     columns: &[Column<'_>],
     part: &mut dyn Part,
     sink: Sink<'_>,
-) -> Result<(), Fault> {
+) -> Result<Doubts, Fault> {
+    let mut doubts = Doubts::default();
     if columns.is_empty() {
-        return each_line(text, &mut |line| match line.trim_ascii() {
+        let only = "but a relation with no columns has only the row `()`";
+        each_line(text, &mut |line| match line.trim_ascii() {
             "" | "()" if sink(&[]) => Ok(()),
-            _ => Err(format!(
-                "found {}, but a relation with no columns has only the row `()`",
-                shown(line)
-            )),
-        });
+            _ => Err(format!("found {}, {only}", shown(line))),
+        })?;
+        return Ok(doubts);
     }
-    let start = read_start(&mut text)?;
-    let layout = match extension {
-        Extension::Facts => Layout::Plain,
-        _ => layout::detect(&Sample::new(&start, text.is_marked()), extension, columns)?,
-    };
+    let mut start = read_start(&mut text)?;
+    let layout = Sample::new(&start, text.has_bom, columns).layout(known, &mut doubts.warnings)?;
     part.begin(&format!("{layout:?}"));
-    let mut rows = Rows { columns, part, sink, extension, line: 1, first: true, totals: None };
-    match layout {
-        Layout::Plain => rows.plain(start, text),
-        Layout::Table(table) => rows.table(&start, text, &table),
+    start.drain(..lines(&start).take(layout.skip).map(str::len).sum::<usize>());
+    let mut splitter = Splitter::new(layout.separator);
+    let mut rows = Rows {
+        columns,
+        layout: &layout,
+        known,
+        sink,
+        doubts,
+        next_line: layout.skip as u64 + 1,
+        line: 0,
+        is_first: layout.header.is_none(),
+        totals: None,
+        seen: None,
+    };
+    let mut next = Some(start);
+    while let Some(block) = next {
+        if text.is_repetitive() {
+            rows.seen.get_or_insert_default();
+        }
+        if part.takes(&block) {
+            rows.block(&block, &mut splitter)?;
+        } else {
+            rows.pass_over(&block, &mut splitter)?;
+        }
+        next = text.block(rows.next_line)?;
     }
+    rows.finish(&splitter)
 }
 
 /// Calls `visit` with each line, and gives its error the line's number.
@@ -48,7 +78,7 @@ pub(super) fn each_line(
 ) -> Result<(), Fault> {
     let mut number = 1;
     while let Some(block) = text.block(number)? {
-        for line in block.split_inclusive('\n') {
+        for line in lines(&block) {
             visit(content(line)).map_err(|message| Fault::at(number, message))?;
             number += 1;
         }
@@ -58,11 +88,10 @@ pub(super) fn each_line(
 
 /// Enough whole lines for a [`Sample`].
 fn read_start(text: &mut Text) -> Result<String, Fault> {
-    let mut start = String::new();
-    let mut lines = 0;
+    let (mut start, mut lines) = (String::new(), 0);
     while lines < Sample::LINES as u64 && start.len() < Sample::BYTES {
         let Some(block) = text.block(lines + 1)? else { break };
-        lines += line_feeds(block.as_bytes());
+        lines += line_ends(block.as_bytes());
         start += &block;
     }
     Ok(start)
@@ -70,215 +99,225 @@ fn read_start(text: &mut Text) -> Result<String, Fault> {
 
 struct Rows<'a, 's> {
     columns: &'a [Column<'a>],
-    part: &'a mut dyn Part,
+    layout: &'a Layout,
+    known: Known,
     sink: Sink<'s>,
-    extension: Extension,
-    /// The number of the line being read.
+    doubts: Doubts,
+    next_line: u64,
+    /// The line on which the present row starts.
     line: u64,
     /// Whether no row has been read, so that a faulty line may be meant as a header.
-    first: bool,
+    is_first: bool,
     /// The line of the latest row, if it looks like the totals under a table.
     totals: Option<u64>,
+    /// The rows since the file proved repetitive. Its repeats would fill the memory.
+    seen: Option<HashSet<String>>,
 }
 
 impl Rows<'_, '_> {
-    fn plain(&mut self, start: String, mut text: Text) -> Result<(), Fault> {
-        let mut next = Some(start);
-        while let Some(mut block) = next {
-            if !block.ends_with('\n') {
-                block.push('\n');
+    /// The loop that sets the speed of loading. It cuts lines at separators and copies nothing, and
+    /// leaves all that is unusual to [`Self::unusual_line`].
+    fn block(&mut self, block: &str, splitter: &mut Splitter) -> Result<(), Fault> {
+        let Layout { separator, style, width, .. } = *self.layout;
+        let quote = if style == Style::Plain { b'\n' } else { b'"' };
+        let mut is_stop = [false; 256];
+        [separator, quote, b'\r', b'\n'].iter().for_each(|&byte| is_stop[usize::from(byte)] = true);
+        let mut fields = Vec::with_capacity(width);
+        let (bytes, mut at) = (block.as_bytes(), 0);
+        while at < bytes.len() {
+            let line_start = at;
+            fields.clear();
+            let stop = loop {
+                let start = at;
+                while !is_stop[usize::from(bytes[at])] {
+                    at += 1;
+                }
+                let field = &block[start..at];
+                fields.push(if style == Style::Table { field.trim_ascii() } else { field });
+                if bytes[at] != separator {
+                    break bytes[at];
+                }
+                at += 1;
+            };
+            // 0xef starts a byte-order mark.
+            let is_usual = stop != b'"'
+                && fields.len() == width
+                && matches!(fields[0].as_bytes(), [b'!'..=0xee | 0xf0.., ..])
+                && !sheet::is_total(fields[0])
+                && self.layout.header.as_deref() != Some(&block[line_start..at])
+                && !splitter.is_open();
+            at += line_length(&bytes[at..]);
+            if is_usual && self.offer(&fields) {
+                (self.is_first, self.totals) = (false, None);
+                self.next_line += 1;
+            } else {
+                self.unusual_line(&block[line_start..at], splitter)?;
             }
-            if self.part.takes(&block) {
-                self.plain_block(&block)?;
-            }
-            next = text.block(self.line)?;
         }
         Ok(())
     }
 
-    /// The loop that sets the speed of loading: one pass, with all that is unusual left to
-    /// [`Self::plain_line`].
-    fn plain_block(&mut self, block: &str) -> Result<(), Fault> {
-        let bytes = block.as_bytes();
-        let mut fields = [""; MAX_ARITY];
-        let (mut line_start, mut start, mut count) = (0, 0, 0);
-        for (at, &byte) in bytes.iter().enumerate() {
-            if byte != b'\t' && byte != b'\n' {
-                continue;
-            }
-            if let Some(field) = fields.get_mut(count) {
-                *field = &block[start..at];
-            }
-            count += 1;
-            start = at + 1;
-            if byte == b'\n' {
-                // 0xef starts a byte-order mark.
-                let usual = count == self.columns.len()
-                    && bytes[line_start] > b' '
-                    && bytes[line_start] != 0xef
-                    && bytes[at - 1] != b'\r';
-                if usual && (self.sink)(&fields[..count]) {
-                    self.first = false;
-                } else {
-                    self.plain_line(content(&block[line_start..at]))?;
-                }
-                self.line += 1;
-                (line_start, count) = (start, 0);
-            }
+    /// Follows the lines and the quotes of a block that is another reader's.
+    fn pass_over(&mut self, block: &str, splitter: &mut Splitter) -> Result<(), Fault> {
+        self.is_first = false;
+        if self.layout.style == Style::Table && (splitter.is_open() || block.contains('"')) {
+            return lines(block).try_for_each(|line| self.feed(line, splitter));
         }
+        self.next_line += line_ends(block.as_bytes());
         Ok(())
+    }
+
+    fn feed(&mut self, line: &str, splitter: &mut Splitter) -> Result<(), Fault> {
+        if !splitter.is_open() {
+            self.line = self.next_line;
+        }
+        self.next_line += 1;
+        let fault = match splitter.feed(line) {
+            Err(TextAfterQuote) => BadQuote::TextAfter,
+            Ok(()) if splitter.is_open() && splitter.record.raw.len() > LINE_LIMIT => {
+                BadQuote::Long
+            }
+            Ok(()) => return Ok(()),
+        };
+        Err(Fault::at(self.line, explain::quotes(fault, &splitter.record.raw)))
+    }
+
+    fn unusual_line(&mut self, line: &str, splitter: &mut Splitter) -> Result<(), Fault> {
+        if self.layout.style != Style::Table {
+            self.line = self.next_line;
+            self.next_line += 1;
+            return self.plain_line(line);
+        }
+        self.feed(line, splitter)?;
+        let record = &splitter.record;
+        let width = if splitter.is_open() { 0 } else { record.width() };
+        if width == 0 || self.is_header_again(&record.raw, line) {
+            return Ok(());
+        }
+        if width > self.layout.width || record.len() < self.layout.width {
+            let found = if width > self.layout.width { width } else { record.len() };
+            return Err(self.wrong_width(&record.raw, found));
+        }
+        let is_total = !record.is_quoted(0) && sheet::is_total(record.get(0));
+        let row = self.row(&Vec::from_iter(record.iter()), is_total);
+        // A quoted blank row, in a relation that can have no such row.
+        if record.filled() == 0 { Ok(()) } else { row }
     }
 
     fn plain_line(&mut self, line: &str) -> Result<(), Fault> {
-        if line.trim_ascii().is_empty() {
+        if content(line).trim_ascii().is_empty() || self.is_header_again(line, line) {
             return Ok(());
         }
-        let arity = self.columns.len();
-        let mut fields = [""; MAX_ARITY];
-        let mut count = 0;
-        for text in line.split('\t') {
-            fields[count.min(MAX_ARITY - 1)] = text;
-            count += 1;
+        let fields: Vec<_> = content(line).split(char::from(self.layout.separator)).collect();
+        if fields.len() != self.layout.width {
+            return Err(self.wrong_width(line, fields.len()));
         }
-        if count != arity {
-            return Err(self.fault(explain::width(line, b'\t', count, arity), true));
-        }
-        self.push(&fields[..arity], None)
-    }
-
-    fn table(&mut self, start: &str, mut text: Text, table: &Table) -> Result<(), Fault> {
-        let mut pending = layout::skip_lines(start, table.skip).to_owned();
-        self.line += table.skip as u64;
-        self.first = !table.has_header;
-        loop {
-            let used = self.table_block(&pending, table)?;
-            // What is left is a record whose quotes are still open. It is split again only once it
-            // has doubled, so that a long one costs linear time.
-            pending.drain(..used);
-            let open = pending.len();
-            if open > LINE_LIMIT {
-                return Err(Fault::at(self.line, explain::quotes(BadQuote::Unclosed, &pending)));
+        let Style::PlainCsv { marked } = self.layout.style else { return self.row(&fields, false) };
+        if let Some(&field) = fields.iter().find(|field| field.starts_with('"')) {
+            if marked {
+                return Err(Fault::at(self.line, explain::kept_quotes(field, "")));
             }
-            let mut line = self.line + line_feeds(pending.as_bytes());
-            while let Some(block) = text.block(line)? {
-                pending += &block;
-                if pending.len() >= (2 * open).min(LINE_LIMIT + 1) {
-                    break;
-                }
-                line += line_feeds(block.as_bytes());
-            }
-            match pending.len() {
-                0 => {
-                    return self
-                        .totals
-                        .map_or(Ok(()), |line| Err(Fault::at(line, explain::TOTALS)));
-                }
-                length if length > open => {}
-                _ => {
-                    return Err(Fault::at(
-                        self.line,
-                        explain::quotes(BadQuote::Unclosed, &pending),
-                    ));
-                }
+            if self.doubts.quoted.len() < Sample::LINES {
+                self.doubts.quoted.push((self.line, field.to_owned()));
             }
         }
+        self.row(&fields, sheet::is_total(fields[0]))
     }
 
-    /// Reads or passes over the whole records of `block`, and returns their length.
-    fn table_block(&mut self, block: &str, table: &Table) -> Result<usize, Fault> {
-        let is_taken = self.part.takes(block);
-        // Only quotes can carry a record past the end of a block.
-        if !is_taken && !block.contains('"') {
-            return Ok(block.len());
+    /// Whether the record is the header of a second file, put after the first. Of text with no
+    /// byte-order mark before it, that cannot be told.
+    fn is_header_again(&mut self, record: &str, line: &str) -> bool {
+        if self.layout.header.as_deref() != Some(content(record)) {
+            return false;
         }
-        let mut fields = Vec::new();
-        let mut rest = block;
-        while !rest.is_empty() {
-            let length = match split::record(rest, table.separator, &mut fields) {
-                Ok(length) => length,
-                Err(BadQuote::Unclosed) => break,
-                Err(bad) => return Err(Fault::at(self.line, explain::quotes(bad, rest))),
-            };
-            let record = &rest[..length];
-            if is_taken {
-                self.table_row(record, &fields, table)?;
-            }
-            let may_span_lines = fields.iter().any(|field| field.quoted);
-            self.line += if may_span_lines { line_feeds(record.as_bytes()) } else { 1 };
-            rest = &rest[length..];
+        if line.starts_with('\u{feff}') || self.columns.iter().any(|column| !column.kind.is_text())
+        {
+            return true;
         }
-        Ok(block.len() - rest.len())
+        let message = "this line is read as a row, but repeats the header; remove it, or put its \
+                       fields in quotes to keep it";
+        if self.doubts.warnings.iter().all(|warning| !warning.says(message)) {
+            self.doubts.warnings.push(Fault::at(self.line, message));
+        }
+        false
     }
 
-    fn table_row(
-        &mut self,
-        record: &str,
-        fields: &[Field<'_>],
-        table: &Table,
-    ) -> Result<(), Fault> {
-        let width = split::width(fields);
-        if width == 0 {
-            return Ok(());
-        }
-        if width > table.width || fields.len() < table.width {
-            let found = if width > table.width { width } else { fields.len() };
-            return Err(self.fault(
-                explain::width(content(record), table.separator, found, table.width),
-                true,
-            ));
-        }
-        let sums = split::is_total(&fields[0])
-            && self.columns.iter().any(|column| column.kind.is_integer());
-        self.totals = (sums && table.has_header).then_some(self.line);
-        let mut row = [""; MAX_ARITY];
-        for (text, &place) in row.iter_mut().zip(&table.places) {
-            *text = if table.has_header {
-                split::unguard(&fields[place].text)
-            } else {
-                &fields[place].text
-            };
-        }
-        let pushed = self.push(&row[..table.places.len()], Some(&table.places));
-        // A quoted blank row, in a relation that can have no such row.
-        if pushed.is_err() && fields.iter().all(|field| field.text.is_empty()) {
-            return Ok(());
-        }
-        pushed
-    }
-
-    /// Hands on a row. For a row of a table, `places` says where in the line each field stood.
+    /// The field of each column.
     #[inline]
-    fn push(&mut self, fields: &[&str], places: Option<&[usize]>) -> Result<(), Fault> {
-        if !(self.sink)(fields) {
-            self.push_respelled(fields, places)?;
+    fn arrange<'f>(&self, fields: &[&'f str]) -> [&'f str; MAX_ARITY] {
+        let is_guarded = self.layout.style == Style::Table && self.layout.header.is_some();
+        let mut row = [""; MAX_ARITY];
+        for (text, &place) in row.iter_mut().zip(&self.layout.places) {
+            *text = if is_guarded { sheet::unguard(fields[place]) } else { fields[place] };
         }
-        self.first = false;
+        row
+    }
+
+    /// Hands on the fields of a line as they are spelt, and says whether they parsed.
+    #[inline]
+    fn offer(&mut self, fields: &[&str]) -> bool {
+        match self.layout.header {
+            None => self.store(&fields[..self.columns.len()]),
+            Some(_) => self.store(&self.arrange(fields)[..self.columns.len()]),
+        }
+    }
+
+    #[inline]
+    fn store(&mut self, row: &[&str]) -> bool {
+        let Some(seen) = &mut self.seen else { return (self.sink)(row) };
+        let key = row.join("\0");
+        seen.contains(&key) || ((self.sink)(row) && seen.insert(key))
+    }
+
+    fn row(&mut self, fields: &[&str], is_total: bool) -> Result<(), Fault> {
+        if !self.offer(fields) {
+            self.respell(&self.arrange(fields))?;
+        }
+        let has_sums = is_total
+            && self.columns.iter().any(|column| column.kind.is_integer() || column.kind.is_float());
+        self.totals = Some(self.line).filter(|_| has_sums && !self.is_first);
+        self.is_first = false;
         Ok(())
     }
 
     #[cold]
-    fn push_respelled(&mut self, fields: &[&str], places: Option<&[usize]>) -> Result<(), Fault> {
+    fn respell(&mut self, row: &[&str]) -> Result<(), Fault> {
         let mut spellings = Vec::new();
-        for (index, (text, column)) in fields.iter().zip(self.columns).enumerate() {
-            let from_sheet =
-                places.filter(|_| column.kind.is_integer()).and_then(|_| split::whole_number(text));
-            let Some(spelling) = column.kind.spelling(from_sheet.as_deref().unwrap_or(text)) else {
-                let place = places.map_or(index, |places| places[index]);
-                let wordy = text.starts_with(char::is_alphabetic);
-                return Err(self.fault(explain::value(text, column, place), wordy));
+        for ((text, column), &place) in row.iter().zip(self.columns).zip(&self.layout.places) {
+            let in_sheet = self.layout.style == Style::Table && column.kind.is_integer();
+            let whole = in_sheet.then(|| sheet::whole_number(text)).flatten();
+            let Some(spelling) = column.kind.spelling(whole.as_deref().unwrap_or(text)) else {
+                let is_wordy = text.starts_with(char::is_alphabetic);
+                return Err(self.fault(explain::value(text, column, place), is_wordy));
             };
             spellings.push(spelling);
         }
-        if (self.sink)(&spellings.iter().map(String::as_str).collect::<Vec<_>>()) {
+        if self.store(&Vec::from_iter(spellings.iter().map(String::as_str))) {
             return Ok(());
         }
         Err(Fault::at(self.line, "a column's `FromStr` accepts a field only some of the time"))
     }
 
+    fn wrong_width(&self, line: &str, found: usize) -> Fault {
+        self.fault(explain::width(content(line), self.layout, found), true)
+    }
+
     fn fault(&self, mut message: String, may_be_header: bool) -> Fault {
-        if self.first && may_be_header {
-            message += &explain::header(self.extension, self.columns);
+        if self.is_first && may_be_header && self.known.header.is_none() {
+            message += &explain::header(self.known.extension, self.columns);
         }
         Fault::at(self.line, message)
+    }
+
+    fn finish(mut self, splitter: &Splitter) -> Result<Doubts, Fault> {
+        if splitter.is_open() {
+            let message = explain::quotes(BadQuote::Unclosed, &splitter.record.raw);
+            return Err(Fault::at(self.line, message));
+        }
+        match self.totals.map(|line| Fault::at(line, explain::totals(self.layout.style))) {
+            Some(fault) if self.layout.style == Style::Table => return Err(fault),
+            warning => self.doubts.warnings.extend(warning),
+        }
+        Ok(self.doubts)
     }
 }

@@ -1,10 +1,10 @@
 //! Rows to and from fields: all that is compiled for each relation.
 
 use std::any::type_name;
-use std::fmt::{Display, Write};
-use std::str::FromStr;
 
-use crate::AnyColumns;
+use super::notation::{Parse, Print, for_each_tuple};
+use crate::__private::Text;
+use crate::{AnyColumns, values};
 
 /// What the untyped code knows of a column's type.
 #[derive(Clone, Copy)]
@@ -14,8 +14,8 @@ pub struct Kind {
 }
 
 impl Kind {
-    fn of<T: FromStr>() -> Self {
-        Self { name: type_name::<T>(), parses: |text| text.parse::<T>().is_ok() }
+    fn of<T: Parse<N>, N>() -> Self {
+        Self { name: type_name::<T>(), parses: |text| T::parse(text).is_some() }
     }
 
     /// The type's name without its modules.
@@ -28,6 +28,18 @@ impl Kind {
     pub(super) fn is_integer(self) -> bool {
         let width = self.name.strip_prefix(['u', 'i']);
         matches!(width, Some("8" | "16" | "32" | "64" | "128" | "size"))
+    }
+
+    pub(super) fn is_float(self) -> bool {
+        matches!(self.name, "f32" | "f64")
+    }
+
+    pub(super) fn is_string(self) -> bool {
+        [type_name::<String>(), type_name::<char>()].contains(&self.name)
+    }
+
+    pub(super) fn is_bool(self) -> bool {
+        self.name == "bool"
     }
 
     /// Whether any text is a value, so that parsing says nothing about a line.
@@ -50,7 +62,7 @@ impl Kind {
         let other = match text.split_at_checked(2) {
             Some(("0x", digits)) if unsigned => u128::from_str_radix(digits, 16).ok()?.to_string(),
             Some(("0b", digits)) if unsigned => u128::from_str_radix(digits, 2).ok()?.to_string(),
-            _ if self.name == "bool" => text.to_ascii_lowercase(),
+            _ if self.is_bool() => text.to_ascii_lowercase(),
             _ => text.to_owned(),
         };
         (self.parses)(&other).then_some(other)
@@ -64,9 +76,9 @@ pub(super) struct Column<'a> {
 }
 
 impl<'a> Column<'a> {
-    /// The columns of `C`. Those past the end of `names` have no name.
-    pub fn all<C: ParseRow>(mut names: impl Iterator<Item = Option<&'a str>>) -> Vec<Self> {
-        C::kinds().into_iter().map(|kind| Self { name: names.next().flatten(), kind }).collect()
+    /// Those past the end of `names` have no name.
+    pub fn all(kinds: Vec<Kind>, mut names: impl Iterator<Item = Option<&'a str>>) -> Vec<Self> {
+        kinds.into_iter().map(|kind| Self { name: names.next().flatten(), kind }).collect()
     }
 
     /// What a header calls the column that has this index.
@@ -80,11 +92,11 @@ pub(super) fn numbered(index: usize) -> String {
     format!("column{}", index + 1)
 }
 
-/// Columns that can be read from a file.
+/// Columns that can be read from a file, in the notations `N`. [`Text`] stands for that in each.
 #[diagnostic::on_unimplemented(
     message = "the columns `{Self}` cannot be read: each needs `FromStr`"
 )]
-pub trait ParseRow: AnyColumns {
+pub trait ParseRow<N = Text>: AnyColumns {
     /// One for each column.
     fn kinds() -> Vec<Kind>;
     /// Parses one field for each column.
@@ -95,57 +107,54 @@ pub trait ParseRow: AnyColumns {
 #[diagnostic::on_unimplemented(
     message = "the columns `{Self}` cannot be saved: each needs `Display` and `FromStr`"
 )]
-pub trait PrintRow: ParseRow {
+pub trait PrintRow<N = Text>: ParseRow<N> {
     /// Prints each value to its field. Fails with the first column that does not parse back.
     fn print(row: &Self::Values, fields: &mut [String]) -> Result<(), usize>;
 }
 
-fn print<T: crate::values::Column<Value: Display + FromStr>>(
-    value: &T::Value,
-    field: &mut String,
-) -> bool {
+/// No form of file holds a NUL.
+fn print<T: values::Column<Value: Print<N>>, N>(value: &T::Value, field: &mut String) -> bool {
+    let is_value = |text: &str| <T::Value>::parse(text).is_some_and(|read| T::same(&read, value));
     field.clear();
-    write!(field, "{value}").is_ok() && field.parse().is_ok_and(|parsed| T::same(&parsed, value))
+    if value.print(field).is_err() || field.as_bytes().contains(&0) {
+        return false;
+    }
+    // `Display` drops the sign that `0.0 / 0.0` has on some processors.
+    if field == "NaN" && !is_value(field) {
+        field.insert(0, '-');
+    }
+    is_value(field)
 }
 
 macro_rules! rows {
-    ($(($($ty:ident $value:ident $index:tt),*))*) => {$(
+    ($($T:ident $N:ident $index:tt)*) => {
+        rows!(@impl [] Text: $($T Text $index)*);
+        rows!(@impl [$($N)*] ($($N,)*): $($T $N $index)*);
+    };
+    (@impl [$($generic:ident)*] $notations:ty: $($T:ident $N:ident $index:tt)*) => {
         #[allow(unused_parens, unused_variables, clippy::needless_question_mark, reason = "rows of one column and of none")]
-        impl<$($ty: crate::values::Column<Value: FromStr>),*> ParseRow for ($($ty,)*) {
+        impl<$($T: values::Column<Value: Parse<$N>>,)* $($generic),*> ParseRow<$notations> for ($($T,)*) {
             fn kinds() -> Vec<Kind> {
-                vec![$(Kind::of::<$ty::Value>()),*]
+                vec![$(Kind::of::<$T::Value, $N>()),*]
             }
 
             #[inline]
             fn parse(fields: &[&str]) -> Option<Self::Values> {
-                Some(($(fields[$index].parse::<$ty::Value>().ok()?),*))
+                Some(($(<$T::Value as Parse<$N>>::parse(fields[$index])?),*))
             }
         }
 
-        #[allow(unused_parens, unused_variables, reason = "rows of one column and of none")]
-        impl<$($ty: crate::values::Column<Value: FromStr + Display>),*> PrintRow for ($($ty,)*) {
-            fn print(($($value),*): &Self::Values, fields: &mut [String]) -> Result<(), usize> {
-                $(if !print::<$ty>($value, &mut fields[$index]) {
+        #[allow(non_snake_case, unused_parens, unused_variables, reason = "rows of one column and of none")]
+        impl<$($T: values::Column<Value: Print<$N>>,)* $($generic),*> PrintRow<$notations> for ($($T,)*) {
+            fn print(($($T),*): &Self::Values, fields: &mut [String]) -> Result<(), usize> {
+                $(if !print::<$T, $N>($T, &mut fields[$index]) {
                     return Err($index);
                 })*
                 Ok(())
             }
         }
-    )*};
+    };
 }
 
-rows! {
-    ()
-    (A a 0)
-    (A a 0, B b 1)
-    (A a 0, B b 1, C c 2)
-    (A a 0, B b 1, C c 2, D d 3)
-    (A a 0, B b 1, C c 2, D d 3, E e 4)
-    (A a 0, B b 1, C c 2, D d 3, E e 4, F f 5)
-    (A a 0, B b 1, C c 2, D d 3, E e 4, F f 5, G g 6)
-    (A a 0, B b 1, C c 2, D d 3, E e 4, F f 5, G g 6, H h 7)
-    (A a 0, B b 1, C c 2, D d 3, E e 4, F f 5, G g 6, H h 7, I i 8)
-    (A a 0, B b 1, C c 2, D d 3, E e 4, F f 5, G g 6, H h 7, I i 8, J j 9)
-    (A a 0, B b 1, C c 2, D d 3, E e 4, F f 5, G g 6, H h 7, I i 8, J j 9, K k 10)
-    (A a 0, B b 1, C c 2, D d 3, E e 4, F f 5, G g 6, H h 7, I i 8, J j 9, K k 10, L l 11)
-}
+rows!(@impl [] Text:);
+for_each_tuple!(rows);

@@ -1,129 +1,155 @@
-//! The fields of one record of a table, and the spreadsheet's conventions for them.
+//! From lines to records of fields. `csv-core` reads the quotes.
 
-use std::borrow::Cow;
+use std::ops::Range;
 
-/// One field, without its quotes, or without the spaces around it if it had none.
-pub(super) struct Field<'a> {
-    pub text: Cow<'a, str>,
-    pub quoted: bool,
+use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
+
+use super::text::content;
+
+/// The fields of a line, or of several that quotes have joined.
+#[derive(Default)]
+pub(super) struct Record {
+    /// As it was written.
+    pub raw: String,
+    text: String,
+    fields: Vec<Field>,
 }
 
-impl Field<'_> {
-    /// Whether nothing was written. `""` is something: the empty text.
-    pub fn is_blank(&self) -> bool {
-        !self.quoted && self.text.is_empty()
+struct Field {
+    within_text: Range<usize>,
+    quoted: bool,
+}
+
+impl Record {
+    pub fn len(&self) -> usize {
+        self.fields.len()
+    }
+
+    /// One field, without its quotes, or without the spaces around it if it had none.
+    pub fn get(&self, index: usize) -> &str {
+        &self.text[self.fields[index].within_text.clone()]
+    }
+
+    pub fn is_quoted(&self, index: usize) -> bool {
+        self.fields[index].quoted
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// The number of fields, but for those at the end where nothing was written. `""` is something.
+    pub fn width(&self) -> usize {
+        let is_written = |field: &Field| field.quoted || !field.within_text.is_empty();
+        self.fields.iter().rposition(is_written).map_or(0, |last| last + 1)
+    }
+
+    /// The number of fields that are not the empty text.
+    pub fn filled(&self) -> usize {
+        self.iter().filter(|text| !text.is_empty()).count()
+    }
+
+    fn push(&mut self, text: &str, quoted: bool) {
+        let start = self.text.len();
+        self.text += text;
+        self.fields.push(Field { within_text: start..self.text.len(), quoted });
     }
 }
 
-/// Why a record could not be split.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum BadQuote {
-    /// The text ends inside quotes.
-    Unclosed,
-    /// Something other than a separator follows the closing quote.
-    TextAfter,
-}
+/// Something other than a separator follows a closing quote.
+pub(super) struct TextAfterQuote;
 
-/// Splits the record at the start of `text` into `fields`, and returns its length with its line end.
-pub(super) fn record<'a>(
-    text: &'a str,
+/// Takes lines, and gives records. It is stricter than `csv-core`, which finds a reading for any
+/// text, and also allows spaces around quotes.
+pub(super) struct Splitter {
+    csv: Reader,
     separator: u8,
-    fields: &mut Vec<Field<'a>>,
-) -> Result<usize, BadQuote> {
-    fields.clear();
-    let bytes = text.as_bytes();
-    let field_end = |from: usize| {
-        let length = bytes[from..].iter().position(|&byte| byte == separator || byte == b'\n');
-        length.map_or(bytes.len(), |length| from + length)
-    };
-    let mut start = text.len() - text.strip_prefix('\u{feff}').unwrap_or(text).len();
-    loop {
-        while bytes.get(start) == Some(&b' ') {
-            start += 1;
+    pub record: Record,
+    /// Where in the raw record a field starts whose quotes are still open.
+    open: Option<usize>,
+    /// What `csv` has made of the present field so far.
+    field: Vec<u8>,
+    field_length: usize,
+}
+
+impl Splitter {
+    pub fn new(separator: u8) -> Self {
+        let csv = ReaderBuilder::new().delimiter(separator).build();
+        let (record, field) = Default::default();
+        let mut splitter = Self { csv, separator, record, open: None, field, field_length: 0 };
+        splitter.reset();
+        splitter
+    }
+
+    fn reset(&mut self) {
+        self.csv.reset();
+        // It would drop a byte-order mark from the first bytes that it sees.
+        self.csv.read_field(b"\n", &mut [0]);
+        (self.open, self.field_length) = (None, 0);
+    }
+
+    /// Whether the last line ended inside quotes.
+    pub fn is_open(&self) -> bool {
+        self.open.is_some()
+    }
+
+    /// The record of a line with its line end, if it is a whole one by itself.
+    pub fn line(&mut self, line: &str) -> Option<Record> {
+        let is_whole = self.feed(line).is_ok() && !self.is_open();
+        self.reset();
+        is_whole.then(|| std::mem::take(&mut self.record))
+    }
+
+    /// Takes a line with its line end. Unless it [is open](Self::is_open), the record is then whole.
+    pub fn feed(&mut self, line: &str) -> Result<(), TextAfterQuote> {
+        let mut rest = line;
+        if !self.is_open() {
+            self.record.raw.clear();
+            self.record.text.clear();
+            self.record.fields.clear();
+            rest = line.strip_prefix('\u{feff}').unwrap_or(line);
         }
-        let end;
-        if bytes.get(start) == Some(&b'"') {
-            let (inner, length) = unquote(&text[start + 1..])?;
-            let after = start + 1 + length;
-            end = field_end(after);
-            if !text[after..end].trim_ascii().is_empty() {
-                return Err(BadQuote::TextAfter);
+        self.record.raw += rest;
+        if self.field.len() < self.record.raw.len() {
+            self.field.resize(self.record.raw.len(), 0);
+        }
+        loop {
+            while !self.is_open() && self.separator != b' ' && rest.starts_with(' ') {
+                rest = &rest[1..];
             }
-            fields.push(Field { text: inner, quoted: true });
-        } else {
-            end = field_end(start);
-            fields.push(Field { text: text[start..end].trim_ascii().into(), quoted: false });
+            let start = self.open.take().unwrap_or(self.record.raw.len() - rest.len());
+            let (result, read, written) =
+                self.csv.read_field(rest.as_bytes(), &mut self.field[self.field_length..]);
+            rest = &rest[read..];
+            self.field_length += written;
+            let ReadFieldResult::Field { record_end } = result else {
+                self.open = Some(start).filter(|_| !content(&self.record.raw[start..]).is_empty());
+                return Ok(());
+            };
+            self.close_field(start..self.record.raw.len() - rest.len() - 1)?;
+            if record_end {
+                return Ok(());
+            }
         }
-        if bytes.get(end) != Some(&separator) {
-            return Ok(bytes.len().min(end + 1));
+    }
+
+    fn close_field(&mut self, within_raw: Range<usize>) -> Result<(), TextAfterQuote> {
+        let length = std::mem::take(&mut self.field_length);
+        let text = str::from_utf8(&self.field[..length]).expect("only ASCII was taken out");
+        let raw = &self.record.raw[within_raw];
+        if !raw.starts_with('"') {
+            self.record.push(text.trim_ascii(), false);
+            return Ok(());
         }
-        start = end + 1;
-    }
-}
-
-/// The fields of a line, if it is a whole record.
-pub(super) fn line(text: &str, separator: u8) -> Option<Vec<Field<'_>>> {
-    let mut fields = Vec::new();
-    record(text, separator, &mut fields).ok().map(|_| fields)
-}
-
-/// The number of fields, but for blank ones at the end.
-pub(super) fn width(fields: &[Field<'_>]) -> usize {
-    fields.iter().rposition(|field| !field.is_blank()).map_or(0, |last| last + 1)
-}
-
-/// Reads up to the closing quote. Returns what the quotes hold, and the length with that quote.
-fn unquote(text: &str) -> Result<(Cow<'_, str>, usize), BadQuote> {
-    let mut from = 0;
-    loop {
-        let quote = from + text[from..].find('"').ok_or(BadQuote::Unclosed)?;
-        if !text[quote + 1..].starts_with('"') {
-            let inner = &text[..quote];
-            let inner = if from == 0 { inner.into() } else { inner.replace("\"\"", "\"").into() };
-            return Ok((inner, quote + 1));
+        // Of a sound field, `csv` drops two quotes and one of each pair. Text after the closing
+        // quote keeps all of its own.
+        let quoted = raw.trim_ascii_end();
+        let text = &text[..length - (raw.len() - quoted.len())];
+        let pairs = text.bytes().filter(|&byte| byte == b'"').count();
+        if !quoted.ends_with('"') || quoted.len() != text.len() + pairs + 2 {
+            return Err(TextAfterQuote);
         }
-        from = quote + 2;
+        self.record.push(text, true);
+        Ok(())
     }
-}
-
-/// Whether the text gets an apostrophe before it, which keeps a spreadsheet from running it as a
-/// formula. Text that already looks guarded gets one too, so that reading can always take one off.
-pub(super) fn needs_guard(text: &str) -> bool {
-    let negative_number = text.starts_with('-')
-        && text.ends_with(|c: char| c.is_ascii_digit())
-        && text.parse::<f64>().is_ok();
-    let start = text.trim_start_matches('\'').trim_start_matches([' ', '\n']);
-    start.starts_with(['=', '+', '-', '@', '\t', '\r']) && !negative_number
-}
-
-/// Takes off the apostrophe that [`needs_guard`] asks for.
-pub(super) fn unguard(text: &str) -> &str {
-    match text.strip_prefix('\'') {
-        Some(rest) if needs_guard(rest) => rest,
-        _ => text,
-    }
-}
-
-/// Whether the field is the label of a row of totals.
-pub(super) fn is_total(field: &Field<'_>) -> bool {
-    !field.quoted
-        && ["total", "totals", "grand total"]
-            .iter()
-            .any(|label| field.text.eq_ignore_ascii_case(label))
-}
-
-/// The integer that a spreadsheet shows as `12.0` or `1.200E+03`. There is none for `1.000`, which
-/// may be a thousand, or for `1.2E+11`, whose last digits are lost.
-pub(super) fn whole_number(text: &str) -> Option<String> {
-    let (mantissa, exponent) =
-        text.split_once(['e', 'E']).map_or((text, None), |(m, e)| (m, Some(e)));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let shift = match exponent {
-        Some(exponent) => exponent.parse().ok()?,
-        None if fraction.len() == 3 => return None,
-        None => 0,
-    };
-    let (digits, zeros) = fraction.split_at_checked(shift)?;
-    let is_decimal = whole.parse::<i128>().is_ok();
-    (is_decimal && zeros.bytes().all(|byte| byte == b'0')).then(|| format!("{whole}{digits}"))
 }

@@ -1,100 +1,106 @@
-//! From bytes to blocks of whole lines: gzip, encodings and line ends.
+//! From bytes to blocks of whole lines.
 
-use std::fs::File;
-use std::io::{Cursor, Read};
-use std::mem;
 use std::path::Path;
+use std::{iter, mem};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use flate2::read::MultiGzDecoder;
 
 use super::LINE_LIMIT;
-use super::code_page::Unmarked;
+use super::code_page::{CodePage, LineDecoder, Named, malformed};
 use super::error::Fault;
-
-const CHUNK: usize = 64 << 10;
-const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
+use super::source::{CHUNK, Source, foreign_format};
 
 /// A file as it is being decoded.
 pub(super) struct Text {
-    source: Box<dyn Read>,
-    /// Set when the encoding is known. Otherwise `unmarked` decodes each block.
-    decoder: Option<Decoder>,
-    unmarked: Unmarked,
+    source: Source,
+    /// For an encoding in which bytes do not show where lines end. It runs before they are cut.
+    transcoder: Option<Decoder>,
+    decoder: LineDecoder,
+    /// The first chunk, until it is read.
+    head: Option<Vec<u8>>,
     /// What was read and not yet handed out.
     pending: Vec<u8>,
     ended: bool,
-    has_bom: bool,
-    /// Whether lines end in a carriage return alone, once the first line has shown it.
-    old_mac: Option<bool>,
+    pub has_bom: bool,
+    foreign_format: Option<&'static str>,
 }
 
 impl Text {
-    /// Opens a file. Its byte-order mark, if it has one, overrides `declared`.
-    pub fn open(path: &Path, declared: Option<&'static Encoding>) -> Result<Self, Fault> {
-        let file = File::open(path).map_err(Fault::cannot("read"))?;
-        let mut source: Box<dyn Read> = Box::new(file);
-        let mut head = read_chunk(&mut source)?;
-        if head.starts_with(GZIP_MAGIC) {
-            source = Box::new(MultiGzDecoder::new(Cursor::new(head).chain(source)));
-            head = read_chunk(&mut source)?;
-        }
-        let bom = Encoding::for_bom(&head);
-        let encoding = bom.map(|(encoding, _)| encoding).or(declared).or_else(|| bare_utf16(&head));
+    /// Opens a file. Its byte-order mark, if it has one, overrides `named`.
+    pub fn open(path: &Path, named: Option<Named>) -> Result<Self, Fault> {
+        let mut source = Source::open(path)?;
+        let mut head = source.chunk()?;
+        let (ended, bom) = (head.len() < CHUNK, Encoding::for_bom(&head));
+        let certain = |encoding| Named { page: CodePage::Web(encoding), is_certain: true };
+        let named = bom.map(|(encoding, _)| certain(encoding)).or(match named {
+            Some(named) if named.is_certain => Some(named),
+            _ => bare_utf16(&head).map(certain).or(named),
+        });
         head.drain(..bom.map_or(0, |(_, length)| length));
+        let transcoded = named.and_then(|named| named.to_transcode(&head));
         Ok(Self {
-            source: Box::new(Cursor::new(head).chain(source)),
-            decoder: encoding.map(Encoding::new_decoder_without_bom_handling),
-            unmarked: Unmarked::default(),
+            source,
+            transcoder: transcoded.map(Encoding::new_decoder_without_bom_handling),
+            decoder: LineDecoder::new(transcoded.map(|_| certain(UTF_8)).or(named)),
+            foreign_format: foreign_format(&head),
+            head: Some(head),
             pending: Vec::new(),
-            ended: false,
+            ended,
             has_bom: bom.is_some(),
-            old_mac: None,
         })
     }
 
-    /// Whether the file has a byte-order mark or old Mac line ends, which no block shows.
-    pub fn is_marked(&self) -> bool {
-        self.has_bom || self.old_mac == Some(true)
+    pub fn is_repetitive(&self) -> bool {
+        self.source.is_repetitive()
     }
 
-    /// The next lines, each but the file's last with its line feed. The first has number `line`.
+    /// The next lines, each with a line end. The first has number `line`.
     pub fn block(&mut self, line: u64) -> Result<Option<String>, Fault> {
-        let length = self.fill(line)?;
-        if length == 0 {
-            return Ok(None);
-        }
-        let rest = self.pending.split_off(length);
-        let bytes = mem::replace(&mut self.pending, rest);
-        self.unmarked.decode(bytes, line).map(Some)
+        let block = self.fill(line).and_then(|length| {
+            let rest = self.pending.split_off(length);
+            self.decoder.decode(mem::replace(&mut self.pending, rest), line)
+        });
+        let block = block.map_err(|fault| self.foreign_format.map_or(fault, Fault::new))?;
+        Ok(Some(block).filter(|block| !block.is_empty()))
     }
 
     /// Reads until `pending` holds a whole line, and returns the length of its whole lines.
     fn fill(&mut self, line: u64) -> Result<usize, Fault> {
-        while !self.ended {
-            let old = self.pending.len();
+        while self.head.is_some() || !self.ended {
+            // The last two bytes may be the start of a line end.
+            let old = self.pending.len().saturating_sub(2);
             self.read(line)?;
-            self.settle_line_ends(old);
             let new = &self.pending[old..];
             if new.contains(&0) {
-                return Err(not_text(&self.pending, line));
+                let before = self.pending.split(|&byte| byte == 0).next().unwrap_or_default();
+                let message = "found a NUL byte: the file is not text, or is in an encoding such \
+                               as UTF-32; save it as UTF-8";
+                return Err(Fault::at(line + line_ends(before), message));
             }
-            let is_end = |byte: &u8| *byte == b'\n';
-            if old + new.iter().position(is_end).unwrap_or(new.len()) > LINE_LIMIT {
-                return Err(too_long(line));
+            if old + new.iter().position(is_line_end).unwrap_or(new.len()) > LINE_LIMIT {
+                let limit = LINE_LIMIT >> 20;
+                let message = format!("the line is longer than the limit of {limit} MiB");
+                return Err(Fault::at(line, message));
             }
-            if let Some(last) = new.iter().rposition(is_end) {
+            let settled = &new[..new.len().saturating_sub(2)];
+            let last = new.iter().rposition(|&byte| byte == b'\n');
+            if let Some(last) = last.or_else(|| settled.iter().rposition(is_line_end)) {
                 return Ok(old + last + 1);
             }
+        }
+        if self.pending.last().is_some_and(|byte| !is_line_end(byte)) {
+            self.pending.push(b'\n');
         }
         Ok(self.pending.len())
     }
 
     /// Adds one chunk to `pending`.
     fn read(&mut self, line: u64) -> Result<(), Fault> {
-        let chunk = read_chunk(&mut self.source)?;
-        self.ended = chunk.len() < CHUNK;
-        let Some(decoder) = &mut self.decoder else {
+        let chunk = match self.head.take() {
+            Some(head) => head,
+            None => self.source.chunk().inspect(|chunk| self.ended = chunk.len() < CHUNK)?,
+        };
+        let Some(transcoder) = &mut self.transcoder else {
             self.pending.extend_from_slice(&chunk);
             return Ok(());
         };
@@ -102,38 +108,17 @@ impl Text {
         // No encoding takes more than three bytes of UTF-8 for one of its own, and a decoder
         // holds back less than a character.
         self.pending.resize(old + 3 * chunk.len() + 16, 0);
-        let (result, _, written) = decoder.decode_to_utf8_without_replacement(
-            &chunk,
-            &mut self.pending[old..],
-            self.ended,
-        );
+        let out = &mut self.pending[old..];
+        let (result, _, written) =
+            transcoder.decode_to_utf8_without_replacement(&chunk, out, self.ended);
         self.pending.truncate(old + written);
         if result == DecoderResult::InputEmpty {
             return Ok(());
         }
-        Err(malformed(decoder.encoding(), line + line_feeds(&self.pending)))
+        // A carriage return at the end may be half of a line end.
+        let before = self.pending.strip_suffix(b"\r").unwrap_or(&self.pending);
+        Err(Fault::at(line + line_ends(before), malformed(transcoder.encoding())))
     }
-
-    /// In a file whose first line ends in a bare carriage return, turns those into line feeds.
-    fn settle_line_ends(&mut self, from: usize) {
-        let new = &mut self.pending[from..];
-        if self.old_mac.is_none()
-            && let Some(end) = new.iter().position(|byte| matches!(byte, b'\r' | b'\n'))
-        {
-            self.old_mac =
-                new[end..].iter().find(|&&byte| byte != b'\r').map(|&byte| byte != b'\n');
-        }
-        if self.old_mac == Some(true) {
-            new.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-        }
-    }
-}
-
-/// A whole chunk, or less at the end.
-fn read_chunk(source: &mut dyn Read) -> Result<Vec<u8>, Fault> {
-    let mut chunk = Vec::with_capacity(CHUNK);
-    source.take(CHUNK as u64).read_to_end(&mut chunk).map_err(Fault::cannot("read"))?;
-    Ok(chunk)
 }
 
 /// UTF-16 with no byte-order mark, known by the zero bytes of its ASCII characters.
@@ -147,40 +132,41 @@ fn bare_utf16(head: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\r' | b'\n')
+}
+
+/// The length of the first line, with its end: LF, CR, CRLF, or the CR CR LF of a CRLF that was
+/// written in text mode.
+#[inline]
+pub(super) fn line_length(bytes: &[u8]) -> usize {
+    let end = bytes.iter().position(is_line_end).unwrap_or(bytes.len());
+    match bytes[end..] {
+        [] => end,
+        [b'\r', b'\r', b'\n', ..] => end + 3,
+        [b'\r', b'\n', ..] => end + 2,
+        _ => end + 1,
+    }
+}
+
+/// The lines of a text, each with its end.
+pub(super) fn lines(mut text: &str) -> impl Iterator<Item = &str> {
+    iter::from_fn(move || {
+        let line;
+        (line, text) = text.split_at(line_length(text.as_bytes()));
+        (!line.is_empty()).then_some(line)
+    })
+}
+
+pub(super) fn line_ends(bytes: &[u8]) -> u64 {
+    let feeds: u64 = bytes.iter().map(|&byte| u64::from(byte == b'\n')).sum();
+    let is_bare = |at: &usize| bytes[*at] == b'\r' && line_length(&bytes[*at..]) == 1;
+    feeds + if bytes.contains(&b'\r') { (0..bytes.len()).filter(is_bare).count() as u64 } else { 0 }
+}
+
 /// A line without its line end, and without a byte-order mark left by joining two files.
 #[inline]
 pub(super) fn content(line: &str) -> &str {
-    let end =
-        line.bytes().rposition(|byte| !matches!(byte, b'\r' | b'\n')).map_or(0, |last| last + 1);
-    line[..end].strip_prefix('\u{feff}').unwrap_or(&line[..end])
-}
-
-pub(super) fn line_feeds(bytes: &[u8]) -> u64 {
-    bytes.iter().map(|&byte| u64::from(byte == b'\n')).sum()
-}
-
-fn too_long(line: u64) -> Fault {
-    Fault::at(line, format!("the line is longer than the limit of {} MiB", LINE_LIMIT >> 20))
-}
-
-fn not_text(bytes: &[u8], line: u64) -> Fault {
-    let before = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    let advice = if bytes.starts_with(b"PK\x03\x04") {
-        "this is a workbook or a zip archive; save the sheet as CSV"
-    } else {
-        "the file is not text, or is in an encoding such as UTF-32; save it as UTF-8"
-    };
-    Fault::at(line + line_feeds(before), format!("found a NUL byte: {advice}"))
-}
-
-fn malformed(encoding: &'static Encoding, line: u64) -> Fault {
-    let cause = if encoding == UTF_8 {
-        "it mixes encodings"
-    } else {
-        "it is cut short or in another encoding"
-    };
-    Fault::at(
-        line,
-        format!("the file is not valid {} here: {cause}; save it as UTF-8", encoding.name()),
-    )
+    let line = line.trim_end_matches(['\r', '\n']);
+    line.strip_prefix('\u{feff}').unwrap_or(line)
 }

@@ -1,18 +1,16 @@
 //! Saving: all the outputs of a program, or none.
 
+use std::fs;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::{fs, vec};
-
-use flate2::Compression;
-use flate2::write::GzEncoder;
 
 use super::error::{Fault, FileError};
-use super::row::{Column, Kind, PrintRow};
-use super::staged::Staged;
-use super::table::{Format, Rows, Table};
+use super::gzip::Zipper;
+use super::output::{Save, each_table};
+use super::staged::{Staged, StagedFiles};
+use super::table::{Format, Table};
 use crate::__private::RelationInfo;
-use crate::{AnyProgram, Relation};
+use crate::AnyProgram;
 
 const BUFFER: usize = 64 << 10;
 
@@ -22,12 +20,14 @@ const BUFFER: usize = 64 << 10;
 pub struct FileWriter {
     format: Format,
     gzip: bool,
+    threads: usize,
     /// What stands between a relation's name and `.csv`.
     share: String,
 }
 
 impl FileWriter {
-    /// A writer of Soufflé's format: tabs between the fields, no quotes and no header.
+    /// A writer of Soufflé's format: tabs between the fields, no quotes and no header. A relation
+    /// that this cannot hold, as when a field has a tab, is written for a spreadsheet instead.
     pub fn new() -> Self {
         Self::default()
     }
@@ -48,14 +48,6 @@ impl FileWriter {
         self
     }
 
-    /// Names the files as one node's share, `won.node-0-of-3.csv`, which `load` does not take for
-    /// the whole.
-    #[cfg(feature = "cli")]
-    pub(crate) fn share(mut self, node: usize, nodes: usize) -> Self {
-        self.share = if nodes > 1 { format!(".node-{node}-of-{nodes}") } else { String::new() };
-        self
-    }
-
     /// Writes each output of `P`, sorted, to `<relation>.csv` in `dir`, which is made if need be.
     /// No file is replaced until all have been written.
     ///
@@ -67,7 +59,7 @@ impl FileWriter {
         output: &P::Answer,
         dir: impl AsRef<Path>,
     ) -> Result<(), FileError> {
-        self.stage(P::INFO.outputs, &P::outputs(output), dir.as_ref())?.commit()
+        self.stage(P::INFO.outputs, &P::outputs(output), dir.as_ref(), &|own| own)?.commit()
     }
 
     /// Where `save` puts a relation.
@@ -75,46 +67,86 @@ impl FileWriter {
         dir.join(format!("{relation}{}.csv{}", self.share, if self.gzip { ".gz" } else { "" }))
     }
 
-    /// Writes every file under a temporary name.
+    /// Writes every file under a temporary name. For each, `any` is told whether its rows need
+    /// quotes, and gives whether those of any share do: shares must have one form.
     pub(crate) fn stage(
         &self,
         relations: &[RelationInfo],
         outputs: &dyn Save,
         dir: &Path,
+        any: &dyn Fn(bool) -> bool,
     ) -> Result<StagedFiles, FileError> {
         fs::create_dir_all(dir)
             .map_err(|error| Fault::cannot("make the directory")(error).in_file(dir))?;
-        let mut files = Vec::new();
+        let mut staged = StagedFiles::default();
         each_table(relations, outputs, &mut |name, table| {
             let path = self.path(dir, name);
-            files
-                .push((self.stage_file(&path, table).map_err(|fault| fault.in_file(&path))?, path));
+            let file = self.format_of(&table, any).and_then(|form| self.write(&path, &table, form));
+            staged.files.push((file.map_err(|fault| fault.in_file(&path))?, path));
             Ok(())
         })?;
-        Ok(StagedFiles(files))
+        Ok(staged)
     }
 
-    fn stage_file(&self, path: &Path, mut table: Table<'_>) -> Result<Staged, Fault> {
+    fn format_of(&self, table: &Table<'_>, any: &dyn Fn(bool) -> bool) -> Result<Format, Fault> {
+        let needs_quotes = self.format == Format::Spreadsheet || table.needs_quotes()?;
+        Ok(if any(needs_quotes) { Format::Spreadsheet } else { Format::Plain })
+    }
+
+    fn write(&self, path: &Path, table: &Table<'_>, format: Format) -> Result<Staged, Fault> {
         let cannot = Fault::cannot("write");
-        let (staged, mut file) = Staged::create(path).map_err(&cannot)?;
-        let mut write = |out: &mut dyn Write| {
-            let mut out = BufWriter::with_capacity(BUFFER, out);
-            table.write(self.format, &mut out)?;
-            out.flush().map_err(&cannot)
-        };
+        let (staged, file) = Staged::create(path).map_err(&cannot)?;
         if self.gzip {
-            let mut zipped = GzEncoder::new(&file, Compression::default());
-            write(&mut zipped)?;
-            zipped.try_finish().map_err(&cannot)?;
+            let mut out = Zipper::new(&file, self.threads);
+            table.write(format, &mut out)?;
+            out.finish().map_err(&cannot)?;
         } else {
-            write(&mut file)?;
+            let mut out = BufWriter::with_capacity(BUFFER, &file);
+            table.write(format, &mut out)?;
+            out.flush().map_err(&cannot)?;
         }
         staged.close(file).map_err(&cannot)?;
         Ok(staged)
     }
+}
+
+#[cfg(feature = "cli")]
+impl FileWriter {
+    /// Compresses on this many threads.
+    pub(crate) fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Finds out whether the files could be written and would spare `inputs`, and leaves no trace.
+    pub(crate) fn check(
+        &self,
+        relations: &[RelationInfo],
+        dir: &Path,
+        inputs: &[&Path],
+    ) -> Result<(), FileError> {
+        let cannot = Fault::cannot("write the outputs there");
+        let nearest = dir.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
+        if !nearest.is_dir() {
+            return Err(cannot(std::io::ErrorKind::NotADirectory.into()).in_file(nearest));
+        }
+        for relation in relations {
+            let (path, probe) = (self.path(dir, relation.name), nearest.join(".dlx"));
+            let real = |path: &Path| fs::canonicalize(path).ok();
+            if path.exists() && inputs.iter().any(|input| real(input) == real(&path)) {
+                let message = "the output would replace this input; give `-D` another directory";
+                return Err(Fault::new(message).in_file(&path));
+            }
+            // Opening a pipe would end it for its reader.
+            if path.is_dir() || path.is_file() {
+                Staged::create(&path).map_err(|error| cannot(error).in_file(&path))?;
+            } else if !path.exists() {
+                Staged::create(&probe).map_err(|error| cannot(error).in_file(nearest))?;
+            }
+        }
+        Ok(())
+    }
 
     /// Prints every output under its name, as Soufflé does for `-D -`.
-    #[cfg(feature = "cli")]
     pub(crate) fn print(
         &self,
         relations: &[RelationInfo],
@@ -123,9 +155,11 @@ impl FileWriter {
         let cannot = Fault::cannot("write");
         let mut out = BufWriter::with_capacity(BUFFER, std::io::stdout().lock());
         let mut print = |name: &str, table: Table<'_>| {
+            let table = Table { reads_back: false, ..table };
+            let format = self.format_of(&table, &|own| own)?;
             write!(out, "---------------\n{name}{}\n===============\n", self.share)
                 .map_err(&cannot)?;
-            Table { reads_back: false, ..table }.write(self.format, &mut out)?;
+            table.write(format, &mut out)?;
             out.write_all(b"===============\n").and_then(|()| out.flush()).map_err(&cannot)
         };
         each_table(relations, outputs, &mut |name, table| {
@@ -134,81 +168,48 @@ impl FileWriter {
     }
 }
 
-/// Files that are written and not yet in place. Dropping them removes them.
-pub(crate) struct StagedFiles(Vec<(Staged, PathBuf)>);
+#[cfg(feature = "cluster")]
+impl FileWriter {
+    /// Names the files as one node's share, `won.node-0-of-3.csv`, which `load` does not take for
+    /// the whole.
+    pub(crate) fn share(mut self, node: usize, nodes: usize) -> Self {
+        self.share = if nodes > 1 { format!(".node-{node}-of-{nodes}") } else { String::new() };
+        self
+    }
 
-impl StagedFiles {
-    /// Gives each file its name.
-    pub fn commit(self) -> Result<(), FileError> {
-        for (staged, path) in self.0 {
-            staged.commit().map_err(|error| Fault::cannot("replace")(error).in_file(&path))?;
+    /// Has `staged` remove the shares in `dir` that a run which writes `nodes` of them does not
+    /// replace. They would be taken for part of its answer.
+    pub(crate) fn outdate_shares(
+        &self,
+        relations: &[RelationInfo],
+        dir: &Path,
+        nodes: usize,
+        staged: &mut StagedFiles,
+    ) -> Result<(), FileError> {
+        for name in super::find::list(dir).map_err(|fault| fault.in_file(dir))? {
+            let Some((relation, node)) = parse_share(&name) else { continue };
+            let path = dir.join(&name);
+            let is_new =
+                node < nodes && self.clone().share(node, nodes).path(dir, relation) == path;
+            if !is_new && path.is_file() && relations.iter().any(|output| output.name == relation) {
+                staged.outdated.push(path);
+            }
         }
         Ok(())
     }
 }
 
-type Visit<'a> = &'a mut dyn FnMut(&str, Table<'_>) -> Result<(), FileError>;
-
-fn each_table(
-    relations: &[RelationInfo],
-    outputs: &dyn Save,
-    visit: Visit<'_>,
-) -> Result<(), FileError> {
-    let mut relations = relations.iter();
-    outputs.each(&mut |kinds, rows| {
-        let relation = relations.next().expect("a name for each output");
-        let columns = relation
-            .columns
-            .iter()
-            .zip(kinds)
-            .map(|(column, kind)| Column { name: column.name, kind });
-        visit(relation.name, Table { columns: columns.collect(), rows, reads_back: true })
-    })
+/// The relation and the node in the name of a share.
+#[cfg(feature = "cluster")]
+fn parse_share(name: &str) -> Option<(&str, usize)> {
+    let stem = name.strip_suffix(".gz").unwrap_or(name).strip_suffix(".csv")?;
+    let (relation, place) = stem.rsplit_once(".node-")?;
+    let (node, nodes) = place.split_once("-of-")?;
+    let (node, nodes): (usize, usize) = (node.parse().ok()?, nodes.parse().ok()?);
+    (node < nodes).then_some((relation, node))
 }
 
 /// What the generated `save` calls.
 pub fn save<P: AnyProgram<Outputs: Save>>(output: &P::Answer, dir: &Path) -> Result<(), FileError> {
     FileWriter::new().save::<P>(output, dir)
-}
-
-type Leaf<'a> = &'a mut dyn FnMut(Vec<Kind>, &mut dyn Rows) -> Result<(), FileError>;
-
-/// A tree of outputs whose columns are all `Display + FromStr`.
-#[diagnostic::on_unimplemented(
-    message = "the outputs cannot be saved: each column needs `Display` and `FromStr`"
-)]
-pub trait Save {
-    /// Calls `leaf` with the column types and the sorted rows of each leaf.
-    fn each(&self, leaf: Leaf<'_>) -> Result<(), FileError>;
-}
-
-impl Save for () {
-    fn each(&self, _: Leaf<'_>) -> Result<(), FileError> {
-        Ok(())
-    }
-}
-
-impl<C: PrintRow> Save for Relation<C> {
-    fn each(&self, leaf: Leaf<'_>) -> Result<(), FileError> {
-        let rows = self.in_order(|row| {
-            let mut fields = vec![String::new(); C::WIDTH];
-            C::print(row, &mut fields).map(|()| fields)
-        });
-        leaf(C::kinds(), &mut Sorted::<C>(rows.into_iter()))
-    }
-}
-
-impl<Left: Save, Right: Save> Save for (Left, Right) {
-    fn each(&self, leaf: Leaf<'_>) -> Result<(), FileError> {
-        self.0.each(leaf)?;
-        self.1.each(leaf)
-    }
-}
-
-struct Sorted<C: PrintRow>(vec::IntoIter<C::Values>);
-
-impl<C: PrintRow> Rows for Sorted<C> {
-    fn next(&mut self, fields: &mut [String]) -> Result<bool, usize> {
-        self.0.next().map_or(Ok(false), |row| C::print(&row, fields).map(|()| true))
-    }
 }

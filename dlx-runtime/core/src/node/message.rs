@@ -23,7 +23,7 @@ impl<V> Message<V> {
     }
 
     /// The values that it spells out. Integers are not among them.
-    #[allow(dead_code)]
+    #[cfg(feature = "cluster")]
     pub(crate) fn values(&self) -> impl Iterator<Item = &V> {
         self.values.iter().map(|(_, value)| value)
     }

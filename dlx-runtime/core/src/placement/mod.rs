@@ -9,8 +9,8 @@ pub use kinds::needs;
 pub(crate) use kinds::{Basis, Locator};
 use kinds::{Kind, Located, NodeCode, Tells};
 
+use crate::AnyProgram;
 use crate::bridge::Compiled;
-use crate::{AnyColumns, AnyProgram};
 
 /// How facts are spread over nodes, which are numbered from 0.
 ///
@@ -116,12 +116,6 @@ impl Placement<Hashed> {
     /// If `nodes` is 0, as do the other constructors.
     pub fn hashed(nodes: usize) -> Self {
         Self::new(nodes, Hashed)
-    }
-
-    /// Whether `row` of an input lives on `node`.
-    #[cfg_attr(not(feature = "cluster"), allow(dead_code))]
-    pub(crate) fn holds<C: AnyColumns>(&self, node: usize, row: &C::Values) -> bool {
-        C::WIDTH == 0 || C::any_hash(row, |hash| self.of_hash(hash) == node)
     }
 }
 

@@ -1,0 +1,69 @@
+//! A leaf of a tree, with how its columns are written in a file.
+//!
+//! A tuple has neither `FromStr` nor `Display`, and no trait can cover both the types that have
+//! them and tuples. So where a column is a tuple, the macro names the notation of each column.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use super::{Codes, Finished, InputTree, OutputTree};
+
+/// The notation of `FromStr` and `Display`. That of a tuple is the tuple of its items' notations.
+pub enum Text {}
+
+/// An input or an output whose columns have the notations `N`.
+pub struct Noted<Leaf, N>(pub Leaf, pub PhantomData<N>);
+
+impl<Leaf: Default, N> Default for Noted<Leaf, N> {
+    fn default() -> Self {
+        Self(Leaf::default(), PhantomData)
+    }
+}
+
+impl<Leaf: Clone, N> Clone for Noted<Leaf, N> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), PhantomData)
+    }
+}
+
+impl<Leaf: InputTree, N> InputTree for Noted<Leaf, N> {
+    const LEAVES: usize = Leaf::LEAVES;
+    type Dictionaries = Leaf::Dictionaries;
+
+    fn codes(&self, leaf: usize) -> &dyn Codes {
+        self.0.codes(leaf)
+    }
+
+    fn encode(&self, leaf: usize, with: &Self::Dictionaries, rows: Range<usize>, out: &mut [u32]) {
+        self.0.encode(leaf, with, rows, out);
+    }
+
+    fn encode_in_place(&mut self, leaf: usize, with: &Self::Dictionaries) -> Option<Vec<u32>> {
+        self.0.encode_in_place(leaf, with)
+    }
+
+    fn truncate(&mut self, leaf: usize, len: usize) {
+        self.0.truncate(leaf, len);
+    }
+
+    fn push(&mut self, leaf: usize, with: &Self::Dictionaries, ids: &[u32]) {
+        self.0.push(leaf, with, ids);
+    }
+}
+
+impl<Leaf: OutputTree, N> OutputTree for Noted<Leaf, N> {
+    const LEAVES: usize = Leaf::LEAVES;
+    type Dictionaries = Leaf::Dictionaries;
+
+    fn new(with: Self::Dictionaries, finished: &mut Finished) -> Self {
+        Self(Leaf::new(with, finished), PhantomData)
+    }
+
+    fn put(&mut self, leaf: usize, with: &Self::Dictionaries, finished: &mut Finished) {
+        self.0.put(leaf, with, finished);
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.0.merge(other.0);
+    }
+}
