@@ -42,3 +42,9 @@ def loading(bench: Bench) -> Iterator[Table]:
     speed = times(bare.seconds / load.seconds)
     table.add(f"{load.rows:,}", duration(load.seconds), duration(bare.seconds), speed)
     yield table
+
+    jobs = [Job("dlx-variants", "copy-strings", "dlx", bench.facts("win-random", f)) for f in (0.1, 1.0)]
+    table = Table("Loading and saving pairs of strings", ["Rows", "time", "peak memory"])
+    for result in bench.measure(jobs):
+        table.add(f"{result.rows:,}", duration(result.seconds), f"{result.peak_mb:.0f} MiB")
+    yield table

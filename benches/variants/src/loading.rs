@@ -1,10 +1,11 @@
-//! Reading a file of integers, with `load` and with the least code that can do it.
+//! Reading a file of integers, with `load` and with the least code that can do it, and copying
+//! one of text.
 
 use std::error::Error;
 use std::fs;
 use std::path::Path;
 
-use dlx_runtime::dlx;
+use dlx_runtime::{FileError, dlx};
 use harness::{Digest, Measurement, Outcome, timed};
 
 dlx! {
@@ -29,4 +30,23 @@ pub fn bare(dir: &Path) -> Outcome {
         Ok(rows)
     });
     Ok(Measurement::new(seconds, Digest::of(rows?)))
+}
+
+dlx! {
+    struct Texts;
+    input output move(String, String);
+}
+
+/// Loads the positions as text, and saves them beside their file.
+pub fn copy_strings(dir: &Path) -> Outcome {
+    let (solved, seconds) = timed(|| -> Result<_, FileError> {
+        let solved = Texts::load(dir)?.run();
+        solved.save(dir.join("saved"))?;
+        Ok(solved)
+    });
+    let mut digest = Digest::default();
+    for (x, y) in &solved?.r#move {
+        digest.add::<(u32, u32)>((x.parse()?, y.parse()?));
+    }
+    Ok(Measurement::new(seconds, digest))
 }

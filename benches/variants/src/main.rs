@@ -21,7 +21,8 @@ any of dlx-bench                                   dlx-shuffled dlx-alias dlx-ne
 win-random win-chain                               dlx-well-founded dlx-forall
 tc-right tc-double tc-strings tc-tiny stratified   dlx
 update                                             dlx dlx-update
-load                                               dlx bare";
+load                                               dlx bare
+copy-strings                                       dlx";
 
 fn run(workload: &str, engine: &str, dir: &Path) -> Outcome {
     match (workload, engine) {
@@ -39,6 +40,7 @@ fn run(workload: &str, engine: &str, dir: &Path) -> Outcome {
         ("update", "dlx-update") => update::one_edge(dir),
         ("load", "dlx") => loading::load(dir),
         ("load", "bare") => loading::bare(dir),
+        ("copy-strings", "dlx") => loading::copy_strings(dir),
         _ => Err(USAGE.into()),
     }
 }
