@@ -29,7 +29,10 @@ fn show(program: &Program, rule: &Rule) -> String {
     let literal = |literal: &Literal| match literal {
         Literal::Atom(plain) => atom(plain),
         Literal::Absent(pattern) => format!("!{}", atom(&pattern.atom)),
-        Literal::Aggregate(agg) => format!("{:?} {}", agg.function, atom(&agg.pattern.atom)),
+        Literal::Aggregate(agg) => {
+            let is_so_far = matches!(agg.function, crate::ir::Function::CountSoFar);
+            format!("{} {}", if is_so_far { "CountSoFar" } else { "Count" }, atom(&agg.pattern.atom))
+        }
         Literal::Rust(rust) => format!("{{{}}}", rust.expr.to_token_stream()),
     };
     let action = match rule.action {
