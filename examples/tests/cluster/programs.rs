@@ -130,13 +130,16 @@ dlx! {
 
 /// A number that serde turns into zero.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Unsent(#[serde(skip)] u32);
+pub struct Unsent {
+    #[serde(skip)]
+    number: u32,
+}
 
 impl FromStr for Unsent {
     type Err = std::num::ParseIntError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        text.parse().map(Self)
+        text.parse().map(|number| Self { number })
     }
 }
 
@@ -147,7 +150,7 @@ dlx! {
     input extra(Unsent);
     output copy(u32);
 
-    copy(n.0) :- extra(n);
+    copy(n.number) :- extra(n);
 }
 
 dlx! {
@@ -217,7 +220,7 @@ pub struct Sparse(u32, #[serde(skip_serializing_if = "Option::is_none", default)
 
 sending! {
     SendsInterned: Interned = Interned;
-    SendsUnsent: Unsent = |number| Unsent(number + 1);
+    SendsUnsent: Unsent = |number| Unsent { number };
     SendsUntagged: Untagged = Untagged::Number;
     SendsSparse: Sparse = |number| Sparse(number, None);
 }
