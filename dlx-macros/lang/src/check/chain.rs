@@ -14,13 +14,18 @@ use crate::text::join;
 use crate::{Literal, Var};
 
 /// The declarations and rules that replace a rule. There are none if a column's type is not
-/// written anywhere, if two variables of one name would meet, or if it has a subquery.
+/// written anywhere, if two variables of one name would meet, or if it has a subquery or an
+/// aggregate that rises.
 pub(super) fn cut(context: &Context<'_>, index: usize) -> Option<String> {
     let rule = &context.rules[index];
-    let mut remaining = 0;
+    let (mut remaining, mut rises) = (0, false);
     Literal::walk(&rule.body, &mut |literal| {
+        rises |= matches!(literal, Literal::Aggregate(it) if it.rising);
         remaining += usize::from(literal.atom().is_some() && !matches!(literal, Literal::Atom(_)));
     });
+    if rises {
+        return None;
+    }
     let mut namer = context.namer();
     let stem = context.name(rule.heads.first()?.atom.relation);
     let mut chain = Chain {

@@ -25,6 +25,7 @@ impl<'a> Negation<'a> {
         let (usage, pattern) = match literal {
             Literal::Absent(pattern) => (Use::Negated, pattern),
             Literal::Forall(forall) => (Use::Guard, &forall.guard),
+            Literal::Aggregate(aggregate) if aggregate.rising => return None,
             Literal::Aggregate(aggregate) => (Use::Aggregated, &aggregate.pattern),
             Literal::Subquery(subquery) => match &subquery.decision {
                 Decision::Like(pattern) => (Use::Aggregated, pattern),

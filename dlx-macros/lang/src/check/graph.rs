@@ -20,6 +20,7 @@ pub(super) fn uses(body: &[Literal]) -> Vec<(Use, &Atom)> {
         match literal {
             Literal::Atom(atom) => all.push((Use::Plain, atom)),
             Literal::Absent(pattern) => all.push((Use::Negated, &pattern.atom)),
+            Literal::Aggregate(it) if it.rising => all.push((Use::Plain, &it.pattern.atom)),
             Literal::Aggregate(it) => all.push((Use::Aggregated, &it.pattern.atom)),
             Literal::Forall(forall) => {
                 all.push((Use::Guard, &forall.guard.atom));
@@ -79,7 +80,8 @@ impl<'a> Graph<'a> {
                     let kind = kinds[atom.relation.0];
                     let crosses =
                         (kind == Kind::WellFounded) != (kinds[head.0] == Kind::WellFounded);
-                    let waits = init || (doubled && crosses) || is_against(usage, kind);
+                    let waits =
+                        init || atom.at_end || (doubled && crosses) || is_against(usage, kind);
                     by_head[head.0].push(reads.len());
                     let at_end = waits && kind != Kind::Fixed;
                     reads.push(Read { rule: index, position, head, usage, atom, at_end });
@@ -148,7 +150,7 @@ impl<'a> Graph<'a> {
 
 /// The strongly connected components of a graph, each sorted, and each after those that it points
 /// to. This is Kosaraju's algorithm, with no recursion.
-pub(super) fn strongly_connected(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
+pub(crate) fn strongly_connected(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut reversed = vec![Vec::new(); edges.len()];
     for (from, targets) in edges.iter().enumerate() {
         targets.iter().for_each(|&to| reversed[to].push(from));

@@ -17,6 +17,7 @@ use std::collections::HashSet;
 
 pub(crate) use self::dependencies::{Delay, Dependencies, Edge, PLAIN};
 use self::graph::Graph;
+pub(crate) use self::graph::strongly_connected;
 use self::print::Printer;
 pub(crate) use self::waits::Cause;
 use self::waits::Waits;

@@ -85,6 +85,7 @@ fn in_body(
             }
             Literal::Absent(pattern) => (PolicyAware, Use::Negated, pattern, "negation"),
             Literal::Forall(forall) => (ElementDetermined, Use::Guard, &forall.guard, "`forall`"),
+            Literal::Aggregate(agg) if agg.rising => continue,
             Literal::Aggregate(agg) => (ElementDetermined, Use::Aggregated, &agg.pattern, "`agg`"),
             Literal::Any(any) => {
                 any.sides.iter().for_each(|side| in_body(context, side, within, need));

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::graph::{Read, Use};
+use super::graph::{Read, Use, uses};
 use super::{Context, is_derived_set, monotone, print, unfold, waits, well_founded};
 use crate::rewrite::Edit;
 use crate::text::join;
-use crate::{Action, Atom, Diagnostic, Kind, Literal, Model, RelId, Rewrite, Var};
+use crate::{
+    Action, Atom, Diagnostic, Kind, Literal, Model, Reducer, RelId, Rewrite, Var, lattice,
+};
 
 /// The helps for a rule whose `reads` would wait, none of them for the rule itself.
 pub(super) fn of_a_wait(
@@ -51,11 +53,31 @@ pub(super) fn of_a_cycle(
         edits.push(Edit::Replace { rule: context.origins[read.rule], items });
         return fault.or_fix(help, Rewrite(edits));
     }
+    if let Some(wrapper) = extreme(context, read) {
+        return fault.help(lattice::best_so_far(wrapper));
+    }
     if fault.helps.is_empty() {
         fault = fault.help("break the cycle: no barrier can finish a relation before itself");
         return by_hand(context, read, fault);
     }
     fault
+}
+
+/// The lattice that does the work of a `min` or a `max` whose body has this read.
+fn extreme(context: &Context<'_>, read: &Read<'_>) -> Option<&'static str> {
+    let mut wrapper = None;
+    Literal::walk(&context.rules[read.rule].body, &mut |literal| {
+        if let Literal::Subquery(subquery) = literal
+            && uses(&subquery.body).iter().any(|&(_, atom)| std::ptr::eq(atom, read.atom))
+        {
+            match subquery.summary.as_ref().map(|summary| &summary.reducer) {
+                Some(Reducer::Min) => wrapper = Some("Min"),
+                Some(Reducer::Max) => wrapper = Some("Max"),
+                _ => {}
+            }
+        }
+    });
+    wrapper
 }
 
 /// Puts `#[barrier]` on a rule.

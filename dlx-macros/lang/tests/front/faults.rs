@@ -182,7 +182,7 @@ fn semi_monotonicity() {
             ("r(x), p(x, x) :- a(x), !g(x);", "`g` grows"),
             ("r(x) :- a(x), !g(_);", "coordinated"),
             ("#![model(monotone)] r(x) :- a(x), !g(x);", "`g` grows"),
-            ("r(x) :- a(x), agg n = count() in p(x, _);", "aggregated"),
+            ("r(x) :- a(x), agg n = mean(y) in p(x, y);", "aggregated"),
             ("r(x) :- a(x), forall y (p(x, y) => b(y));", "guards"),
             ("r(x) :- e(x, y), !r(y);", "!may_r(x) :- forall y !good_e(x, y), e(x, _);"),
             ("r(x) :- e(x, y), !r(y);", "output well_founded r(u32);"),

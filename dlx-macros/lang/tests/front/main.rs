@@ -1,6 +1,7 @@
 //! The parser and the checks, through `analyse`.
 
 mod faults;
+mod lattices;
 mod meaning;
 mod rewrites;
 mod robustness;
