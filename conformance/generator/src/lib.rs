@@ -6,6 +6,7 @@
 mod body;
 mod inputs;
 pub mod joins;
+pub mod lattices;
 mod rule;
 mod rust;
 mod schema;
@@ -32,8 +33,12 @@ pub struct Program {
 }
 
 impl Program {
-    /// The valid program that `seed` names. Two in five start from a well-known shape.
+    /// The valid program that `seed` names. Two in five start from a well-known shape, and those
+    /// from [`lattices::FIRST_SEED`] on have lattices.
     pub fn valid(seed: u64) -> Self {
+        if seed >= lattices::FIRST_SEED {
+            return lattices::program(seed);
+        }
         let random = &mut Random::new(seed);
         let (round, turn) = ((seed / 5) as usize, (seed % 5) as usize);
         if turn < 2 {

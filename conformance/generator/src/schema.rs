@@ -101,6 +101,7 @@ impl fmt::Display for Relation {
         let output = if self.output { "output " } else { "" };
         let kind = match self.kind {
             Kind::Fixed => "",
+            Kind::Growing if self.lattice().is_some() => "lattice ",
             Kind::Growing if self.output && !self.input => "",
             Kind::Growing => "growing ",
             Kind::Shrinking => "shrinking ",

@@ -2,6 +2,8 @@
 
 use dlx_lang::semantics::{Random, Value};
 
+use crate::lattices::Lattice;
+
 /// A column type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
@@ -17,6 +19,8 @@ pub enum Type {
     Text,
     /// `Id`, a newtype of `u32` that whoever compiles the program defines.
     Id,
+    /// The last column of a lattice.
+    Lattice(Lattice),
 }
 
 impl Type {
@@ -34,17 +38,18 @@ impl Type {
             Self::Usize => "usize",
             Self::Text => "String",
             Self::Id => "Id",
+            Self::Lattice(lattice) => lattice.name(),
         }
     }
 
     pub(crate) fn is_integer(self) -> bool {
-        !matches!(self, Self::Text | Self::Id)
+        !matches!(self, Self::Text | Self::Id | Self::Lattice(_))
     }
 
     /// The least and greatest number that stands for a value.
     pub(crate) fn limits(self) -> (i128, i128) {
         match self {
-            Self::U8 => (0, u8::MAX.into()),
+            Self::U8 | Self::Lattice(_) => (0, u8::MAX.into()),
             Self::U32 | Self::Text | Self::Id => (0, u32::MAX.into()),
             Self::I64 => (i64::MIN.into(), i64::MAX.into()),
             Self::Usize => (0, usize::MAX as i128),
@@ -54,6 +59,7 @@ impl Type {
     /// The value that `number` stands for.
     pub(crate) fn value(self, number: i128) -> Value {
         match (self, number) {
+            (Self::Lattice(lattice), _) => lattice.value(number),
             (Self::Text, 0) => Value::Text("".into()),
             (Self::Text, _) => Value::Text(format!("s{number}").into()),
             _ => Value::int(number),

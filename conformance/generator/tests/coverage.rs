@@ -1,8 +1,9 @@
 //! The generator's programs are valid, varied and not vacuous.
 
+use dlx_generator::lattices::FIRST_SEED;
 use dlx_generator::{Family, Kind, Program, Size, interpreter};
 use dlx_lang::semantics::Failure;
-use dlx_lang::{Model, WellFounded};
+use dlx_lang::{Literal, Model, WellFounded};
 
 #[test]
 fn the_checker_accepts_every_valid_program() {
@@ -84,4 +85,24 @@ fn most_programs_derive_rows_and_some_leave_rows_undefined() {
     }
     assert!(deriving >= 220, "only {deriving} programs derive a row");
     assert!(undefined >= 10, "only {undefined} programs have an undefined row");
+}
+
+#[test]
+fn programs_with_lattices_are_valid_and_most_raise_a_value() {
+    let (mut raising, mut aggregating, mut waiting) = (0, 0, 0);
+    for seed in (FIRST_SEED..).take(200) {
+        let program = Program::valid(seed);
+        let (checked, input) =
+            (program.checked(), program.input(Size { values: 4, rows: 9 }, seed));
+        let solution = interpreter(&checked).solve(&input.0);
+        let facts = solution.unwrap_or_else(|it| panic!("{it}\n{program}{input}")).facts;
+        raising += usize::from(facts.iter().any(|it| it.relation == "l0" && !input.0.contains(it)));
+        let mut literals = checked.rules.iter().flat_map(|rule| &rule.body);
+        aggregating +=
+            usize::from(literals.any(|it| matches!(it, Literal::Aggregate(it) if it.rising)));
+        waiting += usize::from(checked.model == Model::Coordinated);
+    }
+    assert!(raising >= 150, "only {raising} programs raise a value");
+    assert!(aggregating >= 80, "only {aggregating} programs have an aggregate that rises");
+    assert!(waiting >= 30, "only {waiting} programs read a final value");
 }

@@ -4,7 +4,7 @@ use super::body::{Reader, Valuation, bind};
 use super::expression::not_evaluable;
 use super::integer::{Integer, Width};
 use super::value::Sort;
-use super::{Failure, Result, Value};
+use super::{Failure, Result, Value, lattice};
 use crate::{Aggregate, Atom, Function, Literal, Reducer, Subquery, Term, Var, text};
 
 impl Reader<'_> {
@@ -22,7 +22,11 @@ impl Reader<'_> {
         };
         let matches = self.matches(&self.plain, atom, valuation)?;
         let sort = argument.and_then(|var| self.sort_in(atom, var));
-        let results = self.reduce(&reducer, argument, &matches, sort)?;
+        let results = if aggregate.rising {
+            Vec::from_iter(lattice::rising(aggregate.function, &matches, sort))
+        } else {
+            self.reduce(&reducer, argument, &matches, sort)?
+        };
         Ok(bind_each(valuation, aggregate.result.var, &results))
     }
 

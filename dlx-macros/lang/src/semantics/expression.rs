@@ -9,7 +9,7 @@ use syn::{BinOp, Expr, ExprBinary, ExprMethodCall, Ident, Lit, Pat, Path, RangeL
 use super::body::Valuation;
 use super::integer::{Integer, Width};
 use super::value::Sort;
-use super::{Failure, Interpreter, Result, Value};
+use super::{Failure, Interpreter, Result, Value, lattice};
 use crate::{Named, Var, text};
 
 pub(super) fn not_evaluable(code: &impl ToTokens) -> Failure {
@@ -32,6 +32,9 @@ pub(super) struct Scope<'a> {
 impl Scope<'_> {
     pub fn value(self, expr: &Expr) -> Result<Value> {
         self.interpreter.spend(1)?;
+        if let Some(value) = self.lattice(expr)? {
+            return Ok(value);
+        }
         let value = match expr {
             Expr::Paren(inner) => Some(self.value(&inner.expr)?),
             Expr::Group(inner) => Some(self.value(&inner.expr)?),
@@ -64,7 +67,7 @@ impl Scope<'_> {
         exprs.into_iter().map(|expr| self.value(expr)).collect()
     }
 
-    /// What `for` draws from a range or an array.
+    /// What `for` draws from a range, an array or a set.
     pub fn items(self, expr: &Expr) -> Result<Vec<Value>> {
         let bound =
             |end: &Option<Box<Expr>>| match end.as_ref().map(|end| self.value(end)).transpose()? {
@@ -87,7 +90,7 @@ impl Scope<'_> {
                     .map(|number| self.interpreter.spend(1).map(|()| Value::Int(number)))
                     .collect()
             }
-            _ => Err(not_evaluable(expr)),
+            _ => self.members(expr),
         }
     }
 
@@ -116,6 +119,9 @@ impl Scope<'_> {
         }
         let right = self.value(&binary.right)?;
         Ok(match (&binary.op, &left, &right) {
+            _ if left.element().or(right.element()).is_some() => {
+                lattice::binary(&binary.op, &left, &right)
+            }
             _ if discriminant(&left) != discriminant(&right) => None,
             (BinOp::And(_) | BinOp::Or(_), Value::Bool(_), _) => Some(right),
             (BinOp::Eq(_), ..) => Some(Value::Bool(left == right)),
@@ -142,6 +148,7 @@ impl Scope<'_> {
             ("is_none", Value::Option(option), []) => Some(Value::Bool(option.is_none())),
             ("min", Value::Int(a), [Value::Int(b)]) => a.result(*b, a.min(b).get()).map(Value::Int),
             ("max", Value::Int(a), [Value::Int(b)]) => a.result(*b, a.max(b).get()).map(Value::Int),
+            (name, Value::Lattice(it), arguments) => lattice::method(it, name, arguments),
             (name, Value::Int(number), arguments) => number.method(name, arguments),
             _ => None,
         })

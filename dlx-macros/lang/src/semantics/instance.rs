@@ -52,7 +52,7 @@ impl Interpreter<'_> {
     pub(super) fn begin(&self, input: &[Fact]) -> Result<Instance> {
         self.spent.set(0);
         self.overflows.take();
-        input.iter().map(|fact| self.ground(fact)).collect()
+        self.joined(input.iter().map(|fact| self.ground(fact)).collect::<Result<_>>()?)
     }
 
     pub(super) fn ground(&self, fact: &Fact) -> Result<Ground> {

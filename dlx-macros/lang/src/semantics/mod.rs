@@ -10,6 +10,7 @@ mod expression;
 mod facts;
 mod instance;
 mod integer;
+mod lattice;
 mod outcomes;
 mod random;
 mod solve;
@@ -24,6 +25,7 @@ use std::fmt;
 pub use facts::parse_facts;
 pub use instance::{Fact, Facts};
 pub use integer::Integer;
+pub use lattice::Element;
 pub use outcomes::Outcomes;
 #[doc(hidden)]
 pub use random::Random;

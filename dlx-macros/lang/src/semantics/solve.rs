@@ -1,6 +1,6 @@
 //! The reference: naive evaluation of a valid program, one component after another.
 
-use super::body::Reader;
+use super::body::{Firing, Reader};
 use super::instance::Instance;
 use super::{Fact, Facts, Focus, Interpreter, Result};
 use crate::Kind;
@@ -52,9 +52,13 @@ impl Interpreter<'_> {
     fn round(&self, rules: &[usize], focus: &Focus, bounds: &mut Bounds) -> Result<bool> {
         let mut changed = false;
         let firings = Reader::new(self, &bounds.under, &bounds.over).firings(rules, focus)?;
-        for firing in firings {
-            changed |=
-                firing.change.apply(&mut bounds.under) && firing.change.apply(&mut bounds.over);
+        for Firing { change, .. } in firings {
+            changed |= if self.program.relation(change.ground.relation).lattice {
+                self.raise(&change.ground, &mut bounds.under)?
+                    && self.raise(&change.ground, &mut bounds.over)?
+            } else {
+                change.apply(&mut bounds.under) && change.apply(&mut bounds.over)
+            };
         }
         Ok(changed)
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use syn::{GenericArgument, PathArguments, Type};
 
+use super::Element;
 use super::integer::{Integer, Width};
 
 /// A value in a column. Two values of one Rust type are ordered as Rust orders them.
@@ -28,6 +29,8 @@ pub enum Value {
     Option(Option<Box<Value>>),
     /// A tuple.
     Tuple(Vec<Value>),
+    /// A `Min`, a `Max`, a `Flat` or a set.
+    Lattice(Box<Element>),
 }
 
 /// An `f64`, as an integer that is ordered as `total_cmp` orders it.
@@ -71,6 +74,7 @@ impl fmt::Display for Value {
             Self::Option(Some(value)) => write!(f, "Some({value})"),
             Self::Tuple(values) if values.len() == 1 => write!(f, "({},)", values[0]),
             Self::Tuple(values) => write!(f, "({})", list(values)),
+            Self::Lattice(element) => element.fmt(f),
         }
     }
 }

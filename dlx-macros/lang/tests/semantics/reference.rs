@@ -174,3 +174,33 @@ fn the_three_semantics_refuse_an_init_that_waits() {
     let outcomes = Interpreter::new(&program).outcomes(Semantics::Disorderly, &[]);
     assert!(matches!(outcomes, Err(Failure::StagedInit(_))));
 }
+
+#[test]
+fn a_lattice_keeps_the_join_of_each_key() {
+    let roads = "e(0, 1, 200); e(0, 2, 4); e(2, 1, 5); e(1, 3, 250); e(3, 0, 1);";
+    let with = |ty: &str, start: &str, step: &str| {
+        format!(
+            "input e(u32, u32, u8); output lattice r(u32, {ty});
+             r(0, {start}); r(y, {step}) :- r(x, d), e(x, y, w);"
+        )
+    };
+    let distances = "r(0, Min(0)) r(1, Min(9)) r(2, Min(4)) r(3, Min(255))";
+    check(&with("Min<u8>", "Min(0)", "d + w"), roads, distances);
+    let parities = "r(0, Flat::One(0)) r(1, Flat::Many) r(2, Flat::One(0))";
+    let step = "d.map(|v| v + w % 2)";
+    check(&with("Flat<u8>", "Flat::One(0)", step), "e(0, 1, 2); e(0, 2, 4); e(2, 1, 5);", parities);
+    let dominators = "r(0, Intersection::from([0])) r(1, Intersection::from([0, 1])) \
+        r(2, Intersection::from([0, 2])) r(3, Intersection::from([0, 1, 3]))";
+    check(&with("Intersection<u32>", "Intersection::from([0])", "d.with(y)"), roads, dominators);
+    let flags = "r(1, true) r(2, false)";
+    check("input output lattice r(u32, bool);", "r(1, false); r(1, true); r(2, false);", flags);
+}
+
+#[test]
+fn an_aggregate_rises_through_a_recursion() {
+    let rules = "input e(u32, u32); input output growing r(u32); growing sways(u32, u32);
+        sways(y, x) :- r(x), e(x, y);
+        r(y) :- e(_, y), agg n = count() in sways(y, _), if n >= 2;";
+    let facts = "r(0); r(1); e(0, 2); e(1, 2); e(2, 3); e(0, 3); e(3, 4); e(5, 4);";
+    check(rules, facts, "r(0) r(1) r(2) r(3)");
+}
