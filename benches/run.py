@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from suites import builds, everyday, features, network, random_programs, speed, threads, variants
+from suites import builds, everyday, features, network, nodes, random_programs, speed, threads, variants
 from suites.bench import ROOT, Bench
 from suites.process import Caps, Failure
 from suites.table import Table
@@ -28,6 +28,9 @@ SUITES: dict[str, Callable[[Bench], Iterator[Table]]] = {
     "updates": features.updates,
     "loading": features.loading,
     "nodes": network.node_counts,
+    "start": nodes.one_node,
+    "simulated": nodes.simulated_nodes,
+    "commands": nodes.commands,
     "cluster": network.cluster,
     "builds": builds.build_times,
 }

@@ -29,6 +29,8 @@ class Job:
     """Whether the caps on time and memory apply."""
     copies: int = 0
     """If set, this many processes start their clocks together, with no caps."""
+    cpu: bool = False
+    """Whether the clock is the CPU time of the main thread."""
 
 
 @dataclass(frozen=True)
@@ -144,7 +146,8 @@ class Bench:
         )
 
     def runner(self, job: Job) -> Callable[[], Report]:
-        command = [self.binary(job.package), job.workload, job.engine, job.facts]
+        clock = ["env", "BENCH_CPU=1"] if job.cpu else []
+        command = [*clock, self.binary(job.package), job.workload, job.engine, job.facts]
         if job.copies:
             return partial(on_cue, command, job.copies)
         return partial(alone, command, self.caps if job.capped else None)

@@ -3,14 +3,24 @@
 use std::sync::Once;
 use std::time::{Instant, SystemTime};
 
-/// Runs `solve` and returns its result with the wall-clock seconds it took.
-/// Whatever `solve` returns is dropped off the clock.
+/// Runs `solve` and returns its result with the seconds it took: those of the wall clock, or with
+/// `BENCH_CPU` set, this thread's CPU time. Whatever `solve` returns is dropped off the clock.
 pub fn timed<R>(solve: impl FnOnce() -> R) -> (R, f64) {
     static CUE: Once = Once::new();
     CUE.call_once(await_cue);
+    let cpu_before = std::env::var_os("BENCH_CPU").map(|_| cpu_seconds());
     let start = Instant::now();
     let result = std::hint::black_box(solve());
-    (result, start.elapsed().as_secs_f64())
+    let seconds = start.elapsed().as_secs_f64();
+    (result, cpu_before.map_or(seconds, |before| cpu_seconds() - before))
+}
+
+/// How long this thread has run. Linux brings the figure up to date when a thread yields.
+fn cpu_seconds() -> f64 {
+    std::thread::yield_now();
+    let text = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
+    let nanoseconds = text.split(' ').next().and_then(|field| field.parse::<f64>().ok());
+    nanoseconds.expect("BENCH_CPU needs Linux's /proc/thread-self/schedstat") / 1e9
 }
 
 /// Like [`timed`], for a problem too small to time once: the seconds are those of one solution.

@@ -56,20 +56,26 @@ impl_tuple!(A 0, B 1, C 2, D 3, E 4);
 impl_tuple!(A 0, B 1, C 2, D 3, E 4, F 5);
 
 /// dlx has a bare value where ascent has a tuple of one. They count the same.
-impl Tuple for u32 {
-    fn parse(line: &str) -> Option<Self> {
-        line.parse().ok()
-    }
+macro_rules! impl_bare {
+    ($($int:ty),+) => {$(
+        impl Tuple for $int {
+            fn parse(line: &str) -> Option<Self> {
+                line.parse().ok()
+            }
 
-    fn fingerprint(self) -> u64 {
-        (self,).fingerprint()
-    }
+            fn fingerprint(self) -> u64 {
+                (self,).fingerprint()
+            }
 
-    #[inline]
-    fn sum(self) -> u64 {
-        self.into()
-    }
+            #[inline]
+            fn sum(self) -> u64 {
+                self.into()
+            }
+        }
+    )+};
 }
+
+impl_bare!(u32, u64);
 
 /// Reads every row once. dlx may keep a result in any form, so this is on its clock.
 pub fn pass<T: Tuple>(rows: impl Iterator<Item = T>) {
