@@ -52,17 +52,19 @@ fn finish<P: AnyProgram>(
     )))
 }
 
+/// How many threads a run gets that asks for `threads`, where 0 is one for each core.
+pub(crate) fn thread_count(threads: usize) -> usize {
+    let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
+    NonZero::new(threads).map_or_else(cores, NonZero::get).min(MOST_THREADS)
+}
+
 fn solve_all(
     host: &mut dyn Host,
     plan: &'static Plan,
     threads: usize,
     watch: &Watch,
 ) -> Result<Vec<Rows>, Stopped> {
-    let threads = match threads {
-        0 => std::thread::available_parallelism().map_or(1, NonZero::get),
-        threads => threads,
-    };
-    let threads = threads.min(MOST_THREADS);
+    let threads = thread_count(threads);
     watch.verdict()?;
     let inputs = load(host, plan, threads, watch);
     let mut database = Database::new(plan, host.constants(), inputs, threads);

@@ -16,6 +16,7 @@ use crate::cluster::probe::Codecs;
 use crate::cluster::{
     CONNECT_TIMEOUT, Cluster, ClusterError, LEAST_PEER_TIMEOUT, Loader, PEER_TIMEOUT, Peers, Steps,
 };
+use crate::node::Node;
 
 const SECRET_VARIABLE: &str = "DLX_SECRET";
 const LONGEST_SECRET: u64 = 4096;
@@ -112,8 +113,13 @@ pub(super) fn solve<P: Command>(
         }
         Ok(staged)
     };
+    let build = Node::shared;
     let (share, staged) = cluster
-        .solve(&messages, &job.control, Steps { load, run_alone: |whole| job.run(whole), stage })
+        .solve(
+            &messages,
+            &job.control,
+            Steps { load, run_alone: |whole| job.run(whole), build, stage },
+        )
         .map_err(|error| match error {
             ClusterError::Nodes { .. } | ClusterError::Stopped(_) => {
                 format!("{error}; nothing was written").into()

@@ -31,6 +31,7 @@ use super::pipe::Pipe;
 pub(super) struct Batch {
     pub from: usize,
     pub to: usize,
+    #[serde(with = "serde_bytes")]
     pub bytes: Vec<u8>,
 }
 

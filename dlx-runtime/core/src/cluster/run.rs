@@ -17,7 +17,7 @@ use super::load::{Dealer, Loader};
 use super::{Cluster, ClusterError};
 use crate::bridge::{Compiled, DomainTree};
 use crate::files::Load;
-use crate::node::Node;
+use crate::node::{Node, Setup, ShardError};
 use crate::{
     AnyPlaced, AnyProgram, Control, FileReader, Hashed, Message, Placement, Stopped, batch,
 };
@@ -120,7 +120,8 @@ impl Cluster {
             P::INFO.outputs.iter().for_each(|_| _ = peers.any(false));
             Ok(())
         };
-        let steps = Steps { load, run_alone: |whole| batch::run(whole, control), stage };
+        let run_alone = |whole| batch::run(whole, control);
+        let steps = Steps { load, run_alone, build: Node::with_setup, stage };
         self.solve(&Owned::codec(), control, steps).map(|(share, ())| share)
     }
 
@@ -130,9 +131,10 @@ impl Cluster {
         &self,
         codec: &Codec<Message<P::Value>>,
         control: &Control,
-        Steps { load, run_alone, stage }: Steps<
+        Steps { load, run_alone, build, stage }: Steps<
             impl FnOnce(&Loader<'_>) -> Result<P, Halt>,
             impl FnOnce(P) -> Result<P::Answer, Stopped>,
+            impl FnOnce(P, &Placement, usize, Setup) -> Result<Node<P>, ShardError>,
             impl FnOnce(&P::Answer, &Peers<'_>) -> Result<T, Halt>,
         >,
     ) -> Result<(Share<P>, T), ClusterError> {
@@ -143,7 +145,8 @@ impl Cluster {
             let output = if mesh.nodes() == 1 {
                 run_alone(shard)?
             } else {
-                let node = Node::new(shard, placement, mesh.node())
+                let setup = Setup { is_cut_here: true, is_eager: control.eager, helpers: 0 };
+                let node = build(shard, placement, mesh.node(), setup)
                     .map_err(|error| ClusterError::Setup(error.to_string()))?;
                 let mut audited = Audited { node, balances: Balances::new::<P>() };
                 drive(&mut audited, codec, mesh, control)?;
@@ -158,11 +161,13 @@ impl Cluster {
 }
 
 /// What the library and the command each do in their own way.
-pub(crate) struct Steps<L, R, S> {
+pub(crate) struct Steps<L, R, B, S> {
     /// Gives this node's share of the input.
     pub load: L,
     /// Runs the program in a cluster of one, which needs no node.
     pub run_alone: R,
+    /// Makes the node of a larger cluster.
+    pub build: B,
     /// Does all of the saving that can be undone.
     pub stage: S,
 }

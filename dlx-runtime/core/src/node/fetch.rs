@@ -7,12 +7,12 @@
 use super::Homes;
 use super::wire::{Layout, Packer};
 use crate::engine::{Env, FetchPlan, Origin, Shard};
-use crate::store::{Buffer, Filter, Format, Indexes, Sets, Word, plain_rows};
+use crate::store::{Buffer, Filter, Format, Indexes, Table, TableKind, Word, plain_rows};
 
 /// The fetches of a stage, at one node.
 pub(super) struct Fetches {
     /// For each fetch, the nodes that have asked for each key.
-    askers: Vec<Sets>,
+    askers: Vec<Table>,
     /// What the node has asked of itself: a fetch, and some keys.
     own_keys: Vec<(usize, Vec<u32>)>,
     /// What it has for itself: a fetch, and plain rows of its origin.
@@ -21,7 +21,8 @@ pub(super) struct Fetches {
 
 impl Fetches {
     pub(super) fn new(env: &Env) -> Self {
-        let askers = env.stage.fetches.iter().map(|_| Sets::new(1, None)).collect();
+        let table = |_| Table::new(TableKind::Sets { graph: None }, 2, true, env);
+        let askers = env.stage.fetches.iter().map(table).collect();
         Self { askers, own_keys: Vec::new(), own_rows: Vec::new() }
     }
 
@@ -56,24 +57,26 @@ impl Fetches {
         (node, keys): (usize, &[u32]),
     ) {
         let (fetch, askers) = (&env.stage.fetches[number], &mut self.askers[number]);
-        let (mut rows, asker) = (Buffer::default(), Word::of(node as u32));
-        for &key in keys {
-            if askers.contains([key], node as u32) {
-                continue;
+        let (mut rows, mut fresh) = (Buffer::default(), Buffer::default());
+        let Word { index, bits } = Word::of(node as u32);
+        keys.iter().for_each(|&key| fresh.extend(&[key, index, bits]));
+        // The table's delta has the keys that this node had not asked for before.
+        askers.absorb(&fresh);
+        askers.take(usize::MAX, &mut fresh);
+        match fetch.origin {
+            Origin::Index(index) => {
+                let index = env.index(index);
+                index.ahead(&fresh, 3, 0).for_each(|entry| index.read_from(entry[0], &mut rows));
             }
-            askers.absorb(&[key, asker.index, asker.bits]);
-            match fetch.origin {
-                Origin::Index(index) => env.index(index).read_from(key, &mut rows),
-                Origin::Table(table) => shard.tables[table].read_from(key, &mut rows),
+            Origin::Table(table) => {
+                let table = &shard.tables[table];
+                fresh.chunks_exact(3).for_each(|entry| table.read_from(entry[0], &mut rows));
             }
         }
         if node == homes.me {
             return self.own_rows.push((number, rows));
         }
-        let (layout, width) = (Layout::new(env, fetch.copy), fetch.places.len());
-        for row in copied(fetch, &rows, false).chunks_exact(width) {
-            packer.pack(env, node, &layout, row);
-        }
+        packer.pack(env, node, &Layout::new(env, fetch.copy), &copied(fetch, &rows, false));
     }
 
     /// Gives the node what it has asked of itself.
@@ -125,7 +128,7 @@ impl Fetches {
         let rows = plain_rows(delta, format);
         let copies = copied(fetch, &rows, false);
         for (row, copy) in rows.chunks_exact(format.width).zip(copies.chunks_exact(format.width)) {
-            for node in self.askers[number].get([row[0]]).iter().copied().flatten() {
+            for node in self.askers[number].sets().get([row[0]]).iter().copied().flatten() {
                 match node as usize {
                     node if node == homes.me => own.extend(row),
                     node => packer.pack(env, node, &layout, copy),

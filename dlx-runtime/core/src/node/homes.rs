@@ -3,14 +3,17 @@
 use std::cell::RefCell;
 
 use crate::AnyProgram;
-use crate::bridge::Compiled;
+use crate::bridge::{Compiled, DomainTree};
 use crate::engine::{Plan, Route, Scope, TablePlan};
-use crate::placement::{Basis, Locator};
+use crate::placement::{Basis, Locator, node_of_hash};
+use crate::values::Integers;
 
 /// A placement and one node's dictionaries, with their types hidden.
 pub(crate) trait Atlas {
     fn nodes(&self) -> usize;
     fn basis(&self) -> Basis;
+    /// Each domain, if it is one of dense numbers.
+    fn dense_domains(&self) -> Vec<Option<&dyn Integers>>;
     /// Appends the nodes of a value.
     fn value_homes(&self, domain: usize, id: u32, out: &mut Vec<usize>);
     /// Appends the nodes of a row of an input, if the placement goes by facts.
@@ -29,6 +32,11 @@ impl<P: AnyProgram> Atlas for Typed<'_, P> {
         self.0.basis()
     }
 
+    fn dense_domains(&self) -> Vec<Option<&dyn Integers>> {
+        let dense = |domain| self.1.integers(domain).filter(|numbers| numbers.is_dense());
+        (0..P::Domains::LEAVES).map(dense).collect()
+    }
+
     fn value_homes(&self, domain: usize, id: u32, out: &mut Vec<usize>) {
         self.0.homes(self.1, domain, id, out);
     }
@@ -39,10 +47,12 @@ impl<P: AnyProgram> Atlas for Typed<'_, P> {
     }
 }
 
-/// By domain and id: one more than a value's only home, [`SEVERAL`], or 0 if nobody has asked.
-pub(crate) type KnownHomes = Vec<Vec<u32>>;
+/// By domain and id: one more than a value's only home, [`ASK`], or 0 if nobody has asked. Lookups
+/// are scattered, so an entry is kept as small as can be.
+pub(crate) type KnownHomes = Vec<Vec<u8>>;
 
-const SEVERAL: u32 = u32::MAX;
+/// For a value that has several homes, or one whose number does not fit.
+const ASK: u8 = u8::MAX;
 
 /// Answers where values and facts live.
 pub(crate) struct Homes<'a> {
@@ -52,13 +62,18 @@ pub(crate) struct Homes<'a> {
     pub(super) nodes: usize,
     pub(super) basis: Basis,
     pub(super) known: RefCell<KnownHomes>,
+    /// Under the hash, the domains whose homes are quicker to work out than to look up.
+    dense: Vec<Option<&'a dyn Integers>>,
     scratch: RefCell<Vec<usize>>,
 }
 
 impl<'a> Homes<'a> {
     pub(crate) fn new(atlas: &'a dyn Atlas, plan: &'static Plan, me: usize) -> Self {
         let (known, scratch) = Default::default();
-        Self { atlas, plan, me, nodes: atlas.nodes(), basis: atlas.basis(), known, scratch }
+        let (nodes, basis) = (atlas.nodes(), atlas.basis());
+        let dense =
+            if basis == Basis::Hash && nodes > 1 { atlas.dense_domains() } else { Vec::new() };
+        Self { atlas, plan, me, nodes, basis, known, dense, scratch }
     }
 
     /// Whether facts live with their values. If not, a node also keeps each row that it sends: a
@@ -67,20 +82,23 @@ impl<'a> Homes<'a> {
         matches!(self.basis, Basis::Value | Basis::Hash)
     }
 
-    /// The home of a value, unless it has several.
+    /// The home of a value, if it has one and that is quick to tell.
     #[inline]
     pub(super) fn only_home(&self, domain: usize, id: u32) -> Option<usize> {
+        if let Some(Some(numbers)) = self.dense.get(domain) {
+            return Some(node_of_hash(numbers.stable_hash(id), self.nodes));
+        }
         let known = self.known.borrow().get(domain).and_then(|ids| ids.get(id as usize).copied());
         let home = known.filter(|&home| home != 0).unwrap_or_else(|| self.learn(domain, id));
-        (home != SEVERAL).then(|| home as usize - 1)
+        (home != ASK).then(|| usize::from(home) - 1)
     }
 
     #[inline(never)]
-    fn learn(&self, domain: usize, id: u32) -> u32 {
+    fn learn(&self, domain: usize, id: u32) -> u8 {
         let mut nodes = self.scratch.take();
         nodes.clear();
         self.atlas.value_homes(domain, id, &mut nodes);
-        let home = if let [node] = nodes[..] { node as u32 + 1 } else { SEVERAL };
+        let home = if let [node] = nodes[..] { u8::try_from(node + 1).unwrap_or(ASK) } else { ASK };
         self.scratch.replace(nodes);
         let known = &mut *self.known.borrow_mut();
         known.resize_with(known.len().max(domain + 1), Vec::new);

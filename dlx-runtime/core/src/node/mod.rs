@@ -74,9 +74,12 @@ impl<P: AnyProgram> std::fmt::Debug for Node<P> {
 /// How a node is to be built.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Setup {
-    /// Whether [`shards`] has cut its shard, which then needs no check under the hash.
+    /// Whether dlx has cut its shard, which then needs no check under the hash.
     pub(crate) is_cut_here: bool,
     pub(crate) is_eager: bool,
+    /// How many threads besides its own number its input, build its indexes and solve the stages
+    /// that need no other node.
+    pub(crate) helpers: usize,
 }
 
 impl<P: AnyProgram> Node<P> {
@@ -93,7 +96,7 @@ impl<P: AnyProgram> Node<P> {
     where
         P: AnyPlaced<K>,
     {
-        Self::with_setup(shard, placement, index, Setup { is_cut_here: false, is_eager: true })
+        Self::with_setup(shard, placement, index, Setup { is_eager: true, ..Setup::default() })
     }
 
     pub(crate) fn with_setup<K>(
@@ -109,6 +112,22 @@ impl<P: AnyProgram> Node<P> {
         Self::build(Instance::new(shard, fire), plan, P::locator(placement), index, setup)
     }
 
+    /// The same, with inputs and dictionaries that its helpers may share.
+    #[cfg(feature = "cluster")]
+    pub(crate) fn shared<K>(
+        shard: P,
+        placement: &Placement<K>,
+        index: usize,
+        setup: Setup,
+    ) -> Result<Self, ShardError>
+    where
+        P: AnyPlaced<K> + crate::AnyParallel,
+    {
+        let (plan, fire) = P::node_code();
+        let host = Instance::new(shard, fire).into_shared();
+        Self::build(host, plan, P::locator(placement), index, setup)
+    }
+
     /// The only node of a network, at its fixpoint. It runs the plan of `run`.
     pub fn start(program: P) -> Self
     where
@@ -122,7 +141,7 @@ impl<P: AnyProgram> Node<P> {
     where
         P: Locatable<Hashed>,
     {
-        let setup = Setup { is_cut_here: true, is_eager };
+        let setup = Setup { is_cut_here: true, is_eager, helpers: 0 };
         if P::Code::BATCH.opening.is_network {
             let ((plan, fire), locator) = (P::node_code(), P::locator(&Placement::hashed(1)));
             let node = Self::build(Instance::new(program, fire), plan, locator, 0, setup);
@@ -149,11 +168,13 @@ impl<P: AnyProgram> Node<P> {
         index: usize,
         setup: Setup,
     ) -> Result<Self, ShardError> {
-        let inputs = load(&mut host, plan, 1, &Watch::new(None, &[]));
+        let threads = 1 + setup.helpers;
+        let inputs = load(&mut host, plan, threads, &Watch::new(None, &[]));
         let atlas = Typed(&*locator, host.dictionaries());
         shards::check(&Homes::new(&atlas, plan, index), P::INFO, &inputs, setup)?;
         let input_rows = inputs.iter().map(Rows::len).sum();
-        let database = Database::new(plan, host.constants(), inputs, 1).holding(plan.opening.holds);
+        let database =
+            Database::new(plan, host.constants(), inputs, threads).holding(plan.opening.holds);
         let machine = Machine::new(database, index, locator.nodes());
         let output = Some(P::Code::from_outputs(P::Outputs::default()));
         let eager = setup.is_eager.then(|| Control::new().eager());

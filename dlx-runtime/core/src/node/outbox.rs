@@ -6,7 +6,7 @@
 
 use super::Homes;
 use super::wire::{Layout, Packer};
-use crate::engine::{Env, Shard};
+use crate::engine::{Env, Route, Shard};
 use crate::store::{Buffer, Filter, Table, TableKind, plain_rows};
 
 /// A table may have this many rows, or as many as the node's own table of that relation.
@@ -59,13 +59,21 @@ impl Outbox {
         for number in self.due.drain(..) {
             let Some(table) = &mut self.tables[number] else { continue };
             let (plan, format) = (&env.stage.tables[number], table.format());
-            let layout = Layout::new(env, number);
+            let (layout, is_by_key) =
+                (Layout::new(env, number), matches!(plan.route, Route::Place(_)));
             while table.waiting() > 0 {
                 table.take(CHUNK, &mut self.scratch);
-                for row in plain_rows(&self.scratch, format).chunks_exact(format.width) {
-                    homes.of_row(plan, row, &mut nodes);
+                let rows = plain_rows(&self.scratch, format);
+                let mut rest = &rows[..];
+                while let Some(first) = rest.get(..format.width) {
+                    // The rows of a key go the same way.
+                    let goes_along = |row: &&[u32]| is_by_key && row[0] == first[0];
+                    let others = rest.chunks_exact(format.width).skip(1).take_while(goes_along);
+                    let run;
+                    (run, rest) = rest.split_at((1 + others.count()) * format.width);
+                    homes.of_row(plan, first, &mut nodes);
                     for &node in nodes.iter().filter(|&&node| node != homes.me) {
-                        packer.pack(env, node, &layout, row);
+                        packer.pack(env, node, &layout, run);
                     }
                 }
             }

@@ -7,7 +7,7 @@ use super::outbox::Outbox;
 use super::views::{Report, Views};
 use super::wire::Packer;
 use crate::engine::{Env, Exchange, Route, Shard, TablePlan};
-use crate::store::{Buffer, Word, pack, plain_rows};
+use crate::store::{Buffer, Word, pack, plain_rows, with_width};
 
 /// The [`Exchange`] of one step of a node.
 pub(super) struct Router<'a, 'r> {
@@ -69,26 +69,31 @@ impl Router<'_, '_> {
     /// Keeps the rows or entries whose first id has its home here, and puts others in `leaving`.
     fn divide_by_key(&mut self, plan: &TablePlan, domain: usize, ids: &mut Buffer) {
         let (homes, stride) = (self.homes, plan.format().stride());
-        let (mut kept, mut last, mut nodes) = (0, None, Vec::new());
-        for at in (0..ids.len()).step_by(stride) {
+        let (mut kept, mut left, mut last, mut nodes) = (0, 0, None, Vec::new());
+        let leaving = self.leaving.spare(ids.len());
+        // Each entry is copied to both places, and counts where it belongs: a branch would be a
+        // toss of a coin.
+        with_width!(stride in [1, 2, 3, 4] => for at in (0..ids.len()).step_by(stride) {
             let key = ids[at];
             let (stays, leaves) = match last {
                 Some((known, verdict)) if known == key => verdict,
-                _ => {
-                    nodes.clear();
-                    homes.of_value(domain, key, &mut nodes);
-                    verdict(homes, &nodes)
-                }
+                _ => match homes.only_home(domain, key) {
+                    Some(node) => verdict(homes, &[node]),
+                    None => {
+                        nodes.clear();
+                        homes.of_value(domain, key, &mut nodes);
+                        verdict(homes, &nodes)
+                    }
+                },
             };
             last = Some((key, (stays, leaves)));
-            if leaves {
-                self.leaving.extend(&ids[at..at + stride]);
-            }
-            if stays {
-                ids.copy_within(at..at + stride, kept);
-                kept += stride;
-            }
-        }
+            let entry = &mut leaving[left..left + stride];
+            entry.copy_from_slice(&ids[at..at + stride]);
+            ids[kept..kept + stride].copy_from_slice(entry);
+            left += stride * usize::from(leaves);
+            kept += stride * usize::from(stays);
+        });
+        self.leaving.advance(left);
         ids.truncate(kept);
     }
 
@@ -139,11 +144,27 @@ fn verdict(homes: &Homes, nodes: &[usize]) -> (bool, bool) {
     (stays, nodes.iter().any(|&node| node != homes.me))
 }
 
-/// Plain rows in the form that their table takes.
+/// Plain rows in the form that their table takes. Neighbours that share a word become one entry.
 fn formatted(plan: &TablePlan, rows: &[u32]) -> Buffer {
-    let format = plan.format();
-    let mut ids = Buffer::with_room(rows.len() / format.width * format.stride());
-    rows.chunks_exact(format.width).for_each(|row| push_row(row, format.packed, &mut ids));
+    let (format, mut ids) = (plan.format(), Buffer::default());
+    if !format.packed {
+        ids.extend(rows);
+        return ids;
+    }
+    let (width, mut len) = (format.width, 0);
+    let entries = ids.spare(rows.len() / width * format.stride());
+    with_width!(width in [2, 3] => for row in rows.chunks_exact(width) {
+        let (key, word) = (&row[..width - 1], Word::of(row[width - 1]));
+        let is_above = |entry: &[u32]| entry[width - 1] == word.index && entry[..width - 1] == *key;
+        if len > 0 && is_above(&entries[len - width - 1..len]) {
+            entries[len - 1] |= word.bits;
+        } else {
+            entries[len..len + width - 1].copy_from_slice(key);
+            entries[len + width - 1..len + width + 1].copy_from_slice(&[word.index, word.bits]);
+            len += width + 1;
+        }
+    });
+    ids.advance(len);
     ids
 }
 

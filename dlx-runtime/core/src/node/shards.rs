@@ -120,7 +120,7 @@ pub fn into_nodes<P: AnyPlaced<K>, K>(
     placement: &Placement<K>,
 ) -> impl Iterator<Item = Node<P>> {
     let node = |(index, shard)| {
-        Node::with_setup(shard, placement, index, Setup { is_cut_here: true, is_eager: false })
+        Node::with_setup(shard, placement, index, Setup { is_cut_here: true, ..Setup::default() })
             .expect("dlx: the placement is not pure")
     };
     shards(program, placement).into_iter().enumerate().map(node)

@@ -61,8 +61,8 @@ struct Peer {
 struct Draft {
     to: usize,
     letter: Letter,
-    /// What the last row has at each place.
-    above: Vec<u64>,
+    /// The id and the cell that the last row has at each place.
+    above: Vec<(Option<u32>, u64)>,
 }
 
 impl Packer {
@@ -83,37 +83,53 @@ impl Packer {
         self.cells
     }
 
-    /// Adds a plain row to the message for a peer.
+    /// Adds plain rows to the messages for a peer.
+    pub(super) fn pack(&mut self, env: &Env, to: usize, layout: &Layout, mut rows: &[u32]) {
+        let (most, width) = (env.watch.threshold(MOST_CELLS), layout.places.len().max(1));
+        self.cells += rows.len();
+        while !rows.is_empty() {
+            let draft = self.draft(to, most);
+            let room = most - self.drafts[draft].letter.parcel.cells.len();
+            let len = if rows.len() <= room { rows.len() } else { room.next_multiple_of(width) };
+            let some;
+            (some, rows) = rows.split_at(len);
+            self.append(draft, layout, some);
+        }
+    }
+
     #[inline]
-    pub(super) fn pack(&mut self, env: &Env, to: usize, layout: &Layout, row: &[u32]) {
-        let draft = self.draft(to, env.watch.threshold(MOST_CELLS));
-        let (peer, Draft { letter, above, .. }) = (&mut self.peers[to], &mut self.drafts[draft]);
-        let Letter { parcel, values } = letter;
-        match parcel.runs.last_mut() {
-            Some(run) if run.table == layout.table => run.rows += 1,
-            _ => {
-                parcel.runs.push(Run { table: layout.table, rows: 1 });
-                above.clear();
-                above.resize(layout.places.len(), 0);
+    fn append(&mut self, draft: usize, layout: &Layout, mut rows: &[u32]) {
+        let Draft { to, letter: Letter { parcel, values }, above } = &mut self.drafts[draft];
+        let (peer, width) = (&mut self.peers[*to], layout.places.len().max(1));
+        if parcel.runs.last().is_none_or(|run| run.table != layout.table) {
+            parcel.runs.push(Run { table: layout.table, rows: 0 });
+            above.clear();
+            above.resize(layout.places.len(), (None, 0));
+        }
+        let mut count = 0;
+        while let Some(row) = rows.split_off(..width) {
+            count += 1;
+            for ((place, &id), above) in layout.places.iter().zip(row).zip(&mut *above) {
+                let cell = match place.integers {
+                    _ if above.0 == Some(id) => above.1,
+                    Some(integers) => integers.code(id),
+                    None => {
+                        let numbering = Numbering { life: self.life, first: peer.told };
+                        parcel.numbering.get_or_insert(numbering);
+                        let value = Value { domain: place.domain, id };
+                        u64::from(*self.numbers.entry((*to as u32, value)).or_insert_with(|| {
+                            values.push(value);
+                            peer.told += 1;
+                            peer.told - 1
+                        }))
+                    }
+                };
+                let difference = cell.wrapping_sub(above.1) as i64;
+                parcel.cells.push((difference << 1 ^ difference >> 63) as u64);
+                *above = (Some(id), cell);
             }
         }
-        for ((place, &id), above) in layout.places.iter().zip(row).zip(above) {
-            let cell = match place.integers {
-                Some(integers) => integers.code(id),
-                None => {
-                    parcel.numbering.get_or_insert(Numbering { life: self.life, first: peer.told });
-                    let value = Value { domain: place.domain, id };
-                    u64::from(*self.numbers.entry((to as u32, value)).or_insert_with(|| {
-                        values.push(value);
-                        peer.told += 1;
-                        peer.told - 1
-                    }))
-                }
-            };
-            let difference = cell.wrapping_sub(std::mem::replace(above, cell)) as i64;
-            parcel.cells.push((difference << 1 ^ difference >> 63) as u64);
-        }
-        self.cells += row.len();
+        parcel.runs.last_mut().expect("it has a run for the table").rows += count;
     }
 
     /// Tells every peer that an estimate has grown here.
@@ -187,6 +203,7 @@ impl Unpacker {
         let sender = parcel.numbering.map(|it| &self.senders[&(parcel.from, it.life)]);
         let values = sender.map_or(&[][..], |sender| &sender.values);
         let (mut rest, mut rows) = (&parcel.cells[..], Buffer::default());
+        let (mut column, mut column_ids) = (Vec::new(), Vec::new());
         for run in &parcel.runs {
             let layout = Layout::new(env, run.table as usize);
             let cells;
@@ -197,15 +214,16 @@ impl Unpacker {
             let ids = rows.spare(cells.len().max(1));
             ids[0] = 0;
             for (at, place) in layout.places.iter().enumerate() {
-                let (mut cell, mut id) = (0u64, 0);
-                for row in 0..count {
-                    let difference = cells[row * width + at];
-                    if difference != 0 || row == 0 {
-                        cell = cell.wrapping_add(difference >> 1 ^ (difference & 1).wrapping_neg());
-                        id = place.id(cell, values).expect(FOREIGN);
-                    }
-                    ids[row * width + at] = id;
-                }
+                let mut cell = 0u64;
+                column.clear();
+                column.extend(cells.iter().skip(at).step_by(width).map(|&difference| {
+                    cell = cell.wrapping_add(difference >> 1 ^ (difference & 1).wrapping_neg());
+                    cell
+                }));
+                column_ids.resize(count, 0);
+                place.ids(&column, values, &mut column_ids).expect(FOREIGN);
+                let targets = ids.iter_mut().skip(at).step_by(width);
+                targets.zip(&column_ids).for_each(|(target, &id)| *target = id);
             }
             rows.advance(if width == 0 { 1 } else { cells.len() });
             take(run.table as usize, &rows);
@@ -214,12 +232,16 @@ impl Unpacker {
 }
 
 impl Place<'_> {
-    #[inline]
-    fn id(&self, cell: u64, values: &[Value]) -> Option<u32> {
+    /// Writes the id for each cell. `None` if one is no value of this place.
+    fn ids(&self, cells: &[u64], values: &[Value], ids: &mut [u32]) -> Option<()> {
         if let Some(integers) = self.integers {
-            return Some(integers.id(cell));
+            integers.ids(cells, ids);
+            return Some(());
         }
-        let value = values.get(usize::try_from(cell).ok()?)?;
-        (value.domain == self.domain).then_some(value.id)
+        for (&cell, id) in cells.iter().zip(ids) {
+            let value = values.get(usize::try_from(cell).ok()?)?;
+            *id = (value.domain == self.domain).then_some(value.id)?;
+        }
+        Some(())
     }
 }

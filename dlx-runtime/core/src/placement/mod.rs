@@ -86,8 +86,14 @@ impl<K> Placement<K> {
     }
 
     pub(crate) fn of_hash(&self, hash: u64) -> usize {
-        ((u128::from(hash) * self.nodes as u128) >> 64) as usize
+        node_of_hash(hash, self.nodes)
     }
+}
+
+/// The node of a value with this hash, under [`Placement::hashed`].
+#[inline]
+pub(crate) fn node_of_hash(hash: u64, nodes: usize) -> usize {
+    ((u128::from(hash) * nodes as u128) >> 64) as usize
 }
 
 impl<K> Clone for Placement<K> {

@@ -81,7 +81,7 @@ pub(super) fn run<P: AnyPlaced<K>, K>(
 ) -> Result<Report<P>, SimulationError> {
     let shards = Vec::from_iter(shards(program, placement).into_iter().map(P::into_parts));
     let kept = if settings.crashes > 0 { shards.clone() } else { Vec::new() };
-    let setup = Setup { is_cut_here: true, is_eager: settings.is_eager };
+    let setup = Setup { is_cut_here: true, is_eager: settings.is_eager, helpers: 0 };
     let node = |(index, (inputs, parameters))| {
         Node::with_setup(P::from_parts(inputs, parameters), placement, index, setup)
     };

@@ -157,12 +157,16 @@ impl Index {
         if self.tail == 0 {
             return out.extend(self.members.contains(id).then_some(id).as_slice());
         }
-        let rows = self.rows_of(id);
-        for tail in self.tails[rows.start * self.tail..rows.end * self.tail].chunks_exact(self.tail)
-        {
-            out.extend(&[id]);
-            out.extend(tail);
-        }
+        let (rows, tail) = (self.rows_of(id), self.tail);
+        let tails = &self.tails[rows.start * tail..rows.end * tail];
+        let spare = out.spare(tails.len() + rows.len());
+        super::with_width!(tail in [1, 2] => {
+            for (row, rest) in spare.chunks_exact_mut(tail + 1).zip(tails.chunks_exact(tail)) {
+                row[0] = id;
+                row[1..].copy_from_slice(rest);
+            }
+        });
+        out.advance(tails.len() + rows.len());
     }
 
     /// The positions of the rows that start with a key of any length but 0.

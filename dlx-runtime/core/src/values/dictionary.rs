@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::overflow::Overflow;
-use super::{Column, Decoder, Numbering, ValueOrder, code};
+use super::{AsColumn, Column, Decoder, Numbering, ValueOrder, code, stable_hash};
 use crate::prefetch::{AHEAD, MOST_WARMED, prefetch, warm};
 
 /// A dictionary of up to this many values stays in the cache by itself.
@@ -225,8 +225,13 @@ impl<T: Column> Dictionary<T> {
 pub trait Integers {
     /// The code of the number with this id.
     fn code(&self, id: u32) -> u64;
-    /// The id of the number with this code, which is added if it is new.
-    fn id(&self, code: u64) -> u32;
+    /// Writes the id of the number with each code. One that is new is added.
+    fn ids(&self, codes: &[u64], ids: &mut [u32]);
+    /// Whether arithmetic turns an id into its number, so that nothing is gained by remembering
+    /// what follows from that.
+    fn is_dense(&self) -> bool;
+    /// The hash that places the number with this id.
+    fn stable_hash(&self, id: u32) -> u64;
 }
 
 impl<T: Column> Integers for Dictionary<T> {
@@ -234,8 +239,24 @@ impl<T: Column> Integers for Dictionary<T> {
         self.code_of(id).unwrap_or_else(|| code::<T>(self.overflow_value(id)))
     }
 
-    fn id(&self, code: u64) -> u32 {
-        let decoder = self.decoder.as_ref().expect("only integers are given out as such");
-        self.intern(&(decoder.one)(code))
+    fn ids(&self, codes: &[u64], ids: &mut [u32]) {
+        let decoder = self.decoder.as_ref().expect("only numbers are given out as such");
+        self.numbering.claim_all(codes, ids);
+        let mut used = 0;
+        for (id, &code) in ids.iter_mut().zip(codes) {
+            match *id {
+                u32::MAX => *id = self.intern_overflow(&(decoder.one)(code)),
+                slot => used = used.max(slot + 1),
+            }
+        }
+        self.used.fetch_max(used, Relaxed);
+    }
+
+    fn is_dense(&self) -> bool {
+        self.direct().is_some()
+    }
+
+    fn stable_hash(&self, id: u32) -> u64 {
+        stable_hash(&AsColumn::<T>(&self.peek(id)))
     }
 }
