@@ -62,8 +62,10 @@ impl Emitter<'_> {
 
     fn making(&self) -> TokenStream {
         let (runtime, node, wrap) = (self.runtime, self.ty("Node"), self.name("Node"));
-        let (placement, placed) =
-            (quote!(placement: &#runtime::Placement<__K>), quote!(Self: #runtime::AnyPlaced<__K>));
+        let (placement, placed) = (
+            quote!(placement: &#runtime::Placement<__K>),
+            quote!(for<'__x> Self: #runtime::AnyPlaced<__K>),
+        );
         self.implement(&self.ty(""), &[], &quote! {
             /// A single node at its fixpoint. It takes updates, unless the program has a barrier.
             #[inline]
