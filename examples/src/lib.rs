@@ -2,9 +2,11 @@
 
 mod command;
 pub mod packages;
+mod why;
 pub mod win_move;
 
 pub use command::{Engine, Failure, Reading, excerpt, exit_code};
+pub use why::chain;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/language.md")]
@@ -13,6 +15,10 @@ mod language {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/files.md")]
 mod files {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/explanations.md")]
+mod explanations {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/command.md")]

@@ -34,6 +34,7 @@ pub use rule::{
 };
 
 pub use subquery::{Decision, Reducer, Subquery, Summary};
+pub use text::of as text_of;
 pub use warn::*;
 
 use proc_macro2::TokenStream;

@@ -57,7 +57,7 @@ fn edits(a: &[char], b: &[char]) -> usize {
 }
 
 /// Rust syntax on one line. The text is the same inside and outside the compiler.
-pub(crate) fn of(syntax: &impl ToTokens) -> String {
+pub fn of(syntax: &impl ToTokens) -> String {
     let mut line = Line::default();
     let mut operator = String::new();
     for token in syntax.to_token_stream() {

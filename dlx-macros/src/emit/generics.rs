@@ -21,9 +21,10 @@ pub fn bounded(program: &Program) -> Generics {
         .map(|ty| (ty.to_string(), ty))
         .collect();
     let comparison = if implies_order(program, &parameters) { quote!(Ord) } else { quote!(Eq) };
+    // An explanation prints values, and generic code cannot find out whether it may.
+    let debug = program.interface.explains.then(|| quote!(+ ::core::fmt::Debug));
     for ty in generic.values() {
-        let bound =
-            parse_quote!(#ty: ::core::clone::Clone + ::core::cmp::#comparison + ::core::hash::Hash);
+        let bound = parse_quote!(#ty: ::core::clone::Clone + ::core::cmp::#comparison + ::core::hash::Hash #debug);
         generics.make_where_clause().predicates.push(bound);
     }
     generics

@@ -25,7 +25,9 @@ use quote::{format_ident, quote};
 use syn::{Generics, Ident};
 
 pub use self::facts::variants;
+pub use self::generics::bounded;
 pub use self::guards::guard_columns;
+pub use self::parameters::read_parameters;
 pub use self::warnings::warnings;
 use crate::ir::{Interface, Port, Program};
 use crate::plan::Planned;

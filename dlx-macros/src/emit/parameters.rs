@@ -18,21 +18,23 @@ use crate::ir::Parameter;
 impl Emitter<'_> {
     /// The body of a function that has `__domains`, with each parameter taken from there.
     pub(super) fn read_parameters(&self, body: TokenStream) -> TokenStream {
-        let parameters = &self.interface.parameters;
-        if parameters.is_empty() {
-            return body;
-        }
-        let Ok(stmts) = Block::parse_within.parse2(body.clone()) else { return body };
-        let mut block = Block { brace_token: Default::default(), stmts };
-        let mut reader = Reader { parameters, hidden: Vec::new() };
-        reader.visit_block_mut(&mut block);
-        // Format strings, and macros that take no list of expressions, see a reference.
-        let (names, places) = (
-            parameters.iter().map(|it| &it.field),
-            (0..parameters.len()).map(|it| reader.place(it)),
-        );
-        quote!(#(let #names = &#places;)* #block)
+        read_parameters(&self.interface.parameters, body)
     }
+}
+
+/// The same, for these parameters.
+pub fn read_parameters(parameters: &[Parameter], body: TokenStream) -> TokenStream {
+    if parameters.is_empty() {
+        return body;
+    }
+    let Ok(stmts) = Block::parse_within.parse2(body.clone()) else { return body };
+    let mut block = Block { brace_token: Default::default(), stmts };
+    let mut reader = Reader { parameters, hidden: Vec::new() };
+    reader.visit_block_mut(&mut block);
+    // Format strings, and macros that take no list of expressions, see a reference.
+    let (names, places) =
+        (parameters.iter().map(|it| &it.field), (0..parameters.len()).map(|it| reader.place(it)));
+    quote!(#(#[allow(unused_variables)] let #names = &#places;)* #block)
 }
 
 struct Reader<'a> {

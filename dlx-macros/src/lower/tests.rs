@@ -31,7 +31,11 @@ fn show(program: &Program, rule: &Rule) -> String {
         Literal::Absent(pattern) => format!("!{}", atom(&pattern.atom)),
         Literal::Aggregate(agg) => {
             let is_so_far = matches!(agg.function, crate::ir::Function::CountSoFar);
-            format!("{} {}", if is_so_far { "CountSoFar" } else { "Count" }, atom(&agg.pattern.atom))
+            format!(
+                "{} {}",
+                if is_so_far { "CountSoFar" } else { "Count" },
+                atom(&agg.pattern.atom)
+            )
         }
         Literal::Rust(rust) => format!("{{{}}}", rust.expr.to_token_stream()),
     };

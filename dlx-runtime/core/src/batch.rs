@@ -13,7 +13,7 @@ const MOST_THREADS: usize = 256;
 
 /// `run_with`.
 pub fn run<P: AnyProgram>(program: P, control: &Control) -> Result<P::Answer, Stopped> {
-    finish(instance(program), 1, Some(control))
+    finish(&mut instance(program), 1, Some(control))
 }
 
 /// `run_parallel_with`.
@@ -22,17 +22,26 @@ pub fn run_parallel<P: AnyParallel>(
     threads: usize,
     control: &Control,
 ) -> Result<P::Answer, Stopped> {
-    finish(instance(program).into_shared(), threads, Some(control))
+    finish(&mut instance(program).into_shared(), threads, Some(control))
 }
 
 /// `run`.
 pub fn run_freely<P: AnyProgram>(program: P) -> P::Answer {
-    finish(instance(program), 1, None).expect("only a control stops a run")
+    finish(&mut instance(program), 1, None).expect("only a control stops a run")
 }
 
 /// `run_parallel`.
 pub fn run_parallel_freely<P: AnyParallel>(program: P, threads: usize) -> P::Answer {
-    finish(instance(program).into_shared(), threads, None).expect("only a control stops a run")
+    finish(&mut instance(program).into_shared(), threads, None).expect("only a control stops a run")
+}
+
+/// `run`, which also gives back the dictionaries, and the parameters with them.
+pub fn run_keeping<P: AnyProgram>(
+    program: P,
+    control: Option<&Control>,
+) -> Result<(P::Answer, P::Domains), Stopped> {
+    let mut host = instance(program);
+    Ok((finish(&mut host, 1, control)?, host.into_dictionaries()))
 }
 
 fn instance<P: AnyProgram>(program: P) -> Instance<P> {
@@ -40,11 +49,11 @@ fn instance<P: AnyProgram>(program: P) -> Instance<P> {
 }
 
 fn finish<P: AnyProgram>(
-    mut host: Instance<P>,
+    host: &mut Instance<P>,
     threads: usize,
     control: Option<&Control>,
 ) -> Result<P::Answer, Stopped> {
-    let rows = solve_all(&mut host, P::Code::BATCH, threads, &Watch::new(control, P::INFO.rules))?;
+    let rows = solve_all(host, P::Code::BATCH, threads, &Watch::new(control, P::INFO.rules))?;
     let dictionaries = P::Code::output_dictionaries(host.dictionaries());
     Ok(P::Code::from_outputs(OutputTree::new(
         dictionaries,

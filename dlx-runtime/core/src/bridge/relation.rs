@@ -43,7 +43,6 @@ impl<C: AnyColumns> Relation<C> {
     }
 
     /// The rows as ids and their dictionaries, if they are stored so.
-    #[allow(dead_code)]
     pub(crate) fn as_encoded(&self) -> Option<(&Rows, &C::Dictionaries)> {
         match &*self.0 {
             Storage::Encoded(encoded) => Some((&encoded.rows, &encoded.dictionaries)),

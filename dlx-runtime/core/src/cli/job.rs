@@ -14,7 +14,7 @@ use crate::{Control, FileError, FileReader, FileWriter, Stopped, batch};
 /// What the command line asks for.
 pub(super) struct Job {
     pub control: Control,
-    threads: usize,
+    pub threads: usize,
     #[cfg(feature = "cluster")]
     pub cluster: Option<crate::Cluster>,
     info: &'static Info,
@@ -30,7 +30,8 @@ pub(super) struct Job {
 impl Job {
     pub fn new(info: &'static Info, matches: &ArgMatches) -> Result<Self, Failure> {
         let dir = |name| matches.get_one::<PathBuf>(name).cloned().unwrap_or_default();
-        let output_dir = Some(dir("output-dir")).filter(|dir| dir.as_os_str() != "-");
+        let output_dir = Some(dir("output-dir"))
+            .filter(|dir| dir.as_os_str() != "-" && !matches.contains_id("why"));
         if output_dir.is_none() && matches.get_flag("gzip") {
             return Err(
                 "`--gzip` needs a directory to write to; pipe `-D -` through gzip instead".into()

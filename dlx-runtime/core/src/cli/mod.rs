@@ -11,6 +11,7 @@ mod parameters;
 mod progress;
 mod reading;
 mod stats;
+mod why;
 
 use std::error::Error;
 use std::fmt;
@@ -20,6 +21,7 @@ use std::process::ExitCode;
 use clap::ArgMatches;
 
 use job::Job;
+use why::Questions;
 
 use crate::files::{Load, Save};
 use crate::{AnyParallel, AnyPlaced, AnyProgram, FileError, Hashed};
@@ -92,7 +94,13 @@ pub fn main<P: Command>() -> ExitCode {
 fn run<P: Command>(matches: &ArgMatches) -> Result<(), Failure> {
     let texts = parameters::texts(P::INFO, matches).map_err(Misuse)?;
     let parameters = parameters::parse::<P>(&texts).map_err(Misuse)?;
+    let questions = Questions::<P>::new(matches)?;
     let job = Job::new(P::INFO, matches)?;
+    if let Some(questions) = questions {
+        let text = questions.answer(&job, parameters);
+        job.finish();
+        return print(&text?);
+    }
     #[cfg(feature = "cluster")]
     let done = match &job.cluster {
         Some(cluster) => cluster::solve::<P>(cluster, &job, parameters, &texts),

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::{Arg, ArgAction, Command, value_parser};
 
-use super::{help, parameters, reading};
+use super::{help, parameters, reading, why};
 use crate::__private::Info;
 
 const MOST_THREADS: usize = 1024;
@@ -19,7 +19,8 @@ pub(super) fn command(info: &Info) -> Command {
         .args(files())
         .arg(parameters::argument(info))
         .args(running())
-        .args(reading::arguments());
+        .args(reading::arguments())
+        .args(why::arguments());
     #[cfg(feature = "cluster")]
     let command = command.args(super::cluster::arguments());
     command

@@ -69,6 +69,10 @@ impl<P: AnyProgram> Instance<P> {
     pub(crate) fn dictionaries(&self) -> &P::Domains {
         self.domains.as_ref().expect("the inputs have been loaded")
     }
+
+    pub(crate) fn into_dictionaries(self) -> P::Domains {
+        self.domains.expect("the inputs have been loaded")
+    }
 }
 
 impl<P: AnyProgram> Host for Instance<P> {

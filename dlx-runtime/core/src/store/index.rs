@@ -152,6 +152,15 @@ impl Index {
         }
     }
 
+    /// Appends the id at `place`, which lies past the key, of each row that starts with `key`.
+    pub(crate) fn column(&self, key: &[u32], place: usize, out: &mut Vec<u32>) {
+        if key.is_empty() {
+            self.for_each(|_, row| out.push(row[place]));
+        } else {
+            out.extend(self.starting_with(key).map(|row| self.tails[row * self.tail + place - 1]));
+        }
+    }
+
     /// Appends the plain rows that start with `id`.
     pub(crate) fn read_from(&self, id: u32, out: &mut Buffer) {
         if self.tail == 0 {
