@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Args, value_parser};
 use dlx_runtime::simulator::Simulator;
-use dlx_runtime::{CoordinationFree, FileReader, Hashed, Placed, Placement};
+use dlx_runtime::{FileReader, Hashed, Placed, Placement};
 
 /// Why an example failed.
 pub type Failure = Box<dyn Error>;
@@ -28,7 +28,7 @@ impl Engine {
     /// # Errors
     ///
     /// If a simulation does not end.
-    pub fn solve<P: Placed<Hashed> + CoordinationFree>(
+    pub fn solve<P: Placed<Hashed>>(
         self,
         program: P,
         run: fn(P) -> P::Output,

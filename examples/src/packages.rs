@@ -1,6 +1,8 @@
 //! What breaks when packages are removed.
 
 dlx_runtime::dlx! {
+    #![explain]
+
     /// Finds the packages that cannot be installed once some are removed. A cycle of dependencies
     /// does not break by itself.
     pub struct Packages;

@@ -1,6 +1,8 @@
 //! Win-move, as the semi-monotone program of the paper's section 3.
 
 dlx_runtime::dlx! {
+    #![explain]
+
     /// Solves a game in which two players take turns to move along the edges of a graph, and a
     /// player who cannot move has lost.
     pub struct WinMove;

@@ -3,6 +3,8 @@
 use std::process::ExitCode;
 
 dlx_runtime::dlx! {
+    #![explain]
+
     /// Finds the length of every walk from a start. A cycle has walks of every length, so on a
     /// graph that may have one, give `--row-limit` or `--time-limit`.
     struct Hops;

@@ -7,6 +7,7 @@ mod games;
 mod packages;
 mod real_data;
 mod souffle_files;
+mod why;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -9,9 +9,6 @@ type Variable = String;
 type Place = String;
 
 dlx! {
-    // `moved` must be complete before it is negated.
-    #![model(coordinated)]
-
     /// An origin is live where a variable whose type holds it may yet be used or dropped.
     pub struct Liveness;
 
@@ -45,6 +42,8 @@ dlx! {
 
     // These two hold on leaving a point, and the rest on entering it.
     may_hold_value(x, p) :- assigned(x, p);
+    // `moved` must be complete before it is negated.
+    #[barrier]
     may_hold_value(x, q) :- may_hold_value(x, p), cfg_edge(p, q), !moved(x, q);
     may_need_drop(v, p) :- may_hold_value(x, p), part_of(x, v);
 
@@ -55,5 +54,7 @@ dlx! {
 
     origin_live_on_entry(o, p) :- use_live(v, p), use_of_var_derefs_origin(v, o);
     origin_live_on_entry(o, p) :- drop_live(v, p), drop_of_var_derefs_origin(v, o);
+    // A universal region is live at every point.
+    #[allow(cross_product)]
     origin_live_on_entry(o, p) :- universal_region(o), (cfg_edge(p, _) | cfg_edge(_, p));
 }

@@ -1,6 +1,7 @@
 //! The naive Polonius analysis: Rust's borrow checker as eight rules.
 
 mod liveness;
+mod why;
 
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
@@ -17,6 +18,8 @@ type Loan = String;
 type Point = String;
 
 dlx! {
+    #![explain]
+
     /// Finds the loans that are invalidated while a reference may still use them.
     struct BorrowCheck;
 
@@ -54,6 +57,9 @@ struct Args {
     /// Print the size of each relation instead
     #[arg(long)]
     sizes: bool,
+    /// Instead, print the points and origins that keep this loan alive until each of its errors
+    #[arg(long, value_name = "LOAN", conflicts_with_all = ["sizes", "jobs", "nodes"])]
+    why: Option<String>,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -66,6 +72,9 @@ fn main() -> ExitCode {
 
 fn run(args: &Args, out: &mut dyn Write) -> Result<(), Failure> {
     let facts = read(args)?;
+    if let Some(loan) = &args.why {
+        return why::write(facts, loan, out);
+    }
     let inputs = [
         ("cfg_edge", facts.cfg_edge.len()),
         ("subset_base", facts.subset_base.len()),
@@ -88,10 +97,14 @@ fn run(args: &Args, out: &mut dyn Write) -> Result<(), Failure> {
             .try_for_each(|(name, size)| writeln!(out, "{name}\t{size}"))?);
     }
     for (loan, point) in solved.errors.to_sorted_vec() {
-        // rustc puts every symbol in quotes.
-        writeln!(out, "{}\t{}", loan.trim_matches('"'), point.trim_matches('"'))?;
+        writeln!(out, "{}\t{}", symbol(&loan), symbol(&point))?;
     }
     Ok(())
+}
+
+/// A name without the quotes that rustc puts around it.
+fn symbol(name: &str) -> &str {
+    name.trim_matches('"')
 }
 
 fn read(args: &Args) -> Result<BorrowCheck, Failure> {
@@ -112,8 +125,9 @@ fn read(args: &Args) -> Result<BorrowCheck, Failure> {
             Err(error)
                 if error.io_kind() == Some(ErrorKind::NotFound) && file("var_used_at").is_ok() =>
             {
+                let liveness = reader.load::<Liveness>(&args.dir)?;
                 let liveness =
-                    reader.load::<Liveness>(&args.dir)?.run_parallel(args.engine.jobs.into());
+                    args.engine.solve(liveness, Liveness::run, Liveness::run_parallel)?;
                 liveness.origin_live_on_entry.iter().collect()
             }
             rows => rows?,

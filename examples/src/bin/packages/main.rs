@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use dlx_examples::packages::Packages;
-use dlx_examples::{Engine, Failure, Reading, exit_code};
+use dlx_examples::packages::{Packages, PackagesFact};
+use dlx_examples::{Engine, Failure, Reading, chain, exit_code};
 use dlx_runtime::{FileError, FileReader, dlx};
 
 dlx! {
@@ -43,6 +43,9 @@ struct Args {
     /// Instead, count the pairs of a package and one that it depends on, directly or not
     #[arg(long, conflicts_with_all = ["remove", "count"])]
     closure: bool,
+    /// Instead, print the shortest chain of dependencies that breaks this package, and its proof
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["count", "closure", "jobs", "nodes"])]
+    why: Option<String>,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -68,15 +71,31 @@ fn run(args: &Args, out: &mut dyn Write) -> Result<(), Failure> {
         let solved = args.engine.solve(closure, Closure::run, Closure::run_parallel)?;
         return Ok(writeln!(out, "{}", solved.path.len())?);
     }
-    if let Some(unknown) = args.remove.iter().find(|name| !names.contains(*name)) {
+    if let Some(unknown) = args.remove.iter().chain(&args.why).find(|name| !names.contains(*name)) {
         return Err(format!("{} has no package named `{unknown}`", source.display()).into());
     }
     facts.removed.extend(args.remove.iter().cloned());
+    if let Some(name) = &args.why {
+        return explain(facts, name, out);
+    }
     let broken = args.engine.solve(facts, Packages::run, Packages::run_parallel)?.broken;
     if args.count {
         return Ok(writeln!(out, "{}", broken.len())?);
     }
     Ok(broken.to_sorted_vec().iter().try_for_each(|name| writeln!(out, "{name}"))?)
+}
+
+fn explain(facts: Packages, name: &str, out: &mut dyn Write) -> Result<(), Failure> {
+    let why = facts.run_explained().why(&PackagesFact::Broken(name.to_owned()));
+    if why.holds() != Some(true) {
+        return Ok(writeln!(out, "{name} is not broken\n\n{why}")?);
+    }
+    let rows = chain(&why, |row| row.relation == "broken");
+    let names = rows.iter().filter_map(|row| match &row.fact {
+        Some(PackagesFact::Broken(name)) => Some(name.as_str()),
+        _ => None,
+    });
+    Ok(writeln!(out, "{}\n\n{why}", names.collect::<Vec<_>>().join(" -> "))?)
 }
 
 fn read_facts(reader: &FileReader, dir: &Path) -> Result<Archive, FileError> {

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, ValueEnum};
-use dlx_examples::win_move::{WinMove, WinMoveOutput};
+use dlx_examples::win_move::{WinMove, WinMoveFact, WinMoveOutput};
 use dlx_examples::{Engine, Failure, Reading, exit_code};
 
 /// Solves a game in which two players take turns to move along the edges of a graph, and a player
@@ -31,7 +31,10 @@ struct Args {
     /// Print how many positions there are of each outcome
     #[arg(long, group = "view")]
     count: bool,
-    /// Print the solved game for Graphviz
+    /// Print why this position is won, lost or drawn: for a win, the winning strategy
+    #[arg(long, value_name = "POSITION", conflicts_with_all = ["only", "count", "jobs", "nodes"])]
+    why: Option<String>,
+    /// Print the solved game, or with --why the explanation, for Graphviz
     #[arg(long, group = "view")]
     dot: bool,
     #[command(flatten)]
@@ -73,11 +76,17 @@ fn run(args: &Args, out: &mut dyn Write) -> Result<(), Failure> {
         Some(path) => reader.rows::<(String,)>(path, &["position"])?,
         None => Vec::new(),
     };
-    let solved =
-        args.engine.solve(WinMove { moves: moves.clone() }, WinMove::run, WinMove::run_parallel)?;
-
     let positions: BTreeSet<&String> =
         moves.iter().flat_map(|(from, to)| [from, to]).chain(&more).collect();
+    let game = WinMove { moves: moves.clone() };
+    if let Some(position) = &args.why {
+        if !positions.contains(position) {
+            return Err(format!("the game has no position named `{position}`").into());
+        }
+        return explain(game, position, args.dot, out);
+    }
+
+    let solved = args.engine.solve(game, WinMove::run, WinMove::run_parallel)?;
     let outcomes: BTreeMap<&str, Outcome> = positions
         .into_iter()
         .map(|position| (position.as_str(), Outcome::of(position, &solved)))
@@ -100,4 +109,23 @@ fn run(args: &Args, out: &mut dyn Write) -> Result<(), Failure> {
         }
     }
     Ok(())
+}
+
+fn explain(
+    game: WinMove,
+    position: &String,
+    dot: bool,
+    out: &mut dyn Write,
+) -> Result<(), Failure> {
+    let explained = game.run_explained();
+    let (label, fact) = match Outcome::of(position, explained.output()) {
+        Outcome::Won => ("won", WinMoveFact::Won(position.clone())),
+        Outcome::Lost => ("lost", WinMoveFact::MayWin(position.clone())),
+        Outcome::Drawn => ("drawn", WinMoveFact::MayWin(position.clone())),
+    };
+    let why = explained.why(&fact);
+    if dot {
+        return Ok(write!(out, "{}", why.dot())?);
+    }
+    Ok(writeln!(out, "{position} is {label}\n\n{}", why.text(usize::MAX))?)
 }
