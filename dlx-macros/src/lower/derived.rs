@@ -22,7 +22,7 @@ use super::conjunction::Conjunction;
 use super::flatten::{self, Flattener, Refusal};
 use super::goal::{self, Draft, Goal};
 use super::possible::{Part, Possible, distinct_variables};
-use super::refute::refute;
+use super::refute::{floats, refute};
 use super::variables;
 use crate::ir::{Action, Atom, Kind, Literal, Pattern, RelId, Term, Var};
 
@@ -83,7 +83,8 @@ impl Deriver<'_> {
         if rest.is_empty() {
             return Ok(Instances { support, good: None });
         }
-        let refuted = [refute(&rest, &mut |before| self.optimistic(before))];
+        let floats = floats(self.builder, variables::of_atom(&support));
+        let refuted = [refute(&rest, &floats, &mut |before| self.optimistic(before))];
         let refuted = self.possible.resolve(self.builder, &refuted);
         let guard = Pattern { atom: support, locals: Vec::new() };
         let good = Flattener::new(self.builder, draft.source, &refuted).strike_off(

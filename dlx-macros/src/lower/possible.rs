@@ -13,7 +13,7 @@ use syn::{Expr, ExprLit, Lit, parse_quote};
 use super::builder::{Builder, atom, hidden};
 use super::forall::name_wildcards;
 use super::goal::{self, Goal};
-use super::variables;
+use super::{refute, variables};
 use crate::ir::{Atom, Form, Kind, Literal, Pattern, RelId, Rust, Term, Var};
 
 /// The possible rows of one shape.
@@ -150,8 +150,8 @@ fn differ(builder: &Builder, relation: RelId, column: usize, terms: [Term; 2]) -
         }
         Term::Wildcard => unreachable!("wildcards have been named"),
     });
-    let ty = &builder.relation(relation).columns[column];
-    let expr = parse_quote!(<#ty as ::core::cmp::PartialEq>::ne(&#left, &#right));
+    let same = refute::sameness(builder.relation(relation).columns[column].as_ref(), left, right);
+    let expr = parse_quote!(!(#same));
     Some(Goal::core(Literal::Rust(Rust::new(Form::If, expr, reads, Vec::new()))))
 }
 

@@ -49,7 +49,9 @@ impl Importer<'_> {
         match (&subquery.decision, &subquery.summary, &subquery.body[..]) {
             (Decision::Expanded(literals), ..) => return Goal::Any(vec![self.body(literals)]),
             (_, None, [lang::Literal::Rust(rust)]) => {
-                let test = refute::fails(&self.rust(rust), |var| reads.contains(&var));
+                let rust = self.rust(rust);
+                let floats = refute::floats(self.builder, reads.iter().copied());
+                let test = refute::fails(&rust, &floats, |var| reads.contains(&var));
                 return Goal::core(Literal::Rust(test));
             }
             _ => {}

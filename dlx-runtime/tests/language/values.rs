@@ -64,6 +64,8 @@ fn floats_are_the_same_when_their_bits_are() {
         equal(x, y) :- a(x), b(y), if x == y;
         less(x, y) :- a(x), b(y), if x < y;
         negated(y) :- a(x), b(y), let y = -x;
+        output other(f64);
+        other(y) :- b(y), !(let y = 0.0), !(let y = f64::NAN);
     }
     let (a, b) = (vec![0.0, 1.5, f64::NAN, -2.0], vec![-0.0, 1.5, f64::NAN, 2.0, f64::INFINITY]);
     let pairs = |test: fn(&f64, &f64) -> bool| {
@@ -77,6 +79,7 @@ fn floats_are_the_same_when_their_bits_are() {
         assert_eq!(format!("{:?}", out.equal.to_sorted_vec()), pairs(f64::eq));
         assert_eq!(format!("{:?}", out.less.to_sorted_vec()), pairs(f64::lt));
         assert_eq!(format!("{:?}", out.negated.to_sorted_vec()), "[-0.0, 2.0]");
+        assert_eq!(format!("{:?}", out.other.to_sorted_vec()), "[-0.0, 1.5, 2.0, inf]");
         assert!(out.both.contains(&f64::NAN) && !out.negated.contains(&0.0));
     }
     assert_eq!(FloatsFact::A(f64::NAN), FloatsFact::A(f64::NAN));
