@@ -4,10 +4,10 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use dlx_lang::{Kind, Model, Program, Relation};
+use dlx_lang::{Kind, Model, Parameter, Program, Relation};
 
-/// The single seeds have shapes that are rare among the others.
-const DEFAULT_SEEDS: &str = "0..240,512,538,1031";
+/// The single seeds have shapes that are rare among the others. The last range has more forms.
+const DEFAULT_SEEDS: &str = "0..210,512,538,1031,50000..50030";
 const DEFAULT_JOINS: &str = "0..60";
 
 fn main() {
@@ -72,7 +72,7 @@ fn join_subject(seed: u64) -> String {
     };
     format!(
         "{{
-    dlx_runtime::dlx! {{\n{generated}}}
+    dlx_runtime::dlx! {{\n#![allow(warnings)]\n{generated}}}
     fn load(inputs: &[crate::Rows]) -> Case {{ Case {{ {fields} }} }}
     fn dump(output: &CaseOutput) -> crate::Rows {{ output.out.iter().map(|row| vec![{row}]).collect() }}
     crate::Subject {{
@@ -97,7 +97,7 @@ fn module(seed: u64) -> String {
         drivers += ".with_domain::<Case>()";
     }
     format!(
-        "use dlx_conformance::prelude::*;\n\ndlx! {{\n{generated}}}\n\n{}\n{live}\n\
+        "use dlx_conformance::prelude::*;\n\ndlx! {{\n#![allow(warnings)]\n{generated}}}\n\n{}\n{live}\n\
          pub fn subject() -> Subject {{ Subject::new::<Case>({seed}){drivers} }}\n",
         glue(&program)
     )
@@ -108,6 +108,11 @@ fn glue(program: &Program) -> String {
     let fields = join(relations(|it| it.input), |Relation { name, .. }| {
         format!("{name}: rows(facts, {name:?})")
     });
+    let parameters = program
+        .parameters
+        .iter()
+        .map(|Parameter { name, .. }| format!("{name}: Row::of(&[parameter({name:?})]), "));
+    let fields = parameters.collect::<String>() + &fields;
     let dumps = join(relations(|it| it.output), |Relation { name, kind, .. }| match kind {
         Kind::WellFounded => format!("dump_three_valued({name:?}, &output.{name})"),
         _ => format!("dump({name:?}, &output.{name})"),

@@ -1,7 +1,7 @@
 //! Outputs as sets of facts.
 
 use dlx_lang::semantics::Facts;
-use dlx_runtime::{Columns, Relation, WellFounded};
+use dlx_runtime::{AnyColumns, Relation, WellFounded};
 
 use crate::Verdict;
 use crate::rows::Row;
@@ -52,7 +52,7 @@ impl Answer {
 }
 
 /// The rows of a relation. It panics if the relation's methods disagree about them.
-pub fn dump<C: Columns<Row: Row>>(name: &str, relation: &Relation<C>) -> Answer {
+pub fn dump<C: AnyColumns<Values: Row>>(name: &str, relation: &Relation<C>) -> Answer {
     let mut facts = Facts::new();
     for row in relation.iter() {
         let fact = row.fact(name);
@@ -64,6 +64,9 @@ pub fn dump<C: Columns<Row: Row>>(name: &str, relation: &Relation<C>) -> Answer 
 }
 
 /// The true and the undefined rows of a relation.
-pub fn dump_three_valued<C: Columns<Row: Row>>(name: &str, relation: &WellFounded<C>) -> Answer {
+pub fn dump_three_valued<C: AnyColumns<Values: Row>>(
+    name: &str,
+    relation: &WellFounded<C>,
+) -> Answer {
     Answer { undefined: dump(name, relation.undefined()).facts, ..dump(name, relation) }
 }

@@ -35,6 +35,8 @@ pub struct Trial {
     pub input: Input,
     /// The rows of the output relations.
     pub expected: Answer,
+    /// The rules in which a sum overflows. A run either fails and names one, or never needs such a sum.
+    pub overflows: Vec<String>,
     seed: u64,
 }
 
@@ -54,18 +56,25 @@ impl Case {
         ports.find(|relation| relation.name == fact.relation).expect("the fact has a relation").kind
     }
 
-    /// Its inputs, but for those on which a sum overflows.
+    /// Its inputs, each in two orders. One on which a sum overflows is followed by a smaller one.
     pub fn trials(&self) -> &[Trial] {
         self.trials.get_or_init(|| {
             let checked = self.program.checked();
-            let trial = |(index, &size): (usize, &Size)| {
-                let seed = self.subject.seed * 100 + index as u64;
-                let smaller = |size: &Size| Some(Size { values: size.values, rows: size.rows / 2 });
-                let mut sizes =
-                    std::iter::successors(Some(size), smaller).take_while(|size| size.rows > 0);
-                sizes.find_map(|size| self.trial(&checked, self.program.input(size, seed), seed))
-            };
-            SIZES.iter().enumerate().filter_map(trial).collect()
+            let mut trials = Vec::new();
+            for (seed, size) in (self.subject.seed * 100..).zip(SIZES) {
+                let halves = std::iter::successors(Some(size.rows), |rows| Some(rows / 2));
+                let mut solved = halves.take_while(|&rows| rows > 0).filter_map(|rows| {
+                    self.trial(&checked, self.program.input(Size { rows, ..size }, seed), seed)
+                });
+                let Some(first) = solved.next() else { continue };
+                let fits = |trial: &Trial| trial.overflows.is_empty();
+                let second = if fits(&first) { None } else { solved.find(fits) };
+                for trial in [first].into_iter().chain(second) {
+                    let input = Input(trial.input.0.iter().rev().cloned().collect());
+                    trials.extend([trial.clone(), Trial { input, ..trial }]);
+                }
+            }
+            trials
         })
     }
 
@@ -74,7 +83,6 @@ impl Case {
             match dlx_generator::interpreter(checked).step_limit(REFERENCE_STEPS).solve(&input.0) {
                 Ok(solution) => solution,
                 Err(Failure::StepLimit(_)) => return None,
-                Err(Failure::NotEvaluable(code)) if code == "sum" => return None,
                 Err(failure) => panic!("the reference fails: {failure}\n{}\n{input}", self.program),
             };
         let is_output =
@@ -82,7 +90,7 @@ impl Case {
         let outputs = |facts: Facts| facts.into_iter().filter(is_output).collect();
         let expected =
             Answer { facts: outputs(solution.facts), undefined: outputs(solution.undefined) };
-        Some(Trial { input, expected, seed })
+        Some(Trial { input, expected, overflows: solution.overflows, seed })
     }
 
     /// Drops ever smaller runs of facts while the check still fails.
@@ -111,10 +119,12 @@ impl Case {
         let attempt = AssertUnwindSafe(|| check(self, trial, &mut Random::new(trial.seed)));
         panic::catch_unwind(attempt).unwrap_or_else(|payload| {
             let text = payload.downcast_ref::<String>().map(String::as_str);
-            Err(format!(
-                "panicked: {}",
-                text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("")
-            ))
+            let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("");
+            let is_named = |rule: &String| text.contains(rule);
+            if text.contains("a sum does not fit") && trial.overflows.iter().any(is_named) {
+                return Ok(());
+            }
+            Err(format!("panicked: {text}"))
         })
     }
 }
@@ -138,7 +148,8 @@ impl Suite {
         Self { cases: subjects.iter().map(|subject| case(subject())).collect() }
     }
 
-    /// Runs `check` on each input of up to `most` facts, and panics if it ever fails or panics.
+    /// Runs `check` on each input of up to `most` facts, and panics if it ever fails, or panics
+    /// for any reason but a sum that overflows.
     pub fn check(&self, most: usize, check: impl Fn(&Case, &Trial, &mut Random) -> Verdict) {
         let (mut seeds, mut reports) = (Vec::new(), Vec::new());
         for case in &self.cases {

@@ -1,5 +1,6 @@
 //! Seeded functions from values or facts to nodes.
 
+use std::fmt::Debug;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use dlx_lang::semantics::Random;
@@ -62,8 +63,9 @@ impl Homes {
     }
 }
 
-impl<T: Hash> Locate<T> for Homes {
+/// By the text of a value, because a float has no `Hash`.
+impl<T: Debug> Locate<T> for Homes {
     fn locate(&self, value: &T) -> impl IntoIterator<Item = usize> {
-        self.of(value)
+        self.of(&format!("{value:?}"))
     }
 }

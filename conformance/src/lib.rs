@@ -24,11 +24,12 @@ pub use subject::Subject;
 
 /// What the glue of a generated program names.
 pub mod prelude {
+    pub use dlx_generator::forms::{parameter, runners_up};
     pub use dlx_lang::semantics::Fact;
     pub use dlx_runtime::{Placement, Step, dlx};
 
     pub use crate::answer::{dump, dump_three_valued};
-    pub use crate::rows::{ALSO_SECOND, FIRST, Id, Row, SECOND, rows};
+    pub use crate::rows::{ALSO_SECOND, FIRST, GREEN, Id, RED, Row, SECOND, SOME_ONE, Tag, rows};
     pub use crate::subject::{Glue, Live};
     pub use crate::{Answer, Layout, Subject};
 }

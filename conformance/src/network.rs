@@ -2,7 +2,7 @@
 
 use dlx_lang::semantics::Fact;
 use dlx_runtime::simulator::{SimulationError, Simulator};
-use dlx_runtime::{Placed, Placement};
+use dlx_runtime::{AnyPlaced, Placement};
 
 use crate::peer::{Sliced, Wrapped, facts};
 use crate::subject::{Glue, Live};
@@ -36,7 +36,7 @@ pub struct Network {
 }
 
 impl Network {
-    pub(crate) fn new<P: Glue + Placed<K>, K: 'static>(
+    pub(crate) fn new<P: Glue + AnyPlaced<K>, K: 'static>(
         layout: Layout,
         place: fn(Homes) -> Placement<K>,
     ) -> Self {
@@ -54,7 +54,7 @@ impl Network {
         }
     }
 
-    pub(crate) fn live<P: Live + Placed<K>, K: 'static>(
+    pub(crate) fn live<P: Live + AnyPlaced<K>, K: 'static>(
         layout: Layout,
         place: fn(Homes) -> Placement<K>,
         into_nodes: fn(P, &Placement<K>) -> Vec<P::Node>,

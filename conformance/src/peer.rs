@@ -4,7 +4,7 @@ use std::any::Any;
 
 use dlx_lang::semantics::{Fact, Random};
 use dlx_runtime::__private::{self, Node};
-use dlx_runtime::{Control, Message, Placed, Placement};
+use dlx_runtime::{AnyPlaced, Control, Message, Placement};
 
 use crate::Answer;
 use crate::subject::{Glue, Live};
@@ -53,7 +53,7 @@ fn seal<V: 'static>(send: Vec<(usize, Message<V>)>) -> Vec<(usize, Letter)> {
     letters
 }
 
-pub(crate) fn facts<P: Glue>(own: &[P::Fact]) -> Vec<Fact> {
+pub(crate) fn facts<P: Glue>(own: &[P::Row]) -> Vec<Fact> {
     let mut facts = Vec::new();
     for fact in own {
         facts.push(P::fact(fact));
@@ -84,7 +84,7 @@ pub(crate) struct Sliced<P: Glue>(Node<P>);
 impl<P: Glue> Sliced<P> {
     pub(crate) fn all<K>(program: P, placement: &Placement<K>) -> Vec<Box<dyn Peer>>
     where
-        P: Placed<K>,
+        P: AnyPlaced<K>,
     {
         let mut peers: Vec<Box<dyn Peer>> = Vec::new();
         for shard in __private::shards(program, placement) {

@@ -13,6 +13,18 @@ pub const SECOND: Id = Id(1);
 /// The same value under another name.
 pub const ALSO_SECOND: Id = Id(1);
 
+/// A column that has no order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Tag(u32);
+
+/// A constant that programs name.
+pub const RED: Tag = Tag(0);
+/// Another.
+pub const GREEN: Tag = Tag(1);
+
+/// `Some(1)` as a term would be an expression.
+pub const SOME_ONE: Option<u32> = Some(1);
+
 /// A row, or one column of it.
 pub trait Row: Sized {
     /// The row with these values, which must fit.
@@ -49,13 +61,41 @@ macro_rules! integers {
 
 integers!(u8, u32, i64, usize);
 
-impl Row for Id {
+macro_rules! newtypes {
+    ($($newtype:ty),*) => {$(
+        impl Row for $newtype {
+            fn of(values: &[Value]) -> Self {
+                Self(u32::of(values))
+            }
+
+            fn values(&self) -> Vec<Value> {
+                self.0.values()
+            }
+        }
+    )*};
+}
+
+newtypes!(Id, Tag);
+
+impl Row for f64 {
     fn of(values: &[Value]) -> Self {
-        Self(u32::of(values))
+        let [Value::Float(number)] = values else { panic!("{values:?} is no float") };
+        number.get()
     }
 
     fn values(&self) -> Vec<Value> {
-        self.0.values()
+        vec![Value::float(*self)]
+    }
+}
+
+impl<T: Row> Row for Option<T> {
+    fn of(values: &[Value]) -> Self {
+        let [Value::Option(option)] = values else { panic!("{values:?} is no option") };
+        option.as_deref().map(|value| T::of(std::slice::from_ref(value)))
+    }
+
+    fn values(&self) -> Vec<Value> {
+        vec![Value::Option(self.as_ref().map(|value| value.values().remove(0).into()))]
     }
 }
 

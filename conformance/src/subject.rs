@@ -4,29 +4,30 @@ use dlx_lang::semantics::Fact;
 use dlx_runtime::__private;
 use dlx_runtime::simulator::{SimulationError, Simulator};
 use dlx_runtime::{
-    ByValue, Control, CoordinationFree, Hashed, Message, Parallel, Placed, Placement, Step, Stopped,
+    AnyCoordinationFree, AnyParallel, AnyPlaced, ByValue, Control, Hashed, Message, Placement,
+    Step, Stopped,
 };
 
 use crate::peer::Wrapped;
 use crate::{Answer, Homes, Layout, Network, Peer};
 
 /// Reaches a program's inputs and outputs by their public names.
-pub trait Glue: Parallel + Placed<Hashed> + 'static {
+pub trait Glue: AnyParallel + AnyPlaced<Hashed> + 'static {
     /// The program with this input.
     fn load(facts: &[Fact]) -> Self;
     /// Each output relation.
-    fn dump(output: &Self::Output) -> Vec<Answer>;
+    fn dump(output: &Self::Answer) -> Vec<Answer>;
     /// A variant of the program's own enum, by name.
-    fn fact(fact: &Self::Fact) -> Fact;
+    fn fact(fact: &Self::Row) -> Fact;
 
     /// All the output relations.
-    fn answer(output: &Self::Output) -> Answer {
+    fn answer(output: &Self::Answer) -> Answer {
         Answer::union(Self::dump(output))
     }
 }
 
 /// Reaches the methods of a program's generated node.
-pub trait Live: Glue + CoordinationFree {
+pub trait Live: Glue + AnyCoordinationFree {
     /// `<Name>Node`
     type Node;
     /// `start`
@@ -34,7 +35,7 @@ pub trait Live: Glue + CoordinationFree {
     /// `step`
     fn step(node: &mut Self::Node, inbox: Vec<Message<Self::Value>>) -> Step<Self>;
     /// `view`
-    fn view(node: &Self::Node) -> &Self::Output;
+    fn view(node: &Self::Node) -> &Self::Answer;
     /// `add_*` or `remove_*`, whichever the fact's relation has.
     fn update(node: &mut Self::Node, fact: &Fact);
 }
@@ -91,7 +92,7 @@ impl Subject {
 
     /// Adds the placements of a program that runs in stages.
     #[must_use]
-    pub fn staged<P: Glue + Placed<ByValue<Homes>>>(mut self) -> Self {
+    pub fn staged<P: Glue + AnyPlaced<ByValue<Homes>>>(mut self) -> Self {
         let by_value = |homes: Homes| Placement::by_value_with(homes.nodes, homes);
         self.networks.push(Network::new::<P, _>(Layout::Hashed, |it| Placement::hashed(it.nodes)));
         self.networks.push(Network::new::<P, _>(Layout::ByValue, by_value));
@@ -100,7 +101,7 @@ impl Subject {
 
     /// Adds a placement.
     #[must_use]
-    pub fn network<P: Live + Placed<K>, K: 'static>(
+    pub fn network<P: Live + AnyPlaced<K>, K: 'static>(
         mut self,
         layout: Layout,
         place: fn(Homes) -> Placement<K>,

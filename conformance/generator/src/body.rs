@@ -18,9 +18,9 @@ pub(crate) struct Variable {
 }
 
 /// A term that the negated atoms of a rule share, which makes it friendly.
-struct Pivot {
-    term: String,
-    ty: Type,
+pub(crate) struct Pivot {
+    pub term: String,
+    pub ty: Type,
 }
 
 /// A body in the making.
@@ -53,7 +53,7 @@ impl<'a> Body<'a> {
     /// A bound variable or a constant.
     pub fn known(&mut self, ty: Type) -> String {
         let variable = self.variable(ty).filter(|_| self.random.chance(90));
-        variable.unwrap_or_else(|| ty.constant(self.random))
+        variable.unwrap_or_else(|| self.constant(ty))
     }
 
     pub fn relation(&mut self, how: Use) -> &'a Relation {
@@ -80,7 +80,10 @@ impl<'a> Body<'a> {
         }
         let terms = terms.into_iter().zip(&relation.columns).map(|(term, &ty)| {
             term.unwrap_or_else(|| match self.random.below(100) {
-                0..5 => ty.constant(self.random),
+                _ if (ty.is_integer() || ty == Type::Maybe) && self.wants_form(20) => {
+                    format!("?{}", self.pattern(ty))
+                }
+                0..5 => self.constant(ty),
                 5..15 => "_".to_owned(),
                 15..28 => self.variable(ty).unwrap_or_else(|| self.fresh(ty, true)),
                 _ => self.fresh(ty, true),
@@ -143,6 +146,7 @@ impl<'a> Body<'a> {
             let pivot = Some(if split || family.is_coordinated() { &own } else { &shared });
             let pivot = pivot.filter(|_| !free);
             parts.extend(match self.random.below(if family.is_small() { 5 } else { 11 }) {
+                _ if self.wants_form(65) => self.subquery(pivot),
                 0..3 => self.negated(pivot, 25),
                 3..5 => self.quantified(pivot),
                 5..8 => self.guarded(pivot),
@@ -167,19 +171,19 @@ impl<'a> Body<'a> {
             }
             _ => {
                 let ty = self.schema.relations[0].columns[0];
-                Pivot { term: ty.constant(self.random), ty }
+                Pivot { term: self.constant(ty), ty }
             }
         }
     }
 
-    fn relation_with(&mut self, how: Use, pivot: Option<&Pivot>) -> Option<&'a Relation> {
+    pub fn relation_with(&mut self, how: Use, pivot: Option<&Pivot>) -> Option<&'a Relation> {
         let fits =
             |relation: &&Relation| pivot.is_none_or(|pivot| relation.columns.contains(&pivot.ty));
         std::iter::repeat_with(|| self.relation(how)).take(6).find(fits)
     }
 
     /// Terms with the pivot in one column. Of the others, `percent` in a hundred come from `open`.
-    fn terms(
+    pub fn terms(
         &mut self,
         relation: &Relation,
         pivot: Option<&Pivot>,
@@ -198,7 +202,7 @@ impl<'a> Body<'a> {
     }
 
     /// Like `terms`, with local variables, whose names every quantifier of a rule uses again.
-    fn local_terms(
+    pub fn local_terms(
         &mut self,
         relation: &Relation,
         pivot: Option<&Pivot>,
@@ -275,13 +279,14 @@ impl<'a> Body<'a> {
         let relation = self.relation_with(Use::Aggregated, pivot)?;
         let (terms, locals) = self.local_terms(relation, pivot);
         let source = atom(relation, &terms);
-        let Some(local) = self.random.choose(&locals).filter(|_| self.random.chance(60)) else {
+        let local = self.random.choose(&locals).filter(|_| self.random.chance(60));
+        let Some(local) = local.filter(|local| local.ty != Type::Tag) else {
             let count = self.fresh(Type::Usize, true);
             let counted = format!("agg {count} = count() in {source}");
             return Some(format!("{counted}, {}", self.use_count(&count)));
         };
         let functions =
-            if local.ty.is_integer() { &["min", "max", "sum"][..] } else { &["min", "max"] };
+            if local.ty.is_number() { &["min", "max", "sum"][..] } else { &["min", "max"] };
         let function = self.random.pick(functions);
         let compared =
             self.variable(local.ty).filter(|name| !terms.contains(name) && self.random.chance(20));

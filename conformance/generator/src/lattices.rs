@@ -178,6 +178,7 @@ pub(crate) fn program(seed: u64) -> Program {
         name,
         kind,
         columns,
+        equivalence: false,
         input,
         output,
         level: 0,
@@ -224,7 +225,7 @@ pub(crate) fn program(seed: u64) -> Program {
         relations.push(relation("last".into(), Kind::Growing, vec![key, key], false, true));
     }
     random.shuffle(&mut rules);
-    Program { schema: Schema { family, relations }, rules }
+    Program { schema: Schema::new(family, relations), rules }
 }
 
 /// A body that starts with an atom of `x`, `y` and the weight `w`.

@@ -4,6 +4,7 @@
 //! refuses is a bug in one of the two. Every program ends on every input.
 
 mod body;
+pub mod forms;
 mod inputs;
 pub mod joins;
 pub mod lattices;
@@ -33,13 +34,16 @@ pub struct Program {
 }
 
 impl Program {
-    /// The valid program that `seed` names. Two in five start from a well-known shape, and those
-    /// from [`lattices::FIRST_SEED`] on have lattices.
+    /// The valid program that `seed` names. Two in five start from a well-known shape. Those of
+    /// [`forms::SEEDS`] have more forms, and those from [`lattices::FIRST_SEED`] on have lattices.
     pub fn valid(seed: u64) -> Self {
         if seed >= lattices::FIRST_SEED {
             return lattices::program(seed);
         }
         let random = &mut Random::new(seed);
+        if forms::SEEDS.contains(&seed) {
+            return forms::program(random);
+        }
         let (round, turn) = ((seed / 5) as usize, (seed % 5) as usize);
         if turn < 2 {
             shapes::vary(round * 2 + turn, random)
@@ -97,9 +101,15 @@ impl Program {
     }
 }
 
-/// An interpreter that knows the constants of type `Id`. Two of them are equal.
+/// An interpreter that knows the Rust items which programs name, and their parameters.
 pub fn interpreter(program: &dlx_lang::Program) -> Interpreter<'_> {
-    Interpreter::new(program)
+    let names = program.parameters.iter().map(|parameter| &parameter.name);
+    names
+        .fold(Interpreter::new(program), |it, name| it.constant(name, forms::parameter(name)))
+        .aggregate("runners_up", forms::runners_up)
+        .constant("RED", Value::int(0))
+        .constant("GREEN", Value::int(1))
+        .constant("SOME_ONE", Type::Maybe.value(2))
         .constant("FIRST", Value::int(0))
         .constant("SECOND", Value::int(1))
         .constant("ALSO_SECOND", Value::int(1))
@@ -111,6 +121,9 @@ impl fmt::Display for Program {
             writeln!(f, "#![model({model})]")?;
         }
         writeln!(f, "pub struct Case;")?;
+        for &ty in &self.schema.parameters {
+            writeln!(f, "param {}: {};", forms::parameter_name(ty), ty.name())?;
+        }
         for relation in &self.schema.relations {
             writeln!(f, "{relation}")?;
         }

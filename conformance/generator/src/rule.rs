@@ -128,6 +128,9 @@ impl Body<'_> {
             while self.random.chance(20) {
                 parts.extend(self.binder());
             }
+            if self.wants_form(25) {
+                parts.extend(self.refutable_let());
+            }
         }
         let mut split = false;
         if family != Family::Monotone && self.random.chance(65) {

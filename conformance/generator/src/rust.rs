@@ -9,12 +9,12 @@ impl Body<'_> {
         let left = self.random.choose(&self.bound)?.clone();
         let other = self.variable(left.ty).filter(|name| *name != left.name);
         let operators = match (&other, left.ty) {
-            (None, Type::Text) => &["!=", "!=", "=="][..],
+            (None, Type::Text) | (_, Type::Tag) => &["!=", "!=", "=="][..],
             (None, _) => &["!=", "!=", ">", ">", "=="],
             (Some(_), _) => &["!=", "!=", "<", "<=", ">", ">=", "=="],
         };
         let operator = self.random.pick(operators);
-        let right = other.unwrap_or_else(|| left.ty.constant(self.random));
+        let right = other.unwrap_or_else(|| self.constant(left.ty));
         Some(format!("if {} {operator} {right}", left.name))
     }
 

@@ -69,7 +69,7 @@ impl Family {
 /// Which way a relation moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// An input that no rule changes.
+    /// An input that no rule changes, or a relation that has only facts.
     Fixed,
     /// Rules insert.
     Growing,
@@ -88,6 +88,7 @@ pub struct Relation {
     pub kind: Kind,
     /// The types of its columns.
     pub columns: Vec<Type>,
+    pub(crate) equivalence: bool,
     pub(crate) input: bool,
     pub(crate) output: bool,
     /// Rules read nothing of a higher level, and only lower levels where the reading must wait.
@@ -100,10 +101,11 @@ impl fmt::Display for Relation {
         let input = if self.input { "input " } else { "" };
         let output = if self.output { "output " } else { "" };
         let kind = match self.kind {
-            Kind::Fixed => "",
+            Kind::Fixed if self.input || self.output => "",
+            Kind::Growing if self.equivalence => "equivalence ",
             Kind::Growing if self.lattice().is_some() => "lattice ",
             Kind::Growing if self.output && !self.input => "",
-            Kind::Growing => "growing ",
+            Kind::Fixed | Kind::Growing => "growing ",
             Kind::Shrinking => "shrinking ",
             Kind::WellFounded => "well_founded ",
         };
@@ -125,19 +127,32 @@ pub(crate) enum Use {
 pub(crate) struct Schema {
     pub family: Family,
     pub relations: Vec<Relation>,
+    /// Whether rules may use what is in [`crate::forms`].
+    pub has_forms: bool,
+    /// The type of each parameter.
+    pub parameters: Vec<Type>,
 }
 
 impl Schema {
+    pub fn new(family: Family, relations: Vec<Relation>) -> Self {
+        Self { family, relations, has_forms: false, parameters: Vec::new() }
+    }
+
     pub fn random(family: Family, random: &mut Random) -> Self {
         let main = if family.is_small() { Type::U32 } else { Type::random(random) };
         let other =
             if family.is_small() || random.chance(55) { main } else { Type::random(random) };
+        Self::of_types(family, main, other, random)
+    }
+
+    /// Most columns have the type `main`.
+    pub fn of_types(family: Family, main: Type, other: Type, random: &mut Random) -> Self {
         let arities: &[usize] = if family.is_small() {
             &[0, 1, 1, 1, 2]
         } else {
             &[0, 1, 1, 1, 1, 2, 2, 2, 2, 2, 3, 3, 4, 5]
         };
-        let mut schema = Self { family, relations: Vec::new() };
+        let mut schema = Self::new(family, Vec::new());
         for (kind, level) in kinds(family, random) {
             let mut columns: Vec<_> = (0..*random.pick(arities))
                 .map(|_| if random.chance(75) { main } else { other })
@@ -165,7 +180,15 @@ impl Schema {
             Kind::WellFounded => ('w', false, random.chance(85)),
         };
         let name = format!("{letter}{}", self.relations.len());
-        self.relations.push(Relation { name, kind, columns, input, output, level });
+        self.relations.push(Relation {
+            name,
+            kind,
+            columns,
+            equivalence: false,
+            input,
+            output,
+            level,
+        });
     }
 
     /// The relations that a rule for `head` may put to this use.

@@ -46,8 +46,7 @@ fn read(shape: &str, ty: Type) -> Program {
         Some("doubled") => Family::Doubled,
         other => panic!("a shape has the unknown family {other:?}"),
     };
-    let mut program =
-        Program { schema: Schema { family, relations: Vec::new() }, rules: Vec::new() };
+    let mut program = Program { schema: Schema::new(family, Vec::new()), rules: Vec::new() };
     for line in lines {
         match line.split_once(" :- ") {
             Some((head, body)) => program.rules.push(Rule {
@@ -77,6 +76,7 @@ fn declaration(line: &str, ty: Type) -> Relation {
         name: (*name).to_owned(),
         kind,
         columns,
+        equivalence: false,
         input: flags.contains(&"input"),
         output: flags.contains(&"output"),
         level: usize::from(kind != Kind::Fixed) + usize::from(line.ends_with("@2")),

@@ -1,7 +1,7 @@
 //! The generator's programs are valid, varied and not vacuous.
 
 use dlx_generator::lattices::FIRST_SEED;
-use dlx_generator::{Family, Kind, Program, Size, interpreter};
+use dlx_generator::{Family, Kind, Program, Size, forms, interpreter};
 use dlx_lang::semantics::Failure;
 use dlx_lang::{Literal, Model, WellFounded};
 
@@ -73,7 +73,6 @@ fn most_programs_derive_rows_and_some_leave_rows_undefined() {
         let solution = match interpreter(&program.checked()).step_limit(100_000).solve(&input.0) {
             Ok(solution) => solution,
             Err(Failure::StepLimit(_)) => continue,
-            Err(Failure::NotEvaluable(code)) if code == "sum" => continue,
             Err(failure) => panic!("seed {seed}: {failure}\n{program}{input}"),
         };
         let derived = |name: &str| {
@@ -85,6 +84,37 @@ fn most_programs_derive_rows_and_some_leave_rows_undefined() {
     }
     assert!(deriving >= 220, "only {deriving} programs derive a row");
     assert!(undefined >= 10, "only {undefined} programs have an undefined row");
+}
+
+#[test]
+fn programs_with_more_forms_are_valid_and_the_first_use_each() {
+    let programs: Vec<_> = forms::SEEDS.take(400).map(Program::valid).collect();
+    let mut deriving = 0;
+    for (program, seed) in programs.iter().zip(0..) {
+        let input = program.input(Size { values: 4, rows: 9 }, seed);
+        let solution = interpreter(&program.checked()).solve(&input.0);
+        let facts = solution.unwrap_or_else(|it| panic!("{it}\n{program}{input}")).facts;
+        let is_derived = |name: &str| name.starts_with(['g', 'q', 'w']);
+        deriving +=
+            usize::from(facts.iter().any(|it| is_derived(&it.relation) && !input.0.contains(it)));
+    }
+    assert!(deriving >= 300, "only {deriving} programs derive a row");
+    let text: String = programs[..30].iter().map(ToString::to_string).collect();
+    let constructs = [
+        "?Some(",
+        " @ ",
+        "!(",
+        " in (",
+        "mean(",
+        "runners_up(",
+        "equivalence",
+        "param",
+        "f64",
+        "Tag",
+    ];
+    for construct in constructs {
+        assert!(text.contains(construct), "no program has `{construct}`");
+    }
 }
 
 #[test]

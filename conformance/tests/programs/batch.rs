@@ -22,6 +22,13 @@ fn run_parallel(control: fn() -> Control) {
 }
 
 #[test]
+fn the_default_inputs_make_some_sums_overflow() {
+    let trials = SUITE.cases.iter().flat_map(|case| case.trials());
+    let overflowing = trials.filter(|trial| !trial.overflows.is_empty()).count();
+    assert!(overflowing >= 10 || option_env!("DLX_SEEDS").is_some(), "only {overflowing} do");
+}
+
+#[test]
 fn one_thread() {
     run(Control::new);
 }

@@ -68,10 +68,20 @@ impl Reader<'_> {
             Reducer::Count => Width::Unsigned(64).holding(matches.len() as i128).map(Value::Int),
             Reducer::Min => values.first().cloned(),
             Reducer::Max => values.last().cloned(),
-            Reducer::Sum => self.sum(&integers(&values, "sum")?, sort)?,
+            Reducer::Sum => match float_sum(&values) {
+                Some(sum) if !values.is_empty() || sort == Some(Sort::Float) => {
+                    Some(Value::float(sum))
+                }
+                _ => self.sum(&integers(&values, "sum")?, sort)?,
+            },
             Reducer::Mean => {
-                let total: i128 = integers(&values, "mean")?.iter().map(|it| it.get()).sum();
-                (!values.is_empty()).then(|| Value::float(total as f64 / values.len() as f64))
+                let total = match float_sum(&values) {
+                    Some(sum) => sum,
+                    None => {
+                        integers(&values, "mean")?.iter().map(|it| it.get()).sum::<i128>() as f64
+                    }
+                };
+                (!values.is_empty()).then(|| Value::float(total / values.len() as f64))
             }
             Reducer::Custom(path) => {
                 let function = self.interpreter.aggregates.get(&text::of(path));
@@ -98,6 +108,14 @@ impl Reader<'_> {
         }
         Ok(sum.map(Value::Int))
     }
+}
+
+/// The values added in their order, if all are floats.
+fn float_sum(values: &[Value]) -> Option<f64> {
+    values.iter().try_fold(0.0, |sum, value| match value {
+        Value::Float(number) => Some(sum + number.get()),
+        _ => None,
+    })
 }
 
 fn integers(values: &[Value], function: &str) -> Result<Vec<Integer>> {

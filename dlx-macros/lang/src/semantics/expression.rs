@@ -44,6 +44,7 @@ impl Scope<'_> {
             Expr::Unary(unary) => match (&unary.op, self.value(&unary.expr)?) {
                 (UnOp::Not(_), Value::Bool(truth)) => Some(Value::Bool(!truth)),
                 (UnOp::Neg(_), Value::Int(number)) => number.negated().map(Value::Int),
+                (UnOp::Neg(_), Value::Float(number)) => Some(Value::float(-number.get())),
                 _ => None,
             },
             Expr::Binary(binary) => self.binary(binary)?,
@@ -124,16 +125,12 @@ impl Scope<'_> {
             }
             _ if discriminant(&left) != discriminant(&right) => None,
             (BinOp::And(_) | BinOp::Or(_), Value::Bool(_), _) => Some(right),
-            (BinOp::Eq(_), ..) => Some(Value::Bool(left == right)),
-            (BinOp::Ne(_), ..) => Some(Value::Bool(left != right)),
-            (BinOp::Lt(_), ..) => Some(Value::Bool(left < right)),
-            (BinOp::Le(_), ..) => Some(Value::Bool(left <= right)),
-            (BinOp::Gt(_), ..) => Some(Value::Bool(left > right)),
-            (BinOp::Ge(_), ..) => Some(Value::Bool(left >= right)),
-            (operator, Value::Int(left), Value::Int(right)) => {
-                left.binary(operator, *right).map(Value::Int)
+            (operator, Value::Float(left), Value::Float(right)) => {
+                compare(operator, &left.get(), &right.get())
             }
-            _ => None,
+            (operator, Value::Int(left), Value::Int(right)) => compare(operator, left, right)
+                .or_else(|| left.binary(operator, *right).map(Value::Int)),
+            (operator, ..) => compare(operator, &left, &right),
         })
     }
 
@@ -214,6 +211,19 @@ impl Scope<'_> {
             _ => Err(not_evaluable(pat)),
         }
     }
+}
+
+/// What a comparison gives, if the operator is one.
+fn compare<T: PartialOrd>(operator: &BinOp, left: &T, right: &T) -> Option<Value> {
+    Some(Value::Bool(match operator {
+        BinOp::Eq(_) => left == right,
+        BinOp::Ne(_) => left != right,
+        BinOp::Lt(_) => left < right,
+        BinOp::Le(_) => left <= right,
+        BinOp::Gt(_) => left > right,
+        BinOp::Ge(_) => left >= right,
+        _ => return None,
+    }))
 }
 
 pub(super) fn literal(lit: &Lit) -> Option<Value> {

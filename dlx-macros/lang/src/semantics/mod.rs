@@ -119,7 +119,7 @@ impl<'p> Interpreter<'p> {
         Self { limit, ..self }
     }
 
-    /// Gives a value to a Rust constant, such as `ROOT` or `Colour::Red`.
+    /// Gives a value to a parameter, or to a Rust constant such as `ROOT` or `Colour::Red`.
     #[must_use]
     pub fn constant(mut self, path: &str, value: Value) -> Self {
         self.constants.insert(path.to_owned(), value);

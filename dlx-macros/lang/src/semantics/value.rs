@@ -19,7 +19,7 @@ pub enum Value {
     Bool(bool),
     /// An integer of at most 64 bits.
     Int(Integer),
-    /// An `f64`, such as a mean.
+    /// An `f64`. Two are one value when their bits are.
     Float(Float),
     /// A `char`.
     Char(char),
@@ -89,6 +89,7 @@ pub(super) fn list(items: impl IntoIterator<Item = impl fmt::Display>) -> String
 pub(super) enum Sort {
     Bool,
     Int(Width),
+    Float,
     Char,
     Text,
     Option(Box<Sort>),
@@ -107,6 +108,7 @@ impl Sort {
                 let segment = &path.path.segments[0];
                 match (segment.ident.to_string().as_str(), &segment.arguments) {
                     ("bool", _) => Self::Bool,
+                    ("f64", _) => Self::Float,
                     ("char", _) => Self::Char,
                     ("String" | "str", _) => Self::Text,
                     ("Option", PathArguments::AngleBracketed(inner)) => match inner.args.first() {
@@ -124,6 +126,7 @@ impl Sort {
     pub fn admit(&self, value: &Value) -> Option<Value> {
         match (self, value) {
             (Self::Int(width), Value::Int(number)) => width.holding(number.get()).map(Value::Int),
+            (Self::Float, Value::Int(number)) => Some(Value::float(number.get() as f64)),
             (Self::Opaque, Value::Int(number)) => {
                 Some(Value::Int(Integer::new(number.get(), Width::Opaque)))
             }
@@ -135,6 +138,7 @@ impl Sort {
             }
             (Self::Opaque, _)
             | (Self::Bool, Value::Bool(_))
+            | (Self::Float, Value::Float(_))
             | (Self::Char, Value::Char(_))
             | (Self::Text, Value::Text(_))
             | (Self::Option(_), Value::Option(None)) => Some(value.clone()),

@@ -262,7 +262,7 @@ impl Draft<'_> {
             Sort::Bool => Value::Bool(self.random.chance(50)),
             Sort::Char => Value::Char(letter),
             Sort::Text => Value::Text(letter.to_string().into()),
-            Sort::Int(_) | Sort::Opaque => Value::int(index + 1),
+            Sort::Int(_) | Sort::Float | Sort::Opaque => Value::int(index + 1),
             Sort::Option(sort) => {
                 Value::Option(self.random.chance(75).then(|| Box::new(self.value(sort))))
             }
