@@ -9,7 +9,7 @@ use super::declaration::WORDS;
 use super::marks::Place;
 use super::{Parser, limits};
 use crate::Marks;
-use crate::syntax::{Atom, Literal, Rule};
+use crate::syntax::{Atom, Literal, Rule, bare_name, is_variable, plain};
 
 /// `:-`, and then the arrows of other Datalogs.
 const ARROWS: [&str; 3] = [":-", "<--", "<-"];
@@ -56,7 +56,13 @@ impl Parser<'_> {
         if has_body {
             check_end_of_body(cursor)?;
         }
+        let prolog_variable = cursor.peek(".").then(|| prolog_variable(&rule)).flatten();
+        let known = self.report.faults.len();
         self.end(cursor, if has_body { "a rule" } else { "a fact" })?;
+        if let (Some(name), Some(fault)) = (prolog_variable, self.report.faults.get_mut(known)) {
+            let lower = name.to_lowercase();
+            fault.helps.push(format!("`{name}` is a constant; for a variable, write `{lower}`"));
+        }
         self.source.rules.push(rule);
         Ok(())
     }
@@ -166,6 +172,15 @@ fn check_end_of_body(cursor: &Cursor<'_>) -> Parsed<()> {
         fault
     }
     .into())
+}
+
+/// A name such as `From` that stands in a head and in the body, as a variable of Prolog's would.
+fn prolog_variable(rule: &Rule) -> Option<String> {
+    let names = |atom: &Atom| Vec::from_iter(atom.terms.iter().filter_map(bare_name).map(plain));
+    let is_in_body = |name: &String| {
+        rule.body.iter().any(|it| matches!(it, Literal::Atom(atom) if names(atom).contains(name)))
+    };
+    rule.heads.iter().flat_map(names).find(|name| !is_variable(name) && is_in_body(name))
 }
 
 pub(super) fn expressions(cursor: &mut Cursor<'_>) -> Parsed<Vec<Expr>> {

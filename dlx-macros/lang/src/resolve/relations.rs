@@ -91,7 +91,7 @@ impl Table {
             equivalence,
             shared,
             name: ident,
-            columns,
+            mut columns,
         } = declaration;
         let name = plain(&ident);
         let fault = |code, message: String| Diagnostic::new(code, ident.span(), message);
@@ -101,6 +101,7 @@ impl Table {
                 .help(help)
                 .into());
         }
+        let mut outcome = Ok(());
         if let Some(extra) = columns.get(limits::COLUMNS) {
             let message = format!(
                 "`{name}` has {} columns, and the most is {}",
@@ -108,7 +109,13 @@ impl Table {
                 limits::COLUMNS
             );
             let help = "put some of them together in a tuple or a struct";
-            return Err(limits::too_large(Extent::of(&extra.ty), message, help).into());
+            let fault = limits::too_large(Extent::of(&extra.ty), message, help);
+            // The stub keeps the field, with this very error in its type. rustc shows the error
+            // once, and accepts any row there.
+            let error = fault.to_compile_error();
+            columns.truncate(1);
+            columns[0].ty = syn::parse_quote!(<[(); #error] as ::core::iter::IntoIterator>::Item);
+            outcome = Err(fault.into());
         }
         let relation = Relation {
             attrs,
@@ -125,7 +132,7 @@ impl Table {
         };
         self.ids.insert(name, RelId(self.relations.len()));
         self.relations.push(relation);
-        Ok(())
+        outcome
     }
 
     /// The relation of an atom, if it is declared with that many columns.

@@ -40,6 +40,7 @@ impl<T: Ord> Order<T> for Natural {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Float> Order<T> for Total {
     #[inline]
     fn compare(first: &T, second: &T) -> Ordering {
