@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use dlx_runtime::{FileWriter, dlx};
+use dlx_runtime::{FileReader, FileWriter, Float, dlx};
 
 use crate::{assert_fails, dir_with, read_with};
 
@@ -60,6 +60,29 @@ fn floats_are_saved_in_order_and_load_back_bit_for_bit() {
         let expected =
             [(-f64::NAN, 3.0), (-0.0, 2.5), (0.0, f32::INFINITY), (1e300, 0.1), (f64::NAN, 1.0)];
         assert!(Weights::load(&out).unwrap().weight.iter().map(bits).eq(expected.iter().map(bits)));
+    }
+}
+
+#[test]
+fn a_float_that_may_be_another_number_is_named() {
+    let read = |name, content: &str| {
+        let strict = FileReader::new().on_warning(Err);
+        read_with(name, content, |path| {
+            strict.rows::<(Float<f64>, Float<f32>)>(path, &["wide", "narrow"])
+        })
+    };
+    let digits = format!("1\t{}\n", "9".repeat(39));
+    for content in ["1e309\t1\n", "1\t -4E38\n", &digits] {
+        for name in ["w.facts", "w.csv"] {
+            assert_fails(read(name, content), &[":1:", "out of range"]);
+        }
+    }
+    assert_eq!(read("w.facts", "1e308\t-Infinity\n"), Ok(vec![(1e308, f32::NEG_INFINITY)]));
+
+    assert_fails(read("w.csv", "wide;narrow\n1;2\n3;1.250\n"), &[":3:", "may mean 1250"]);
+    assert_fails(read("w.csv", "wide;narrow\n1;2,5\n"), &[":2:", "decimal comma"]);
+    for content in ["1.250;1\n0.500;1\n", "1.250,1\n0.5,1\n", "1.2500;1\n0.5;1\n"] {
+        assert_eq!(read("w.csv", content), Ok(vec![(1.25, 1.0), (0.5, 1.0)]));
     }
 }
 

@@ -104,7 +104,7 @@ fn rows_are_not_dropped_as_a_title() {
     }
     assert_fails(pairs("e.csv", "a,b\n\nfrom,to\nc,d\n"), &[":3:", "could be a row"]);
 
-    for title in ["Our towns\n", "Places\n", "# Exported\n# by hand\n", "Our towns\nDate: today\n"]
+    for title in ["Our towns\n", "Report\n", "# Exported\n# by hand\n", "Our towns\nDate: today\n"]
     {
         let titled = starts(FileReader::new(), &format!("{title}\nplace\nc\n")).unwrap();
         assert_eq!(titled.starts, ["c"]);
@@ -134,6 +134,24 @@ fn a_header_of_other_names_gets_a_warning_until_it_is_stated() {
 }
 
 #[test]
+fn names_or_a_comment_that_are_read_as_a_row_get_a_warning() {
+    for (name, first) in [
+        ("edge.facts", "from\tto"),
+        ("edge.csv", "#from\tto"),
+        ("edge.tsv", "# FromNodeId\tToNodeId"),
+    ] {
+        let read = |reader| edges(reader, name, &format!("{first}\na\tb\n"));
+        let guessed = read(FileReader::new()).unwrap();
+        assert_warns(&guessed, &[":1:", "is read as a row", "--header"]);
+        assert_eq!(quiet(read(FileReader::new().header(false))).edges, guessed.edges);
+        assert_eq!(quiet(read(FileReader::new().header(true))).edges, ["a>b"]);
+    }
+    for rows in ["#rust,a\nb,c\n", "# 1,a\n# 2,b\n", "\"# 1\",a\nb,c\n"] {
+        quiet(edges(FileReader::new(), "edge.csv", rows));
+    }
+}
+
+#[test]
 fn a_stated_header_goes_by_names_or_else_by_order() {
     let read = |name, content| edges(FileReader::new().header(true), name, content);
     assert_eq!(quiet(read("edge.csv", "to,note,from\nb,x,a\n")).edges, ["a>b"]);
@@ -154,6 +172,7 @@ fn a_stated_separator_settles_the_fields() {
     assert_eq!(quiet(read(' ', "edge.csv", "\"a b\" c\n")).edges, ["a b>c"]);
     assert_eq!(quiet(read('|', "edge.facts", "\"a| b\n")).edges, ["\"a> b"]);
     assert_fails(read(':', "edge.csv", "a,b\n"), &["by `:` here, not by commas"]);
+    assert_fails(pairs("e.csv", "a|b\n"), &["not by bars", "--separator"]);
     for bad in ['"', '\n', '§'] {
         assert_fails(read(bad, "edge.csv", ""), &["cannot be a separator"]);
     }

@@ -50,6 +50,21 @@ fn a_value_is_spelt_out_to_a_peer_once() {
     assert_eq!(all.path.to_sorted_vec(), named(&closure(&edges)));
 }
 
+/// Each run has its strings and tables at other addresses, and its hashers have other keys.
+#[test]
+fn a_seed_gives_one_run_wherever_the_values_lie() {
+    let edges = Random(7).edges(40, 70);
+    let mut ballast = Vec::new();
+    let mut run = |round: usize| {
+        ballast.extend((1..200).map(|size| vec![0u8; 16 * size + round]).step_by(round + 1));
+        let report = hostile(7).run(Named { edge: named(&edges) }, &Placement::hashed(4)).unwrap();
+        (format!("{report:?}"), report.nodes, report.inserted)
+    };
+    let first = run(0);
+    assert_eq!(first.2.len(), closure(&edges).len());
+    assert!((1..6).all(|round| run(round) == first));
+}
+
 /// A rebuilt node gets its messages in another order, and so gives its values other numbers.
 #[test]
 fn values_keep_their_meaning_through_crashes() {

@@ -11,7 +11,6 @@ pub(super) fn width(line: &str, layout: &Layout, found: usize) -> String {
     let Layout { separator, width: expected, .. } = *layout;
     let plural = if expected == 1 { "" } else { "s" };
     let message = format!("expected {expected} column{plural}, found {found} in {}", shown(line));
-    let gives_enough = |other: &u8| line.split(char::from(*other)).count() == expected;
     let cause = if found > expected {
         match separator {
             b'\t' if line.ends_with('\t') => "; the line ends in a tab".to_owned(),
@@ -23,20 +22,26 @@ pub(super) fn width(line: &str, layout: &Layout, found: usize) -> String {
                 plural_name(separator)
             ),
         }
-    } else if let Some(other) =
-        SEPARATORS.into_iter().find(|other| *other != separator && gives_enough(other))
-    {
+    } else if let Some(other) = other_separator(line, layout) {
         format!(
-            "; columns are separated by {} here, not by {}",
+            "; columns are separated by {} here, not by {}, unless you say so (`--separator`)",
             plural_name(separator),
             plural_name(other)
         )
-    } else if separator != b' ' && line.split_whitespace().count() == expected {
-        format!("; columns are separated by {} here, not by spaces", plural_name(separator))
     } else {
         String::new()
     };
     message + &cause
+}
+
+/// A separator under which the line would have enough fields.
+fn other_separator(line: &str, layout: &Layout) -> Option<u8> {
+    let fields = |other| match other {
+        b' ' => line.split_whitespace().count(),
+        _ => line.split(char::from(other)).count(),
+    };
+    let mut usual = SEPARATORS.into_iter().chain(*b"| ");
+    usual.find(|&other| other != layout.separator && fields(other) == layout.width)
 }
 
 fn plural_name(separator: u8) -> String {
@@ -45,6 +50,7 @@ fn plural_name(separator: u8) -> String {
         b',' => "commas".to_owned(),
         b';' => "semicolons".to_owned(),
         b'|' => "bars".to_owned(),
+        b' ' => "spaces".to_owned(),
         other => format!("`{}`", char::from(other)),
     }
 }
@@ -55,6 +61,8 @@ pub(super) fn value(text: &str, column: &Column<'_>, place: usize) -> String {
     let found = if text.is_empty() { "an empty field".to_owned() } else { shown(text) };
     let cause = if column.kind.is_integer() {
         integer_cause(text.trim())
+    } else if column.kind.rounds_to_infinity(text) {
+        ", which is out of range"
     } else if column.kind.is_float() && text.contains(char::is_numeric) {
         "; write a number as in `-1234.5` or `1e-3`, with no decimal comma, thousands separator or unit"
     } else {

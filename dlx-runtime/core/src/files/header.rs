@@ -129,10 +129,39 @@ pub(super) fn check_absent(
             return Err(fault(&format!("looks like a header, but has no column `{missing}`")));
         }
     }
-    if sample.columns.iter().all(|column| column.kind.is_text()) && stands_out(&first, &below) {
-        warnings.push(fault("is read as a row, but looks like a header"));
+    if sample.columns.iter().all(|column| column.kind.is_text()) {
+        if stands_out(&first, &below) {
+            warnings.push(fault("is read as a row, but looks like a header"));
+        } else if is_comment(&first, &below, &headings) {
+            warnings.push(fault("is read as a row, but looks like a comment or a header"));
+        }
     }
     Ok(())
+}
+
+/// A warning if a `.facts` file starts with the names of its columns, and they parse as a row.
+pub(super) fn names_as_facts(sample: &Sample<'_>, layout: &Layout) -> Option<Fault> {
+    let (index, line) = sample.filled(0).next()?;
+    let names = Splitter::new(layout.separator).line(line)?;
+    places(&names, sample.columns)?;
+    names.iter().any(|name| name.len() >= 3).then(|| {
+        let line = shown(content(line));
+        let message = format!("{line} is read as a row, but looks like a header; {SAY_WHICH}");
+        Fault::at(index as u64 + 1, message)
+    })
+}
+
+/// Whether the first row is `# any text` or `#` and a column's name, as numpy and many published
+/// edge lists start, above rows that have no `#`.
+fn is_comment(first: &Record, below: &[Record], headings: &[String]) -> bool {
+    fn after_hash(row: &Record) -> Option<&str> {
+        row.iter().next()?.strip_prefix('#')
+    }
+    let is_remark =
+        |rest: &str| rest.starts_with(' ') || headings.iter().any(|name| is_named(rest, name));
+    after_hash(first).is_some_and(is_remark)
+        && !first.is_quoted(0)
+        && below.iter().rfind(|row| row.filled() > 0).is_some_and(|row| after_hash(row).is_none())
 }
 
 /// Whether the first row is names that do not come again, and are either common as headings or
@@ -214,7 +243,8 @@ fn check_repeats(header: &Record, layout: &Layout) -> Result<(), Fault> {
 }
 
 /// What stands above the header is dropped, so it must not be rows. Where all columns are text any
-/// title could be one, so over a blank row one phrase and any notes pass, with a warning.
+/// title could be one, so over a blank row one phrase or capitalised word and any notes pass, with
+/// a warning.
 fn check_title(
     above: &[Option<Record>],
     layout: &Layout,
@@ -238,7 +268,10 @@ fn check_title(
             headings(columns).iter().any(|name| name.len() >= 3 && text.contains(name));
         text.starts_with('#') || text.contains(": ") || names_column
     };
-    let is_phrase = stated.is_some() || is_note(row) || row.iter().any(|field| field.contains(' '));
+    let is_phrase = stated.is_some()
+        || is_note(row)
+        || row.iter().any(|field| field.contains(' '))
+        || (row.filled() == 1 && row.get(0).starts_with(char::is_uppercase));
     let (line, row) = (layout.skip as u64, shown(content(&row.raw)));
     if all_text && is_set_apart && is_phrase && rows.all(is_note) {
         let message = format!("this line is read as a header, and {row} above it as a title");

@@ -97,11 +97,13 @@ impl<'a> Sample<'a> {
         let arity = self.columns.len();
         if known.extension == Extension::Facts {
             let layout = Layout::bare(Style::Plain, known.separator.unwrap_or(b'\t'), 0, arity);
-            return if known.header == Some(true) {
-                header::first(self, layout)
-            } else {
-                Ok(layout)
-            };
+            if known.header == Some(true) {
+                return header::first(self, layout);
+            }
+            if known.header.is_none() {
+                warnings.extend(header::names_as_facts(self, &layout));
+            }
+            return Ok(layout);
         }
         let announced = self.announced_separator();
         let (stated, skip) = (known.separator.or(announced), usize::from(announced.is_some()));

@@ -9,6 +9,7 @@ mod code_page;
 mod error;
 mod explain;
 mod find;
+mod floats;
 mod gzip;
 mod header;
 mod input;

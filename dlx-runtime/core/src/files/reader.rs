@@ -142,8 +142,8 @@ impl FileReader {
     }
 
     /// Reads the rows of one file. `C` is the tuple of the column types, such as `(u32,)` or
-    /// `(String, i64)`, and `names` are what a header would call them. A file that is named neither
-    /// `.facts` nor `.csv` is read as a `.tsv` file is.
+    /// `(String, i64)`, with [`Float<f64>`](crate::Float) for an `f64`. `names` are what a header
+    /// would call them. A file that is named neither `.facts` nor `.csv` is read as a `.tsv` file is.
     ///
     /// # Errors
     ///

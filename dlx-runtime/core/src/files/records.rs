@@ -4,6 +4,7 @@ use hashbrown::HashSet;
 
 use super::error::{Fault, shown};
 use super::explain::BadQuote;
+use super::floats::Floats;
 use super::layout::{Known, Layout, Sample, Style};
 use super::part::Part;
 use super::row::Column;
@@ -55,6 +56,7 @@ pub(super) fn read(
         is_first: layout.header.is_none(),
         totals: None,
         seen: None,
+        floats: Floats::new(columns, &layout),
     };
     let mut next = Some(start);
     while let Some(block) = next {
@@ -112,6 +114,7 @@ struct Rows<'a, 's> {
     totals: Option<u64>,
     /// The rows since the file proved repetitive. Its repeats would fill the memory.
     seen: Option<HashSet<String>>,
+    floats: Option<Floats>,
 }
 
 impl Rows<'_, '_> {
@@ -147,6 +150,9 @@ impl Rows<'_, '_> {
                 && self.layout.header.as_deref() != Some(&block[line_start..at])
                 && !splitter.is_open();
             at += line_length(&bytes[at..]);
+            if is_usual {
+                self.line = self.next_line;
+            }
             if is_usual && self.offer(&fields) {
                 (self.is_first, self.totals) = (false, None);
                 self.next_line += 1;
@@ -264,6 +270,9 @@ impl Rows<'_, '_> {
 
     #[inline]
     fn store(&mut self, row: &[&str]) -> bool {
+        if self.floats.as_mut().is_some_and(|floats| !floats.admit(row, self.line)) {
+            return false;
+        }
         let Some(seen) = &mut self.seen else { return (self.sink)(row) };
         let key = row.join("\0");
         seen.contains(&key) || ((self.sink)(row) && seen.insert(key))
@@ -318,6 +327,7 @@ impl Rows<'_, '_> {
             Some(fault) if self.layout.style == Style::Table => return Err(fault),
             warning => self.doubts.warnings.extend(warning),
         }
+        self.doubts.warnings.extend(self.floats.and_then(Floats::into_warning));
         Ok(self.doubts)
     }
 }

@@ -34,6 +34,18 @@ impl Kind {
         matches!(self.name, "f32" | "f64")
     }
 
+    /// Whether the text is a number too large for a float type, which `FromStr` does not refuse.
+    pub(super) fn rounds_to_infinity(self, text: &str) -> bool {
+        // `f32::MAX` has 39 digits.
+        let may_be_large = text.len() >= 39 || text.contains(['e', 'E']);
+        may_be_large
+            && match self.name {
+                "f32" => text.trim().parse().is_ok_and(f32::is_infinite),
+                "f64" => text.trim().parse().is_ok_and(f64::is_infinite),
+                _ => false,
+            }
+    }
+
     pub(super) fn is_string(self) -> bool {
         [type_name::<String>(), type_name::<char>()].contains(&self.name)
     }
@@ -54,6 +66,9 @@ impl Kind {
     /// The field as `FromStr` takes it. Where the text itself does not parse, that may be the text
     /// without spaces around it, a spreadsheet's `TRUE`, or Soufflé's `0x` or `0b` in decimal.
     pub(super) fn spelling(self, text: &str) -> Option<String> {
+        if self.rounds_to_infinity(text) {
+            return None;
+        }
         if (self.parses)(text) {
             return Some(text.to_owned());
         }

@@ -117,6 +117,7 @@ impl Block {
 
     fn resize(&mut self, slots: usize) {
         let slots = slots.next_power_of_two();
+        assert!(slots as u64 <= 1 << 33, "dlx: a relation has over 2^31 keys");
         self.slots.clear();
         self.slots.resize(slots, 0);
         for (number, entry) in (1..).zip(self.entries.chunks_exact(self.key + 2)) {

@@ -353,6 +353,10 @@ impl Sets {
         }
         let at = match self.free_link {
             0 => {
+                assert!(
+                    self.links.len() < u32::MAX as usize,
+                    "dlx: over 2^32 new rows are waiting"
+                );
                 self.links.resize(self.links.len().max(1) + 1, Link::default());
                 self.links.len() - 1
             }

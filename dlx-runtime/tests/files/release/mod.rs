@@ -1,5 +1,6 @@
-//! What the first release saved opens whole.
+//! What the first release saved opens whole, and what was written against it compiles.
 
+mod generic;
 mod programs;
 
 use std::fs;
