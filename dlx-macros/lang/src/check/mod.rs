@@ -43,7 +43,7 @@ pub(crate) fn check(resolved: &Resolved, declared: Model, report: &mut Report) -
     let graph = Graph::new(rules, &kinds, doubled);
     let context = Context { relations, rules, origins, kinds, declared, graph };
 
-    let mut waits = Waits::default();
+    let mut waits = Waits::new(&context, report);
     monotone::check(&context, &mut waits, report);
     init::check(&context, &mut waits, report);
     well_founded::check(&context, obstacles, &mut waits, report);

@@ -28,13 +28,15 @@ pub(super) fn check(context: &Context<'_>, waits: &mut Waits, report: &mut Repor
         .map(|reads| *reads.iter().find(|read| graph.is_cyclic(read)).unwrap_or(&reads[0]))
         .partition(|read| graph.is_cyclic(read));
     for reads in acyclic.chunk_by(|a, b| a.rule == b.rule) {
+        let misused: Vec<_> =
+            reads.iter().copied().filter(|read| is_ordinary(context, read)).collect();
         for read in reads {
             if is_ordinary(context, read) {
                 waits.need(context, read.rule, cause(context, read), report, || {
                     let mut fault = not_semi_monotone(context, read);
-                    let culprits = reads.iter().map(|read| culprit(read.rule, read.atom, false));
+                    let culprits = misused.iter().map(|read| culprit(read.rule, read.atom, false));
                     fault.accomplices = culprits.skip(1).collect();
-                    ways_out::of_a_wait(context, reads, fault)
+                    ways_out::of_a_wait(context, &misused, fault)
                 });
             } else if !crosses_kinds(context, read) {
                 waits.record(read.rule, cause(context, read));

@@ -73,6 +73,16 @@ pub(super) struct Waits {
 }
 
 impl Waits {
+    /// A rule that the check of lattices has told to get a barrier has had its error.
+    pub fn new(context: &Context<'_>, report: &Report) -> Self {
+        let offered = |rule: usize| {
+            let barrier = ways_out::barrier(context, rule);
+            let place = report.faults.iter().position(|it| it.rewrites.contains(&barrier))?;
+            Some((rule, Some(place)))
+        };
+        Self { refused: (0..context.rules.len()).filter_map(offered).collect(), ..Self::default() }
+    }
+
     /// Notes a wait that needs no leave, or whose error is another check's. Says whether it is new.
     pub fn record(&mut self, rule: usize, cause: Cause) -> bool {
         let wait = Wait { rule, cause };

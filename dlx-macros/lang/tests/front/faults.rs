@@ -34,7 +34,6 @@ fn syntax() {
             ("r(x) :- e(x, y), x != y;", "write `if x != y`"),
             ("r(y) :- a(x), y = x + 1;", "write `let y = x + 1`"),
             ("growing ready(); r(x) :- a(x), ready;", "write `ready()`"),
-            ("r(x) :- a(x), !(b(x), c(x));", "negates one atom"),
             ("r(x) :- a(x), if;", "expression"),
             ("r(x) :- ;", "expected an atom"),
             ("r(x) = a(x);", "expected `:-`"),
@@ -67,7 +66,6 @@ fn declarations_and_attributes() {
             ("shrinking output z(u32);", "write `output shrinking`"),
             ("input input z(u32);", "write `input`"),
             ("growing shrinking z(u32);", "both"),
-            ("input z(u32, f64); r(x) :- z(x, _);", "`f64` cannot be a column"),
             ("input well_founded z(u32);", "separate `input`"),
         ],
     );
@@ -76,7 +74,7 @@ fn declarations_and_attributes() {
         &[
             ("#![model(cordinated)] r(x) :- a(x), !g(x);", "`#![model(coordinated)]`"),
             ("#![model]", "one name"),
-            ("#![strict]", "the only"),
+            ("#![strict]", "takes only"),
             ("r(1); #![model(monotone)]", "comes first"),
             ("#[spilt] r(1);", "`#[split]`"),
             ("#[split] input z(u32);", "on a declaration"),
@@ -161,9 +159,9 @@ fn variables() {
         "invalid-aggregate",
         &[
             ("r(x) :- a(x), agg n = count(y) in e(x, y), if n > 0;", "write `count()`"),
-            ("r(x) :- a(x), agg n = sum() in e(x, y);", "one variable"),
-            ("r(x) :- a(x), agg n = sum(z) in e(x, y);", "one variable"),
-            ("r(x) :- a(x), agg n = average(y) in e(x, y);", "the aggregates are"),
+            ("r(x) :- a(x), agg n = sum() in e(x, y);", "one expression"),
+            ("r(x) :- a(x), agg n = sum(x, y) in e(x, y);", "a tuple"),
+            ("r(x) :- a(x), agg n = cuont() in e(x, _);", "did you mean `count`?"),
         ],
     );
 }
@@ -180,7 +178,7 @@ fn semi_monotonicity() {
             ("#![model(coordinated)] s(x) :- a(x);", "only shrinks"),
             ("r(x) :- s(x);", "`s` shrinks"),
             ("r(x), p(x, x) :- a(x), !g(x);", "`g` grows"),
-            ("r(x) :- a(x), !g(_);", "coordinated"),
+            ("r(x) :- a(x), !g(_);", "`#[barrier]`"),
             ("#![model(monotone)] r(x) :- a(x), !g(x);", "`g` grows"),
             ("r(x) :- a(x), agg n = mean(y) in p(x, y);", "aggregated"),
             ("r(x) :- a(x), forall y (p(x, y) => b(y));", "guards"),

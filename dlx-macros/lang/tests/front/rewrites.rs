@@ -105,9 +105,9 @@ fn ways_out_of_a_barrier_give_the_stratified_answer() {
         ("g(x) :- e(x, _); r(x) :- a(x), !g(x);", 3),
         ("g(x) :- e(x, _); g(y) :- f(2, y); r(x) :- a(x), (!g(x + 1) | c(x));", 3),
         ("g(x) :- e(x, x); p(y, x) :- f(x, y); r(x) :- a(x), !g(x), forall y !p(x, y);", 3),
-        ("growing h(u32); h(x) :- b(x); g(x) :- h(x); r(x) :- a(x), !g(x);", 3),
+        ("growing h(u32); h(x) :- b(x); g(x) :- h(x); r(x) :- a(x), !g(x);", 2),
         ("p(x, x) :- b(x); r(x) :- e(x, y), !p(x, y);", 2),
-        ("growing h(u32, u32); h(x, y) :- e(x, y); g(x) :- h(x, x); r(x) :- a(x), !g(x);", 3),
+        ("growing h(u32, u32); h(x, y) :- e(x, y); g(x) :- h(x, x); r(x) :- a(x), !g(x);", 2),
         ("p(x, y) :- e(x, y), a(y); r(x) :- a(x), !p(x, _);", 2),
         ("g(x) :- b(x); g(y) :- g(x), e(x, y); r(x) :- a(x), !g(x);", 1),
         ("!s(x) :- a(x); r(x) :- s(x);", 1),
@@ -116,7 +116,8 @@ fn ways_out_of_a_barrier_give_the_stratified_answer() {
     ] {
         let meant = accept(&program(&format!("#![model(coordinated)] {rules}")));
         for seed in 0..5 {
-            assert_eq!(compare(&program(rules), &meant, &mut Random::new(seed)).len(), ways);
+            let mended = compare(&program(rules), &meant, &mut Random::new(seed));
+            assert_eq!(mended.len(), ways, "{rules}\n{}", one_fault(&program(rules)));
         }
     }
 }

@@ -134,7 +134,7 @@ fn sizes_past_the_limits_get_one_error() {
     ] {
         assert_eq!(one_fault(&program(&items)).code, Code::TooLarge);
     }
-    let faults = analyse(&program(&"r(x) :- a(x), !r(x);".repeat(500))).diagnostics;
+    let faults = analyse(&program(&"r(x) :- a(x), !g(x);".repeat(500))).diagnostics;
     assert_eq!((faults.len(), faults[100].code), (101, Code::TooLarge));
 }
 

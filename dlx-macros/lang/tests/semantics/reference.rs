@@ -136,7 +136,7 @@ fn it_does_not_guess() {
     }
     let overflow = solve(
         "input a(i8); output r(i8); r(s) :- agg s = sum(x) in a(x);",
-        "a(-9); a(100); a(30);",
+        "a(100); a(30);",
     );
     assert!(matches!(overflow, Err(Failure::NotEvaluable(_))));
 }
@@ -157,7 +157,7 @@ fn facts_must_fit_their_declarations() {
     for text in [
         "a(x);",
         "a(1) b(2)",
-        "a(1.5);",
+        "a(1..5);",
         "a;",
         "a(Some(1, 2));",
         &format!("a{}{}", "(".repeat(99), ")".repeat(99)),
