@@ -13,6 +13,18 @@ pub use why::chain;
 mod language {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/barriers.md")]
+mod barriers {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/warnings.md")]
+mod warnings {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/shared-rules.md")]
+mod shared_rules {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/files.md")]
 mod files {}
 

@@ -1,5 +1,8 @@
 //! What a user sees from rustc.
 
+#[path = "ui/warnings.rs"]
+mod warnings;
+
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,6 +11,18 @@ use dlx_lang::{Code, Diagnostic};
 
 fn faults(program: &str) -> Vec<Diagnostic> {
     dlx_lang::analyse(program.parse().unwrap()).diagnostics
+}
+
+/// The program that a page of the manual has under the name of an error or a warning.
+fn example(page: &str, name: &str) -> String {
+    let manual = fs::read_to_string(format!("../docs/{page}.md")).unwrap().replace('\r', "");
+    let heading = format!("## `[{name}]`\n");
+    let (_, section) = manual.split_once(&heading).unwrap_or_else(|| panic!("no {heading}"));
+    let (_, example) = section.split_once("```text\n").unwrap();
+    let (example, _) = example.split_once("```").unwrap();
+    let inner = if example.starts_with("#!") { example.find('\n').unwrap() } else { 0 };
+    let (attribute, items) = example.split_at(inner);
+    format!("{attribute} struct P; input node(u32); input edge(u32, u32); output r(u32); {items}")
 }
 
 #[test]
@@ -34,21 +49,8 @@ fn every_error_has_a_case() {
 
 #[test]
 fn every_error_is_in_the_manual_with_an_example_that_gets_it() {
-    let manual = fs::read_to_string("../docs/errors.md").unwrap().replace('\r', "");
     for &code in Code::ALL {
-        let (_, section) = manual
-            .split_once(&format!("## `[{}]`\n", code.name()))
-            .expect("a section for each error");
-        let (_, example) = section.split_once("```text\n").unwrap();
-        let (example, _) = example.split_once("```").unwrap();
-        let (model, items) = example.split_at(if example.starts_with("#!") {
-            example.find('\n').unwrap()
-        } else {
-            0
-        });
-        let found = faults(&format!(
-            "{model} struct P; input node(u32); input edge(u32, u32); output r(u32); {items}"
-        ));
+        let found = faults(&example("errors", code.name()));
         assert_eq!(found.iter().map(|fault| fault.code).collect::<Vec<_>>(), [code], "{found:#?}");
     }
 }
@@ -72,7 +74,7 @@ const FAULTY: [Faulty; 13] = [
     faulty("r(x) <- node(x), not edge(x, _).", 1, &[5, 6]),
     faulty("r(x) :- edge(x, y), !r(y);", 2, &[2, 4]),
     faulty("r(x) :- edge(x, y), edge(y, z), !r(z);", 1, &[2, 3]),
-    faulty("growing moves(u32); moves(x) :- edge(x, _); r(x) :- node(x), !moves(x);", 2, &[5, 6]),
+    faulty("growing moves(u32); moves(x) :- edge(x, _); r(x) :- node(x), !moves(x);", 3, &[5, 6]),
     faulty(
         "growing g(u32); g(3); g(y) :- g(x), edge(x, y); r(x) :- node(x), !g(x);",
         1,
@@ -84,15 +86,15 @@ const FAULTY: [Faulty; 13] = [
         &[2, 6],
     ),
     faulty("node(9); r(x) :- node(x), if x > 5;", 1, &[6, 9]),
-    faulty("r(x + y) :- edge(x, m), edge(m, y), !edge(_, x), !edge(y, 1);", 2, &[6]),
+    faulty("r(x + y) :- edge(x, m), edge(m, y), !edge(_, x), !edge(y, 1);", 3, &[6]),
     faulty(
         "r(x) :- edge(x, y), agg n = count() in edge(y, _), if n != 0, if 2 / n == 2, !edge(_, x);",
-        2,
+        3,
         &[2],
     ),
     faulty(
         "r(x) :- edge(x, y), (!edge(_, x) | if x == 0), forall z (edge(y, z) => if z > 0);",
-        2,
+        3,
         &[2],
     ),
     faulty("input off(u32); r(x) :- edge(x, 5), !off(_);", 1, &[4]),
@@ -109,7 +111,7 @@ fn write_rewrites() -> PathBuf {
     let mut main = String::from("#![allow(dead_code)]\nfn main() {\n");
     for Faulty { model, items, rewrites, answer } in FAULTY {
         let program = format!(
-            "#![model({model})] struct P; input node(u32); input edge(u32, u32); output r(u32); {items}"
+            "#![model({model})] #![allow(warnings)] struct P; input node(u32); input edge(u32, u32); output r(u32); {items}"
         );
         let fault = faults(&program).remove(0);
         assert_eq!(fault.rewrites.len(), rewrites, "{items}\n{fault}");

@@ -62,6 +62,9 @@ pub fn program(
             unused, non_snake_case, non_local_definitions, irrefutable_let_patterns, private_bounds,
             private_interfaces, clippy::all, clippy::pedantic, clippy::nursery
         )]
+        // This shows a binding that was meant as a constant, as in `if let Rde = colour`. rustc
+        // passes over the variables that a macro made up.
+        #[warn(warnings, unused_variables)]
         const _: () = {
             use #runtime::__private as __rt;
             use __rt::{Decodable as _, Opaque as _, Ordered as _, Unordered as _, OfOtherType as _, OfSameType as _};

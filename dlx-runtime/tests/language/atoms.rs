@@ -37,6 +37,7 @@ fn negation_sees_every_row_and_an_empty_relation() {
 #[test]
 fn a_relation_with_no_rules_is_empty() {
     dlx! {
+        #![allow(unused_relation, never_filled)]
         struct Idle;
         input a(u32);
         input unread(u32);

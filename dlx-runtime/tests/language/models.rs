@@ -7,6 +7,7 @@ macro_rules! needs {
     ($($program:tt)*) => {{
         dlx! {
             #![model(coordinated)]
+            #![allow(needless_barrier, unused_relation)]
             struct Program;
             input a(u32);
             input edge(u32, u32);

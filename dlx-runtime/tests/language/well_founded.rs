@@ -216,6 +216,7 @@ fn the_doubled_program_mixes_with_other_kinds_and_with_forall() {
 fn a_paradox_with_no_columns_is_undefined() {
     dlx! {
         #![model(coordinated)]
+        #![allow(never_filled)]
         struct Liar;
         output well_founded lie();
         output well_founded echo();

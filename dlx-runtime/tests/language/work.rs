@@ -248,6 +248,7 @@ fn dead_ends_behind_a_hub_are_reduced_away() {
 #[test]
 fn what_no_output_needs_is_not_computed() {
     dlx! {
+        #![allow(unused_relation)]
         struct Unrelated;
         input edge(u32, u32);
         growing n(u64);
@@ -289,6 +290,7 @@ fn a_limit_is_checked_inside_a_long_join() {
         input many(u32);
         output triple(u32, u32, u32);
         #[written_order]
+        #[allow(cross_product)]
         triple(a, b, c) :- one(a), many(b), many(c), if stop(b, c);
     }
     static CONTROL: std::sync::LazyLock<Control> = std::sync::LazyLock::new(Control::new);

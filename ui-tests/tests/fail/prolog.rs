@@ -13,7 +13,7 @@ dlx! {
     input edge(u32, u32);
     output next(u32, u32);
 
-    next(A, B) :- edge(A, B), A = B;
+    next(A, B) :- edge(A, B), A \= B;
     next(A, B) :- edge(A, _), B is A + 1;
     next(start, fnish) :- edge(start, finish);
 }

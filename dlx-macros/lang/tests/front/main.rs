@@ -1,10 +1,12 @@
 //! The parser and the checks, through `analyse`.
 
+mod barriers;
 mod faults;
 mod lattices;
 mod meaning;
 mod rewrites;
 mod robustness;
+mod warnings;
 
 use dlx_lang::{Analysis, Diagnostic, Program};
 

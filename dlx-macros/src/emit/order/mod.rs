@@ -131,7 +131,10 @@ impl Nest<'_> {
                 let (dictionary, id, value) =
                     (self.emitter.dictionary(*domain), id(*var), value(*var));
                 let function = if *create { quote!(intern) } else { quote!(find) };
-                let call = types::located(quote!(__rt::#function(&#dictionary, &#value)), *span);
+                // With the type written here, a mismatch is the term's and names no function.
+                let ty = self.emitter.planned.domains.all[domain.0].ty.iter();
+                let term = types::located(quote!(let __term #(: &#ty)* = &#value;), *span);
+                let call = quote!(__rt::#function(&#dictionary, { #term __term }));
                 match create {
                     true => quote!(let #id = #call; #inner),
                     false => quote!(if let ::core::option::Option::Some(#id) = #call { #inner }),

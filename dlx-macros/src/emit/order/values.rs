@@ -89,7 +89,7 @@ impl Nest<'_> {
     fn name_reads(&self, rust: &Rust, reads: &[Held]) -> TokenStream {
         let name = |(named, &held): (&Named, &Held)| {
             let (name, value) = (&named.ident, self.read(named.var, held, named.ident.span()));
-            quote!(let #name = #value;)
+            quote!(#[allow(unused_variables)] let #name = #value;)
         };
         rust.reads.iter().zip(reads).map(name).collect()
     }
