@@ -1,6 +1,5 @@
 //! Seeded random files and rows.
 
-use std::collections::BTreeSet;
 use std::fs;
 
 use dlx_runtime::{FileReader, FileWriter, dlx};
@@ -108,20 +107,23 @@ fn what_is_saved_loads_back_the_same() {
 }
 
 #[test]
-fn text_and_integers_are_saved_in_the_order_of_their_types() {
+fn text_and_numbers_are_saved_in_the_order_of_their_types() {
     dlx! {
         struct Mixed;
-        input output row(String, i128, bool, char, String);
+        input output row(String, f32, i128, bool, char, String);
     }
     let mut random = Random(1);
     let mut row = |_| {
         let prefix = random.pick(&["", "http://example.org/a/long/shared/prefix/"]);
         let number = random.pick(&[i128::MIN, -100, -99, -10, -9, -1, 0, 9, 10, i128::MAX]);
         let (flag, letter) = (random.below(2) == 0, random.pick(&['a', 'é', '\u{1}']));
-        (format!("{prefix}{}", random.text(1)), number, flag, letter, random.text(3))
+        let float =
+            random.pick(&[-f32::NAN, f32::MIN, -0.1, -0.0, 0.0, 1e-45, 9.5, 10.0, f32::NAN]);
+        (format!("{prefix}{}", random.text(1)), float, number, flag, letter, random.text(3))
     };
     let rows: Vec<_> = (0..5_000).map(&mut row).collect();
-    let (dir, sorted) = (tempfile::tempdir().unwrap(), BTreeSet::from_iter(rows.clone()));
-    Mixed { row: rows }.run().save(dir.path()).unwrap();
-    assert!(Mixed::load(dir.path()).unwrap().row.iter().eq(&sorted));
+    let (dir, solved) = (tempfile::tempdir().unwrap(), Mixed { row: rows }.run());
+    solved.save(dir.path()).unwrap();
+    let (loaded, sorted) = (Mixed::load(dir.path()).unwrap().row, solved.row.to_sorted_vec());
+    assert!(sorted.len() > 4_000 && format!("{loaded:?}") == format!("{sorted:?}"));
 }

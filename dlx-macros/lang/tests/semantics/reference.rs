@@ -134,10 +134,8 @@ fn it_does_not_guess() {
         assert!(matches!(solve(&rules, "a(1);"), Err(Failure::NotEvaluable(_))), "{expr}");
         check(&rules, "", "");
     }
-    let overflow = solve(
-        "input a(i8); output r(i8); r(s) :- agg s = sum(x) in a(x);",
-        "a(100); a(30);",
-    );
+    let overflow =
+        solve("input a(i8); output r(i8); r(s) :- agg s = sum(x) in a(x);", "a(100); a(30);");
     assert!(matches!(overflow, Err(Failure::NotEvaluable(_))));
 }
 

@@ -4,6 +4,8 @@
 //! random order, so it slows down as the rows outgrow the cache. Here all text lies in one buffer,
 //! and is sorted by eight bytes at a time, which lie beside each row's position.
 
+use std::fmt::Write;
+
 use super::row::Kind;
 use super::table::Rows;
 use crate::prefetch::{AHEAD, prefetch};
@@ -11,9 +13,22 @@ use crate::prefetch::{AHEAD, prefetch};
 /// The byte before an integer is this, plus its length, or minus that if it is negative.
 const ZERO_LENGTH: u8 = b'@';
 
-/// Printed rows, whose bytes sort as strings and integers do.
+/// The hexadecimal digits before a float.
+const RANK_DIGITS: usize = 16;
+
+/// How a column's fields are stored, so that their bytes sort as their values do.
+#[derive(Clone, Copy)]
+enum Form {
+    Text,
+    /// After a byte for its sign and length.
+    Integer,
+    /// After its [`rank`].
+    Float,
+}
+
+/// Printed rows, whose bytes sort as strings and numbers do.
 pub(super) struct Printed {
-    is_integer: Vec<bool>,
+    forms: Vec<Form>,
     /// Each field ends in a NUL, which no field holds, and which sorts first.
     text: String,
     rows: Vec<Entry>,
@@ -28,25 +43,34 @@ struct Entry {
 impl Printed {
     /// Whether rows of these columns sort here as they would by their types, and sooner.
     pub fn suits(kinds: &[Kind]) -> bool {
+        let is_plain = |kind: &Kind| kind.is_integer() || kind.is_float() || kind.is_bool();
         kinds.iter().any(|kind| kind.is_string())
-            && kinds.iter().all(|kind| kind.is_string() || kind.is_integer() || kind.is_bool())
+            && kinds.iter().all(|kind| kind.is_string() || is_plain(kind))
     }
 
     pub fn new(kinds: &[Kind], rows: usize) -> Self {
-        let is_integer = kinds.iter().map(|kind| kind.is_integer()).collect();
-        Self { is_integer, text: String::new(), rows: Vec::with_capacity(rows) }
+        let form = |kind: &Kind| match kind {
+            _ if kind.is_integer() => Form::Integer,
+            _ if kind.is_float() => Form::Float,
+            _ => Form::Text,
+        };
+        let forms = kinds.iter().map(form).collect();
+        Self { forms, text: String::new(), rows: Vec::with_capacity(rows) }
     }
 
     pub fn push(&mut self, fields: &[String]) {
         self.rows.push(Entry { key: 0, start: self.text.len() });
-        for (field, &is_integer) in fields.iter().zip(&self.is_integer) {
-            match field.strip_prefix('-') {
-                _ if !is_integer => self.text += field,
-                None => {
+        for (field, form) in fields.iter().zip(&self.forms) {
+            match (form, field.strip_prefix('-')) {
+                (Form::Text, _) => self.text += field,
+                (Form::Float, _) => {
+                    let _ = write!(self.text, "{:0RANK_DIGITS$x}{field}", rank(field));
+                }
+                (Form::Integer, None) => {
                     self.text.push(char::from(ZERO_LENGTH + field.len() as u8));
                     self.text += field;
                 }
-                Some(digits) => {
+                (Form::Integer, Some(digits)) => {
                     self.text.push(char::from(ZERO_LENGTH - digits.len() as u8));
                     self.text.extend(complement(digits));
                 }
@@ -81,6 +105,13 @@ fn key(text: &[u8], at: usize) -> u64 {
     u64::from_be_bytes(rest.first_chunk().copied().unwrap_or_else(padded))
 }
 
+/// A number that sorts as `total_cmp` sorts the printed float. An `f32` keeps its place when its
+/// text is read as an `f64`.
+fn rank(float: &str) -> u64 {
+    let bits = float.parse::<f64>().expect("a float parses as it was printed").to_bits();
+    if bits >> 63 == 1 { !bits } else { bits | 1 << 63 }
+}
+
 /// Reverses the order of numbers of one length.
 fn complement(digits: &str) -> impl Iterator<Item = char> {
     digits.bytes().map(|digit| char::from(b'0' + b'9' - digit))
@@ -96,15 +127,16 @@ impl Rows for Printed {
             prefetch(self.text.as_bytes(), later.start);
         }
         let texts = self.text[self.rows[row].start..].split('\0');
-        for ((field, &is_integer), text) in fields.iter_mut().zip(&self.is_integer).zip(texts) {
+        for ((field, form), text) in fields.iter_mut().zip(&self.forms).zip(texts) {
             field.clear();
-            if !is_integer {
-                *field += text;
-            } else if text.as_bytes()[0] > ZERO_LENGTH {
-                *field += &text[1..];
-            } else {
-                field.push('-');
-                field.extend(complement(&text[1..]));
+            match form {
+                Form::Text => *field += text,
+                Form::Float => *field += &text[RANK_DIGITS..],
+                Form::Integer if text.as_bytes()[0] > ZERO_LENGTH => *field += &text[1..],
+                Form::Integer => {
+                    field.push('-');
+                    field.extend(complement(&text[1..]));
+                }
             }
         }
         Ok(())
