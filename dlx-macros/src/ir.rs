@@ -33,6 +33,8 @@ pub struct Program {
     pub alternations: Vec<Alternation>,
     /// The user's rules. [`Rule::source`] indexes it.
     pub sources: Vec<WrittenRule>,
+    /// The head of the rules that test an `#[assume_monotone]`. They run though no output needs it.
+    pub refuted: Option<RelId>,
 }
 
 /// What is left of a rule as the user wrote it.
@@ -50,17 +52,16 @@ impl Program {
         interface.model = Model::Monotone;
         let relation = |(index, port): (usize, &mut Port)| {
             port.relation = RelId(index);
-            let columns = port.columns.iter().map(|column| Some(column.ty.clone())).collect();
-            Relation {
-                name: port.field.to_string(),
-                kind: port.kind,
-                columns,
-                known: Known::Shared,
-            }
+            let types = port.columns.iter().map(|column| column.ty.clone());
+            Relation::declared(port.field.to_string(), port.kind, types, port.is_lattice())
         };
         let relations = interface.ports.iter_mut().enumerate().map(relation).collect();
-        let (rules, constants, alternations, sources) = Default::default();
-        Self { interface, relations, rules, constants, alternations, sources }
+        let (rules, constants, alternations, sources, refuted) = Default::default();
+        Self { interface, relations, rules, constants, alternations, sources, refuted }
+    }
+
+    pub fn lattices(&self) -> impl Iterator<Item = RelId> {
+        (0..self.relations.len()).filter(|&id| self.relations[id].lattice.is_some()).map(RelId)
     }
 }
 
@@ -138,6 +139,12 @@ pub struct Port {
     pub links: Option<RelId>,
 }
 
+impl Port {
+    pub fn is_lattice(&self) -> bool {
+        self.columns.last().is_some_and(|column| column.is_payload)
+    }
+}
+
 /// A column as it was declared.
 #[derive(Clone)]
 pub struct PortColumn {
@@ -145,6 +152,8 @@ pub struct PortColumn {
     pub ty: Type,
     /// The type as text, for messages.
     pub spelling: String,
+    /// Whether it is the last of a lattice.
+    pub is_payload: bool,
 }
 
 /// Which way a relation moves.
@@ -163,7 +172,22 @@ pub struct Relation {
     pub kind: Kind,
     /// A column with no type takes it from the typed columns that rules connect it to.
     pub columns: Vec<Option<Type>>,
+    /// For a lattice, the type of its values. Its last column then has none in `columns`.
+    pub lattice: Option<Type>,
     pub known: Known,
+}
+
+impl Relation {
+    pub fn declared(
+        name: String,
+        kind: Kind,
+        types: impl Iterator<Item = Type>,
+        is_lattice: bool,
+    ) -> Self {
+        let mut columns: Vec<_> = types.map(Some).collect();
+        let lattice = columns.last_mut().filter(|_| is_lattice).and_then(Option::take);
+        Self { name, kind, columns, lattice, known: Known::Shared }
+    }
 }
 
 /// Where a growing relation is complete with no message, so that any read of it needs no barrier.
@@ -211,6 +235,8 @@ pub struct Atom {
     pub terms: Vec<Term>,
     /// Where each term was written, so that a type error lands on it.
     pub spans: Vec<Span>,
+    /// For a plain atom of a lattice, whether it waits for the final value.
+    pub at_end: bool,
 }
 
 /// An argument of an atom.
@@ -324,11 +350,23 @@ pub struct Rust {
     pub binds: Vec<Named>,
     /// The union-find forest that `expr` calls `__forest`. It is over the domain of the first name bound.
     pub forest: Option<usize>,
+    pub access: Option<Access>,
+}
+
+/// What code of our own is given of a lattice. The variables that it reads have ids.
+#[derive(Clone)]
+pub enum Access {
+    /// `__held` is the value that a key has now. Only the planner adds this.
+    Value { lattice: RelId, key: Vec<Term> },
+    /// `__tally` adds a row to a total. The variables are the row, and the first `key` its key.
+    Tally { lattice: RelId, key: usize },
+    /// `__superseded` gives the values that the key of its first variable, a final payload, has had.
+    Superseded(RelId),
 }
 
 impl Rust {
     pub fn new(form: Form, expr: Expr, reads: Vec<Named>, binds: Vec<Named>) -> Self {
-        Self { form, expr, reads, binds, forest: None }
+        Self { form, expr, reads, binds, forest: None, access: None }
     }
 }
 

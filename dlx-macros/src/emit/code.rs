@@ -25,6 +25,7 @@ impl Emitter<'_> {
             self.parameter_methods(),
             self.output_tree(),
             self.domain_tree(),
+            self.lattice_method(),
             self.constants(),
             self.fact(),
         ];
@@ -152,15 +153,19 @@ impl Emitter<'_> {
 
     fn domain_tree(&self) -> TokenStream {
         let all = &self.planned.domains.all;
-        let column = |domain: &Domain| domain.ty.as_ref().map(|ty| types::column(self.runtime, ty));
-        let ty = |domain: &Domain| {
-            column(domain).map_or(quote!(__rt::Counts), |ty| quote!(__rt::Domain<#ty>))
+        let column = |domain: &Domain| match &domain.ty {
+            Some(ty) => types::column_or_payload(self.runtime, ty, domain.is_payload),
+            None => quote!(::core::primitive::usize),
+        };
+        let ty = |domain: &Domain| match (column(domain), domain.is_placed()) {
+            (ty, true) => quote!(__rt::Domain<#ty>),
+            (ty, false) => quote!(__rt::Unplaced<#ty>),
         };
         let new = |domain: &Domain| {
-            let ty = column(domain).unwrap_or(quote!(::core::primitive::usize));
+            let ty = column(domain);
             let tag = quote!((&__rt::TypeTag::<#ty>::NEW));
             let new = quote!(__rt::domain::<#ty>(__numbering(), #tag.decoder(), #tag.order()));
-            if domain.ty.is_some() { new } else { quote!(__rt::Counts(#new)) }
+            if domain.is_placed() { new } else { quote!(__rt::Unplaced(#new)) }
         };
         let proofs = all
             .iter()
@@ -171,8 +176,12 @@ impl Emitter<'_> {
             types::tree(&all.iter().map(new).collect::<Vec<_>>()),
         );
         if self.has_state() {
-            ty = quote!(__rt::WithState<#ty, Self::Parameters, ()>);
-            new = quote!(__rt::WithState { dictionaries: #new, parameters: __parameters, lattices: () });
+            let (lattices, new_lattices) = self.lattice_tree();
+            ty = quote!(__rt::WithState<#ty, Self::Parameters, #lattices>);
+            new = quote! {
+                let __dictionaries = #new;
+                __rt::WithState { lattices: #new_lattices, dictionaries: __dictionaries, parameters: __parameters }
+            };
         }
         quote! {
             type Domains = #ty;

@@ -41,7 +41,7 @@ pub fn plan(program: &Program, plan: &Plan) -> TokenStream {
     let (mut stages, mut routines) = (Vec::new(), Vec::new());
     let (mut offsets, mut orders) = (Offsets::default(), 0);
     for planned in &plan.stages {
-        stages.push(stage(planned, offsets));
+        stages.push(stage(flow, planned, offsets));
         for routine in &planned.routines {
             let (clause, target, first) =
                 (offsets.clauses + routine.clause, routine.target, orders);
@@ -70,6 +70,8 @@ pub fn plan(program: &Program, plan: &Plan) -> TokenStream {
     let equivalences = outputs.clone().enumerate().filter(|&(_, &rows)| is_links(rows));
     let equivalences = list(equivalences.map(|(place, _)| place));
     let outputs = list(outputs.map(|relation| relation.0));
+    let payloads = program.lattices().filter_map(|it| Some((flow[it].domains.last()?.0, it.0)));
+    let payloads = pairs(payloads);
     let updates = list(plan.updates.iter().copied().map(option));
     let Opening { skips, holds, resumes, is_network } = &plan.opening;
     let (skips, holds) = (list(skips), list(holds.iter().map(|relation| relation.0)));
@@ -85,6 +87,7 @@ pub fn plan(program: &Program, plan: &Plan) -> TokenStream {
             inputs: #inputs,
             outputs: #outputs,
             equivalences: #equivalences,
+            payloads: #payloads,
             updates: #updates,
             opening: __rt::Opening { skips: #skips, holds: #holds, resumes: #resumes, is_network: #is_network },
         }
@@ -142,8 +145,8 @@ fn clause(flow: &Flow, StagedClause { clause, reducible, .. }: &StagedClause) ->
     quote!(__rt::ClausePlan { rule: #rule, atoms: #atoms })
 }
 
-fn stage(stage: &Stage, offsets: Offsets) -> TokenStream {
-    let tables = list((0..stage.tables.len()).map(|number| table(stage, number, offsets)));
+fn stage(flow: &Flow, stage: &Stage, offsets: Offsets) -> TokenStream {
+    let tables = list((0..stage.tables.len()).map(|number| table(flow, stage, number, offsets)));
     let secondaries = list(stage.secondaries.iter().map(|Secondary { view: of, kind: held }| {
         let (view, kind) = (view(of), kind(held));
         quote!(__rt::SecondaryPlan { view: #view, kind: #kind })
@@ -185,7 +188,7 @@ fn stage(stage: &Stage, offsets: Offsets) -> TokenStream {
     }
 }
 
-fn table(stage: &Stage, number: usize, offsets: Offsets) -> TokenStream {
+fn table(flow: &Flow, stage: &Stage, number: usize, offsets: Offsets) -> TokenStream {
     let table = &stage.tables[number];
     let route = match table.home {
         None | Some(Home::Here) => quote!(Here),
@@ -212,6 +215,7 @@ fn table(stage: &Stage, number: usize, offsets: Offsets) -> TokenStream {
     };
     let fetches = list((0..stage.fetches.len()).filter(is_part));
     let (relation, columns, kind) = (table.relation.0, list(&table.columns), kind(&table.kind));
+    let lattice = option(flow[table.relation].lattice.map(|it| it.0));
     let (view, result, output) =
         (option(table.view.as_ref().map(view)), table.result, option(table.output));
     quote! {
@@ -219,6 +223,7 @@ fn table(stage: &Stage, number: usize, offsets: Offsets) -> TokenStream {
             relation: #relation,
             columns: #columns,
             kind: #kind,
+            lattice: #lattice,
             route: __rt::Route::#route,
             view: #view,
             feeds: #feeds,

@@ -40,7 +40,8 @@ impl Emitter<'_> {
         let types = self.port_columns().map(|column| &column.ty);
         let is_column =
             |name: &Ident| types.clone().any(|ty| *name == ty.to_token_stream().to_string());
-        !types.clone().any(is_float) && self.generics.type_params().all(|it| is_column(&it.ident))
+        !self.port_columns().any(|column| column.is_payload || is_float(&column.ty))
+            && self.generics.type_params().all(|it| is_column(&it.ident))
     }
 
     /// Whether it has no rows, and so needs a variant to use the generic parameters.
@@ -118,6 +119,14 @@ impl Emitter<'_> {
             self.port_columns().map(|column| &column.ty).filter(|ty| !is_plainly_ordered(ty));
         let ordered = provided(unknown.map(Type::to_token_stream), &quote!(::core::cmp::Ord));
         let numbers = 0..ports.len();
+        let then_values = ports.iter().map(|port| {
+            let last = syn::Index::from(port.columns.len().saturating_sub(1));
+            let (a, b) = match port.columns.len() {
+                1 => (quote!(__a), quote!(__b)),
+                _ => (quote!(&__a.#last), quote!(&__b.#last)),
+            };
+            port.is_lattice().then(|| quote!(.then_with(|| ::core::cmp::Ord::cmp(#a, #b))))
+        });
         let ord = implement(
             quote!(cmp::Ord),
             &ordered,
@@ -126,7 +135,7 @@ impl Emitter<'_> {
                 fn cmp(&self, __other: &Self) -> ::core::cmp::Ordering {
                     let __number = |__fact: &Self| -> ::core::primitive::usize { match *__fact { #(Self::#variants(_) => #numbers,)* #never } };
                     match (self, __other) {
-                        #((Self::#variants(__a), Self::#variants(__b)) => <#columns as #runtime::SortableColumns>::compare(__a, __b),)*
+                        #((Self::#variants(__a), Self::#variants(__b)) => <#columns as #runtime::SortableColumns>::compare(__a, __b) #then_values,)*
                         _ => ::core::cmp::Ord::cmp(&__number(self), &__number(__other)),
                     }
                 }

@@ -7,11 +7,11 @@ use quote::{ToTokens, quote};
 use syn::{BinOp, GenericParam, Generics, Ident, parse_quote};
 
 use super::Emitter;
-use super::types::mentions;
+use super::types::{is_private, mentions};
 use crate::ir::{Function, Literal, Program, Rule};
 
 /// The user's generics, with a column's bounds on each column type that has a type parameter.
-pub fn bounded(program: &Program) -> Generics {
+pub fn bounded(runtime: &TokenStream, program: &Program) -> Generics {
     let mut generics = program.interface.generics.clone();
     let parameters: Vec<Ident> = generics.type_params().map(|it| it.ident.clone()).collect();
     let columns = program.relations.iter().flat_map(|relation| relation.columns.iter().flatten());
@@ -26,6 +26,12 @@ pub fn bounded(program: &Program) -> Generics {
     for ty in generic.values() {
         let bound = parse_quote!(#ty: ::core::clone::Clone + ::core::cmp::#comparison + ::core::hash::Hash #debug);
         generics.make_where_clause().predicates.push(bound);
+    }
+    for ty in program.relations.iter().filter_map(|relation| relation.lattice.as_ref()) {
+        if mentions(ty.to_token_stream(), &parameters) && !is_private(ty) {
+            let bound = parse_quote!(#ty: #runtime::lattice::Lattice #debug);
+            generics.make_where_clause().predicates.push(bound);
+        }
     }
     generics
 }

@@ -8,8 +8,8 @@ use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{GenericParam, Ident, Type, parse_quote};
 
-use super::types::{located, mentions};
-use crate::ir::{Program, is_float};
+use super::types::{column_or_payload, is_private, located, mentions};
+use crate::ir::{Program, Relation, is_float};
 
 /// Types that need no check.
 pub(super) const PLAIN: [&str; 15] = [
@@ -27,15 +27,23 @@ pub fn guard_columns(runtime: &TokenStream, program: &mut Program) -> TokenStrea
         GenericParam::Const(parameter) => parameter.ident.clone(),
     };
     let parameters: Vec<Ident> = interface.generics.params.iter().map(name_of).collect();
-    let stored = relations.iter_mut().flat_map(|relation| relation.columns.iter_mut().flatten());
-    let declared =
-        interface.ports.iter_mut().flat_map(|port| &mut port.columns).map(|column| &mut column.ty);
+    let stored = relations.iter_mut().flat_map(|Relation { columns, lattice, .. }| {
+        columns
+            .iter_mut()
+            .flatten()
+            .map(|ty| (ty, false))
+            .chain(lattice.iter_mut().map(|ty| (ty, true)))
+    });
+    let declared = interface.ports.iter_mut().flat_map(|port| &mut port.columns);
 
     let (mut spellings, mut definitions) = (Vec::new(), TokenStream::new());
-    for ty in stored.chain(declared) {
-        let spelling = ty.to_token_stream().to_string();
+    for (ty, is_payload) in stored.chain(declared.map(|it| (&mut it.ty, it.is_payload))) {
+        let column =
+            if is_payload { column_or_payload(runtime, ty, true) } else { ty.to_token_stream() };
+        let spelling = column.to_string();
         if PLAIN.contains(&&*spelling)
-            || is_float(ty)
+            || (is_float(ty) && !is_payload)
+            || is_private(ty)
             || spelling.contains('&')
             || mentions(ty.to_token_stream(), &parameters)
         {
@@ -50,7 +58,7 @@ pub fn guard_columns(runtime: &TokenStream, program: &mut Program) -> TokenStrea
         );
         if known.is_none() {
             spellings.push(spelling);
-            definitions.extend(definition(runtime, &alias, ty));
+            definitions.extend(definition(runtime, &alias, ty, is_payload));
         }
         *ty = parse_quote!(#alias);
     }
@@ -58,8 +66,9 @@ pub fn guard_columns(runtime: &TokenStream, program: &mut Program) -> TokenStrea
 }
 
 /// Documentation shows the type itself.
-fn definition(runtime: &TokenStream, alias: &Ident, ty: &Type) -> TokenStream {
-    let check = located(quote!(#runtime::__private::column), syn::spanned::Spanned::span(ty));
+fn definition(runtime: &TokenStream, alias: &Ident, ty: &Type, is_payload: bool) -> TokenStream {
+    let check = if is_payload { quote!(payload) } else { quote!(column) };
+    let check = located(quote!(#runtime::__private::#check), syn::spanned::Spanned::span(ty));
     quote! {
         #[cfg(not(doc))]
         #[allow(dead_code, non_camel_case_types, clippy::all, clippy::pedantic)]

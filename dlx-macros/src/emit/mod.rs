@@ -12,6 +12,7 @@ mod facts;
 mod generics;
 mod guards;
 mod info;
+mod lattices;
 mod node;
 mod notation;
 mod order;
@@ -48,7 +49,7 @@ pub fn program(
         program,
         interface: &program.interface,
         planned,
-        generics: generics::bounded(program),
+        generics: generics::bounded(runtime, program),
     };
     let (items, methods) = (emitter.items(), emitter.methods());
     let (node_items, node_methods) = (emitter.node_items(), emitter.node_methods());

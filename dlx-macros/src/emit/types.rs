@@ -37,9 +37,19 @@ pub fn column(runtime: &TokenStream, ty: &Type) -> TokenStream {
     }
 }
 
+/// The same, or that which holds them as the payloads of a lattice.
+pub fn column_or_payload(runtime: &TokenStream, ty: &Type, is_payload: bool) -> TokenStream {
+    if is_payload { quote!(#runtime::lattice::Joined<#ty>) } else { column(runtime, ty) }
+}
+
+/// Whether a type is one that lowering wrote, which only generated code can name.
+pub fn is_private(ty: &Type) -> bool {
+    mentions(ty.to_token_stream(), &[Ident::new("__rt", Span::call_site())])
+}
+
 /// The tuple of a relation's columns.
 pub fn columns(runtime: &TokenStream, port: &Port) -> TokenStream {
-    let types = port.columns.iter().map(|it| column(runtime, &it.ty));
+    let types = port.columns.iter().map(|it| column_or_payload(runtime, &it.ty, it.is_payload));
     quote!((#(#types,)*))
 }
 
@@ -71,7 +81,8 @@ pub fn located(tokens: impl ToTokens, span: Span) -> TokenStream {
 
 /// The proof that a link's two types are one, or else an error at its term.
 pub fn proof(runtime: &TokenStream, link: &Link) -> TokenStream {
-    let [from, to] = [&link.from, &link.to].map(|ty| located(column(runtime, ty), link.span));
+    let column = |ty| located(column_or_payload(runtime, ty, link.is_payload), link.span);
+    let [from, to] = [&link.from, &link.to].map(column);
     quote_spanned!(link.span=> __rt::same::<#from, #to>())
 }
 
@@ -89,16 +100,16 @@ pub fn path(mut leaf: usize, mut leaves: usize) -> TokenStream {
 impl Emitter<'_> {
     /// Whether `__domains` is a `WithState`, and not just the dictionaries.
     pub(super) fn has_state(&self) -> bool {
-        !self.interface.parameters.is_empty()
+        !self.interface.parameters.is_empty() || self.program.lattices().next().is_some()
     }
 
     /// A domain's dictionary, as a place within `__domains`.
     pub(super) fn dictionary(&self, domain: DomainId) -> TokenStream {
         let all = &self.planned.domains.all;
         let within = self.has_state().then(|| quote!(.dictionaries));
-        let (path, counts) =
-            (path(domain.0, all.len()), all[domain.0].ty.is_none().then(|| quote!(.0)));
-        quote!((*__domains) #within #path #counts)
+        let (path, inner) =
+            (path(domain.0, all.len()), (!all[domain.0].is_placed()).then(|| quote!(.0)));
+        quote!((*__domains) #within #path #inner)
     }
 
     /// The dictionary of each of a relation's columns, under the type that the column declares.

@@ -40,8 +40,10 @@ pub fn emit(
 ) -> TokenStream {
     let twin = is_sound.then(|| Twin::of(program));
     let lowered = is_sound.then(|| lower::program(program).ok()).flatten();
-    let generics =
-        emit::bounded(&lowered.unwrap_or_else(|| ir::Program::stub(lower::interface(program))));
+    let generics = emit::bounded(
+        runtime,
+        &lowered.unwrap_or_else(|| ir::Program::stub(lower::interface(program))),
+    );
     let (parameters, arguments, clause) = generics.split_for_impl();
     let Parts { items, kept, schema, keep, bridge, readable } = match &twin {
         None => stub(TokenStream::new()),

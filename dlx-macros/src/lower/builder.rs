@@ -18,6 +18,20 @@ pub struct Builder {
     variables: Vec<Variable>,
     names: BTreeSet<String>,
     positions: BTreeMap<Var, Var>,
+    helpers: BTreeMap<Helper, RelId>,
+}
+
+/// A relation that is made once, however often it is asked for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Helper {
+    /// The keys of a lattice.
+    Keys(RelId),
+    /// Its rows, with the final values in an ordinary column.
+    Values(RelId),
+    /// The lattice of an aggregate, by its rule and its number among that rule's sources.
+    Rising(usize, usize),
+    /// Holds in a run under checks.
+    Checking,
 }
 
 #[derive(Clone)]
@@ -30,11 +44,11 @@ struct Variable {
 impl Builder {
     /// Starts with the declared relations.
     pub fn new(source: &dlx_lang::Program) -> Self {
-        let declared = |relation: &dlx_lang::Relation| Relation {
-            name: relation.name.clone(),
-            kind: import::kind(relation),
-            columns: relation.columns.iter().map(|column| Some(column.ty.clone())).collect(),
-            known: if import::is_listed(relation) { Known::Everywhere } else { Known::Shared },
+        let declared = |relation: &dlx_lang::Relation| {
+            let (name, kind) = (relation.name.clone(), import::kind(relation));
+            let types = relation.columns.iter().map(|column| column.ty.clone());
+            let known = if import::is_listed(relation) { Known::Everywhere } else { Known::Shared };
+            Relation { known, ..Relation::declared(name, kind, types, relation.lattice) }
         };
         let written = |rule: &dlx_lang::Rule| WrittenRule {
             text: rule.text.clone(),
@@ -48,10 +62,12 @@ impl Builder {
                 constants: Vec::new(),
                 alternations: Vec::new(),
                 sources: source.rules.iter().map(written).collect(),
+                refuted: None,
             },
             variables: Vec::new(),
             names: source.relations.iter().map(|relation| relation.name.clone()).collect(),
             positions: BTreeMap::new(),
+            helpers: BTreeMap::new(),
         }
     }
 
@@ -89,6 +105,12 @@ impl Builder {
         self.variable(&format!("c{column}"), ty)
     }
 
+    /// One for each of its columns.
+    pub fn variables_for(&mut self, relation: RelId) -> Vec<Var> {
+        let arity = self.relation(relation).columns.len();
+        (0..arity).map(|column| self.variable_for(relation, column)).collect()
+    }
+
     /// The variable that numbers the items of the `for` that binds `item`.
     pub fn position_of(&mut self, item: Var) -> Var {
         if let Some(&position) = self.positions.get(&item) {
@@ -120,16 +142,30 @@ impl Builder {
         let numbered = (2..).map(|number| format!("{name}_{number}"));
         let mut names = std::iter::once(name.to_owned()).chain(numbered);
         let name = names.find(|name| self.names.insert(name.clone())).unwrap_or_default();
-        self.program.relations.push(Relation { name, kind, columns: types, known: Known::Shared });
+        let (lattice, known) = (None, Known::Shared);
+        self.program.relations.push(Relation { name, kind, columns: types, lattice, known });
         let relation = RelId(self.program.relations.len() - 1);
         atom(relation, columns.iter().copied().map(Term::Var).collect())
     }
 
     /// A new relation with the columns of `model`, as an atom of new variables.
     pub fn twin(&mut self, prefix: &str, kind: Kind, model: RelId) -> Atom {
-        let arity = self.relation(model).columns.len();
-        let columns: Vec<_> = (0..arity).map(|column| self.variable_for(model, column)).collect();
+        let columns = self.variables_for(model);
         self.helper(&format!("{prefix}_{}", self.relation(model).name), kind, &columns)
+    }
+
+    /// The relation that `make` gave when this helper was first asked for.
+    pub fn once(&mut self, helper: Helper, make: impl FnOnce(&mut Self) -> RelId) -> RelId {
+        let relation = self.helpers.get(&helper).copied().unwrap_or_else(|| make(self));
+        self.helpers.insert(helper, relation);
+        relation
+    }
+
+    /// The head of the rules that test an `#[assume_monotone]`.
+    pub fn refuted(&mut self) -> Atom {
+        let known = self.program.refuted;
+        let relation = known.unwrap_or_else(|| self.helper("refuted", Kind::Growing, &[]).relation);
+        atom(*self.program.refuted.insert(relation), Vec::new())
     }
 
     /// Adds a rule.
@@ -148,6 +184,11 @@ impl Builder {
 
     pub fn set_known(&mut self, relation: RelId, known: Known) {
         self.program.relations[relation.0].known = known;
+    }
+
+    /// Makes a lattice of a relation whose last column has no type.
+    pub fn set_lattice(&mut self, relation: RelId, values: Type) {
+        self.program.relations[relation.0].lattice = Some(values);
     }
 
     pub fn port_mut(&mut self, relation: RelId) -> Option<&mut Port> {
@@ -169,7 +210,7 @@ impl Builder {
 
 /// An atom that the user did not write.
 pub fn atom(relation: RelId, terms: Vec<Term>) -> Atom {
-    Atom { relation, spans: vec![Span::call_site(); terms.len()], terms }
+    Atom::new(relation, terms)
 }
 
 /// The same terms in another relation.

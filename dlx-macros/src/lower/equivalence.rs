@@ -80,6 +80,10 @@ impl<'a> Equivalence<'a> {
         pair(relation, self.value(), self.value())
     }
 
+    fn in_forest(&self, rust: Rust) -> Literal {
+        Literal::Rust(Rust { forest: Some(self.forest), ..rust })
+    }
+
     fn emit(&mut self, head: &Atom, body: Vec<Literal>, source: usize) {
         self.add(Action::Insert, head, body, source);
     }
@@ -130,7 +134,7 @@ impl<'a> Equivalence<'a> {
         let (ends, names) = (reads.iter().map(|it| &it.ident), binds.iter().map(|it| &it.ident));
         let (form, expr) =
             (Form::For(parse_quote!((#(#names),*))), parse_quote!(__forest.unite(#(&#ends),*)));
-        body.push(Literal::Rust(Rust { form, expr, reads, binds, forest: Some(self.forest) }));
+        body.push(self.in_forest(Rust::new(form, expr, reads, binds)));
         self.emit(&link, body, source);
     }
 
@@ -138,7 +142,7 @@ impl<'a> Equivalence<'a> {
         let class = if is_inside { self.ancestors() } else { self.roots() };
         let member = |column: usize, of: Term| {
             let (terms, spans) = (vec![read.terms[column], of], vec![read.spans[column]; 2]);
-            Literal::Atom(Atom { relation: class, terms, spans })
+            Literal::Atom(Atom { spans, ..atom(class, terms) })
         };
         match read.terms[..] {
             [Term::Wildcard, _] => vec![member(1, Term::Wildcard)],
@@ -178,8 +182,7 @@ impl<'a> Equivalence<'a> {
         let (roots, root, known, other) =
             (self.roots(), Term::Var(self.value()), terms[key], terms[1 - key]);
         let spans = vec![pattern.atom.spans[key], pattern.atom.spans[1 - key]];
-        let class =
-            |terms: [Term; 2]| Atom { relation: roots, terms: terms.into(), spans: spans.clone() };
+        let class = |terms: [Term; 2]| Atom { spans: spans.clone(), ..atom(roots, terms.into()) };
         let alone = Pattern { atom: class([known, Term::Wildcard]), locals: Vec::new() };
         vec![
             vec![Literal::Atom(class([known, root])), with(class([other, root]))],
@@ -213,7 +216,7 @@ impl<'a> Equivalence<'a> {
         let (from, to) = (&parent.ident, &root.ident);
         let (form, expr) = (Form::Let(parse_quote!(#to)), parse_quote!(__forest.root(&#from)));
         let (reads, binds) = (vec![parent.clone()], vec![root.clone()]);
-        let find = Literal::Rust(Rust { form, expr, reads, binds, forest: Some(self.forest) });
+        let find = self.in_forest(Rust::new(form, expr, reads, binds));
         for member in [child.var, root.var] {
             let body = vec![Literal::Atom(pair(self.links, child.var, parent.var)), find.clone()];
             self.emit(&pair(roots, member, root.var), body, self.source);

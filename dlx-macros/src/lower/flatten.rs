@@ -123,6 +123,7 @@ impl<'a> Flattener<'a> {
 
         if crowded(goals)
             && let Some(columns) = columns_of_union(&cases, this, &live)
+            && columns.iter().all(|&var| self.builder.type_of(var).is_some())
         {
             let union = self.sides(&[Conjunction::default()], sides, &columns)?;
             let union = self.store("either", &Vec::from_iter(columns), &union);

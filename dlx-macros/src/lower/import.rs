@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use dlx_lang as lang;
 
 use super::builder::Builder;
-use super::copies;
-use super::goal::{Draft, Goal};
+use super::goal::{self, Draft, Goal};
+use super::lattices::{Nesting, Reading, Values, assignment};
+use super::{copies, variables};
 use crate::ir::{
     Action, Aggregate, Atom, Fold, Function, Kind, Literal, Named, Pattern, Reducer, RelId, Rust,
     Term, Var,
@@ -26,22 +27,10 @@ pub fn is_listed(relation: &lang::Relation) -> bool {
     relation.kind == lang::Kind::Fixed && !relation.input
 }
 
-/// One draft for each rule that is not `done`, in order, with one goal for each literal.
+/// One draft for each rule that is not `done`, in order.
 pub fn rules(builder: &mut Builder, program: &lang::Program, done: &BTreeSet<usize>) -> Vec<Draft> {
-    let draft = |(source, rule): (usize, &lang::Rule)| {
-        let name = |variable: &lang::Variable| builder.variable(&variable.name, None);
-        let vars = rule.variables.iter().map(name).collect();
-        let mut importer = Importer { vars, builder, program, rule };
-        let body = importer.body(&rule.body);
-        Draft { heads: rule.heads.iter().map(|head| importer.head(head)).collect(), body, source }
-    };
-    program
-        .rules
-        .iter()
-        .enumerate()
-        .filter(|(source, _)| !done.contains(source))
-        .map(draft)
-        .collect()
+    let draft = |source| Importer::new(builder, program, source, Reading::Current).draft();
+    (0..program.rules.len()).filter(|source| !done.contains(source)).map(draft).collect()
 }
 
 /// Whether a rule reads a relation that depends on one of its heads.
@@ -58,41 +47,90 @@ pub struct Importer<'a> {
     pub builder: &'a mut Builder,
     pub program: &'a lang::Program,
     pub rule: &'a lang::Rule,
+    /// The index of that rule.
+    pub source: usize,
     /// For each variable of the rule, its place in the builder.
     pub vars: Vec<Var>,
+    pub values: Values,
 }
 
-impl Importer<'_> {
-    fn head(&mut self, head: &lang::Head) -> (Action, Atom) {
-        let action = match head.action {
-            lang::Action::Insert => Action::Insert,
-            lang::Action::Delete => Action::Delete,
-            lang::Action::Init => Action::Init,
-        };
-        (action, self.atom(&head.atom))
+impl<'a> Importer<'a> {
+    pub fn new(
+        builder: &'a mut Builder,
+        program: &'a lang::Program,
+        source: usize,
+        reading: Reading,
+    ) -> Self {
+        let rule = &program.rules[source];
+        let vars = rule.variables.iter().map(|it| builder.variable(&it.name, None)).collect();
+        Self { builder, program, rule, source, vars, values: Values::new(program, rule, reading) }
+    }
+
+    pub fn draft(&mut self) -> Draft {
+        let (mut heads, mut body) = (Vec::new(), self.body(&self.rule.body));
+        for head in &self.rule.heads {
+            let action = match head.action {
+                lang::Action::Insert => Action::Insert,
+                lang::Action::Delete => Action::Delete,
+                lang::Action::Init => Action::Init,
+            };
+            let mut atom = self.atom(&head.atom);
+            body.extend(self.write(&mut atom, &head.atom));
+            heads.push((action, atom));
+        }
+        Draft { heads, body, source: self.source }
     }
 
     pub fn body(&mut self, body: &[lang::Literal]) -> Vec<Goal> {
-        body.iter().map(|literal| self.goal(literal)).collect()
+        body.iter().flat_map(|literal| self.goals(literal)).collect()
     }
 
-    pub fn goal(&mut self, literal: &lang::Literal) -> Goal {
-        match literal {
-            lang::Literal::Atom(atom) => Goal::atom(self.atom(atom)),
-            lang::Literal::Absent(pattern) => Goal::core(Literal::Absent(self.pattern(pattern))),
-            lang::Literal::Forall(forall) => {
-                Goal::Forall(self.pattern(&forall.guard), self.body(&forall.body))
+    /// One goal, unless it is an atom of a lattice.
+    pub fn goals(&mut self, literal: &lang::Literal) -> Vec<Goal> {
+        vec![match literal {
+            lang::Literal::Atom(atom) => return self.read(atom),
+            lang::Literal::Absent(pattern) => {
+                let pattern = self.pattern(pattern);
+                Goal::core(Literal::Absent(self.without_payloads(pattern)))
             }
+            lang::Literal::Forall(forall) => self.within(Nesting::Forall, |this| {
+                let guard = this.pattern(&forall.guard);
+                let (guard, value) = this.guard(guard);
+                Goal::Forall(guard, [value, this.body(&forall.body)].concat())
+            }),
             lang::Literal::Any(any) => {
-                Goal::Any(any.sides.iter().map(|side| self.body(side)).collect())
+                let sides = any.sides.iter().map(|side| self.body(side)).collect();
+                self.either(sides)
             }
+            lang::Literal::Aggregate(agg) if agg.rising => self.rising(agg),
             lang::Literal::Aggregate(agg) => Goal::core(Literal::Aggregate(self.aggregate(agg))),
-            lang::Literal::Subquery(subquery) => self.subquery(subquery),
+            lang::Literal::Subquery(it) => self.within(Nesting::Subquery, |this| this.subquery(it)),
             lang::Literal::Rust(rust) => Goal::core(Literal::Rust(self.rust(rust))),
-        }
+        }]
     }
 
-    fn atom(&mut self, atom: &lang::Atom) -> Atom {
+    fn within(&mut self, nesting: Nesting, import: impl FnOnce(&mut Self) -> Goal) -> Goal {
+        let outer = self.values.nesting;
+        self.values.nesting = outer.max(nesting);
+        let goal = import(self);
+        self.values.nesting = outer;
+        goal
+    }
+
+    /// A disjunction. If one side reads a superseded value, that is the only one of interest.
+    pub fn either(&self, mut sides: Vec<Vec<Goal>>) -> Goal {
+        if let Some([low, _]) = &self.values.superseded {
+            let reads_it = |side: &Vec<Goal>| goal::mentioned(side).contains(&low.var);
+            sides
+                .iter()
+                .position(reads_it)
+                .into_iter()
+                .for_each(|at| sides = vec![sides.remove(at)]);
+        }
+        Goal::Any(sides)
+    }
+
+    pub fn atom(&mut self, atom: &lang::Atom) -> Atom {
         let relation = RelId(atom.relation.0);
         let term = |(column, term): (usize, &lang::Term)| match term {
             lang::Term::Var(name) => {
@@ -107,27 +145,43 @@ impl Importer<'_> {
             lang::Term::Wildcard(_) => Term::Wildcard,
         };
         let terms = atom.terms.iter().enumerate().map(term).collect();
-        Atom { relation, terms, spans: atom.terms.iter().map(lang::Term::span).collect() }
+        Atom {
+            spans: atom.terms.iter().map(lang::Term::span).collect(),
+            ..Atom::new(relation, terms)
+        }
     }
 
-    fn pattern(&mut self, pattern: &lang::Pattern) -> Pattern {
+    pub fn pattern(&mut self, pattern: &lang::Pattern) -> Pattern {
         let locals = pattern.locals.iter().map(|var| self.vars[var.0]).collect();
         Pattern { atom: self.atom(&pattern.atom), locals }
     }
 
     fn aggregate(&mut self, aggregate: &lang::Aggregate) -> Aggregate {
-        let pattern = self.pattern(&aggregate.pattern);
-        let over = |reducer, var: lang::Var| {
-            let var = self.vars[var.0];
-            let reads = Vec::from_iter((!pattern.locals.contains(&var)).then_some(var));
-            let fold = Fold { code: Vec::new(), argument: Some(var), reducer, reads, ty: None };
-            (Function::Fold(Box::new(fold)), self.builder.type_of(var).cloned())
+        let mut pattern = self.pattern(&aggregate.pattern);
+        let over = match aggregate.function {
+            lang::Function::Count => None,
+            lang::Function::Sum(var) => Some((Reducer::Sum, self.vars[var.0])),
+            lang::Function::Min(var) => Some((Reducer::Min, self.vars[var.0])),
+            lang::Function::Max(var) => Some((Reducer::Max, self.vars[var.0])),
         };
-        let (function, ty) = match aggregate.function {
-            lang::Function::Count => (Function::Count, Some(syn::parse_quote!(usize))),
-            lang::Function::Sum(var) => over(Reducer::Sum, var),
-            lang::Function::Min(var) => over(Reducer::Min, var),
-            lang::Function::Max(var) => over(Reducer::Max, var),
+        let argument = over.as_ref().map(|&(_, var)| var);
+        let reads = Vec::from_iter(argument.filter(|var| !pattern.locals.contains(var)));
+        let mut code = Vec::new();
+        if let Some(value) = self.free_value(&pattern).filter(|&var| Some(var) == argument) {
+            let payload = self.builder.variable("value", None);
+            variables::replace_in_atom(&mut pattern.atom, value, payload);
+            pattern.locals.push(payload);
+            pattern.locals.retain(|&var| var != value);
+            code.push(assignment(value, payload, aggregate.span));
+        } else {
+            pattern = self.without_payloads(pattern);
+        }
+        let (function, ty) = match over {
+            None => (Function::Count, Some(syn::parse_quote!(usize))),
+            Some((reducer, var)) => {
+                let fold = Fold { code, argument, reducer, reads, ty: None };
+                (Function::Fold(Box::new(fold)), self.builder.type_of(var).cloned())
+            }
         };
         let result = self.vars[aggregate.result.var.0];
         self.builder.learn_type(result, ty);
@@ -138,11 +192,12 @@ impl Importer<'_> {
         let named =
             |name: &lang::Named| Named { var: self.vars[name.var.0], ident: name.ident.clone() };
         let mut rust = Rust {
-            form: rust.form.clone(),
+            form: self.values.typed(rust),
             expr: rust.checked.as_ref().unwrap_or(&rust.expr).clone(),
             reads: rust.reads.iter().map(named).collect(),
             binds: rust.binds.iter().map(named).collect(),
             forest: None,
+            access: None,
         };
         copies::insert(&mut rust.expr, &rust.reads);
         rust

@@ -3,6 +3,7 @@
 //! [`import`] copies each rule into a tree of goals, and [`flatten`] turns such a tree into flat
 //! rules. In between, [`derived`] or [`doubled`] replaces the well-founded relations.
 
+mod assumptions;
 mod builder;
 mod conditions;
 mod conjunction;
@@ -15,10 +16,12 @@ mod flatten;
 mod forall;
 mod goal;
 mod import;
+mod lattices;
 mod patterns;
 mod possible;
 mod refute;
 mod results;
+mod rising;
 mod subquery;
 #[cfg(test)]
 mod tests;
@@ -64,15 +67,16 @@ fn parameter(parameter: &lang::Parameter) -> ir::Parameter {
 }
 
 fn port(id: ir::RelId, relation: &lang::Relation, timing: Option<String>) -> ir::Port {
-    let column = |column: &lang::Column| ir::PortColumn {
+    let column = |(index, column): (usize, &lang::Column)| ir::PortColumn {
         name: column.name.clone(),
         ty: column.ty.clone(),
         spelling: spelled(&column.ty),
+        is_payload: relation.lattice && index + 1 == relation.columns.len(),
     };
     ir::Port {
         attrs: relation.attrs.clone(),
         field: relation.field.clone(),
-        columns: relation.columns.iter().map(column).collect(),
+        columns: relation.columns.iter().enumerate().map(column).collect(),
         kind: import::kind(relation),
         input: relation.input,
         output: relation.output,
@@ -103,6 +107,7 @@ pub fn program(program: &lang::Program) -> Result<ir::Program, Box<Diagnostic>> 
         Some(lang::WellFounded::Derived) => derived::lower(&mut builder, program, &drafts),
         Some(lang::WellFounded::Doubled) => doubled::lower(&mut builder, program, &drafts),
     }
+    .and_then(|()| assumptions::lower(&mut builder, program))
     .and_then(|()| results::give_types(&mut builder))
     .map_err(|Refusal { source, reason }| match reason {
         Reason::TooLarge => too_large(&program.rules[source]),

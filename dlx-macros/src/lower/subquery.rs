@@ -62,7 +62,7 @@ impl Importer<'_> {
         let (mut goals, mut code) = (Vec::new(), Vec::new());
         for (literal, is_deferred) in subquery.body.iter().zip(subquery.deferred()) {
             let lang::Literal::Rust(rust) = literal else {
-                goals.push(self.goal(literal));
+                goals.extend(self.goals(literal));
                 continue;
             };
             let rust = self.rust(rust);
@@ -72,6 +72,15 @@ impl Importer<'_> {
             } else {
                 goals.extend(steps.into_iter().map(|rust| Goal::core(Literal::Rust(rust))));
             }
+        }
+
+        // A lone atom of a lattice is folded as it is, and its value passed on row by row.
+        if let [atom, Goal::Core(value)] = &goals[..]
+            && let (Some(atom), Literal::Rust(value)) = (atom.plain(), &**value)
+            && self.is_lattice(atom)
+        {
+            code.insert(0, value.clone());
+            goals.pop();
         }
 
         let summary = subquery.summary.as_ref();
@@ -220,17 +229,27 @@ impl Flattener<'_> {
         let Ok([(key, cases)]) = <[_; 1]>::try_from(self.by_key(cases?, &wanted)) else {
             return Err(self.refuse(Reason::TooLarge));
         };
-        let code = |literal| match literal {
-            Literal::Aggregate(inner) => Err(self.refuse(Reason::Untyped(inner.span))),
-            Literal::Rust(rust) => Ok(rust),
-            Literal::Atom(_) | Literal::Absent(_) => {
-                unreachable!("an atom gives its variables types")
+        let (mut payloads, mut replay) = (Vec::new(), Vec::new());
+        for literal in key.replay() {
+            match literal {
+                Literal::Aggregate(inner) => return Err(self.refuse(Reason::Untyped(inner.span))),
+                Literal::Rust(rust) => replay.push(rust),
+                // Only a lattice's atom has a variable with no type. A fold cannot read it again.
+                Literal::Atom(atom) => payloads.extend(atom.terms.last().and_then(|it| it.var())),
+                Literal::Absent(_) => {}
             }
-        };
-        let replay = key.replay().into_iter().map(code).collect::<Result<_, _>>()?;
+        }
 
         let Join::Local(keys, constants) = &subquery.join else {
-            return Ok(Rows { atom: self.store("matches", &key.columns, &cases), replay });
+            let mut atom = self.store("matches", &[&key.columns[..], &payloads].concat(), &cases);
+            // The rule may have one of them too, and must not select rows by it.
+            for payload in payloads {
+                let own = self.builder.variable_like(payload);
+                variables::replace_in_atom(&mut atom, payload, own);
+                let reads = replay.iter_mut().flat_map(|rust| &mut rust.reads);
+                reads.filter(|it| it.var == payload).for_each(|it| it.var = own);
+            }
+            return Ok(Rows { atom, replay });
         };
         let mut columns = key.columns;
         let first_constant = columns.len();

@@ -138,7 +138,7 @@ impl Term {
 impl Atom {
     /// An atom that the user did not write.
     pub fn new(relation: RelId, terms: Vec<Term>) -> Self {
-        Self { relation, spans: vec![Span::call_site(); terms.len()], terms }
+        Self { relation, spans: vec![Span::call_site(); terms.len()], terms, at_end: false }
     }
 
     pub fn variables(&self) -> impl Iterator<Item = Var> {
@@ -253,6 +253,8 @@ impl Literal {
 
     /// Whether it may run only once all that stands before it holds.
     pub fn is_ordered(&self) -> bool {
-        matches!(self, Self::Aggregate(_) | Self::Rust(_)) && self.pure_comparison().is_none()
+        matches!(self, Self::Aggregate(_) | Self::Rust(_))
+            && self.pure_comparison().is_none()
+            && self.lattice_key().is_none()
     }
 }

@@ -147,6 +147,9 @@ impl Writer<'_> {
             return format!("{kind}, asked of the home of column {column} for each of {wanted}");
         }
         let place = match (table.home, strategy) {
+            _ if self.plan.flow[table.relation].lattice.is_some() => {
+                " of keys, each with a value that is joined in place".into()
+            }
             (Some(Home::Column(column)), Strategy::Network) => {
                 format!(", sent to the home of column {column}")
             }
@@ -299,6 +302,12 @@ impl Writer<'_> {
         let name = |var: Var| self.text.term(clause, Term::Var(var));
         match emit {
             Emit::Each { var, emit } => format!("each {}; {}", name(*var), self.emit(clause, emit)),
+            Emit::Offer { key, var, .. } => {
+                format!(
+                    "offer ({})",
+                    self.text.terms(clause, &[key, &[Term::Var(*var)][..]].concat())
+                )
+            }
             Emit::Row(row) => format!("emit ({})", self.text.terms(clause, row)),
             Emit::Set { key, var, masks, .. } => {
                 let row = self.text.terms(clause, &[key, &[Term::Var(*var)][..]].concat());

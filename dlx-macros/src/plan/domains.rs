@@ -22,6 +22,8 @@ pub struct Domain {
     pub ty: Option<Type>,
     /// Ways to all its other spellings. Each starts from `ty` or from the end of an earlier one.
     pub links: Vec<Link>,
+    /// Whether its values are those of a lattice, which are stored and never looked up.
+    pub is_payload: bool,
 }
 
 /// A claim that two spellings are one type.
@@ -31,9 +33,15 @@ pub struct Link {
     pub to: Type,
     /// The term that joined them.
     pub span: Span,
+    pub is_payload: bool,
 }
 
 impl Domain {
+    /// Whether a placement is asked where its values live.
+    pub fn is_placed(&self) -> bool {
+        self.ty.is_some() && !self.is_payload
+    }
+
     /// The links that lead from the dictionary's spelling to `ty`.
     pub fn path_to(&self, ty: &Type) -> Vec<&Link> {
         let (mut path, mut goal) = (Vec::new(), spelling(ty));
@@ -53,7 +61,8 @@ impl Domain {
             }
             return;
         };
-        for link in [Link { from: from.clone(), to, span }].into_iter().chain(other.links) {
+        let joining = Link { from: from.clone(), to, span, is_payload: self.is_payload };
+        for link in [joining].into_iter().chain(other.links) {
             let is_other = |ty: &Type| spelling(ty) != spelling(&link.to);
             if is_other(&from) && self.links.iter().all(|known| is_other(&known.to)) {
                 self.links.push(link);
@@ -80,7 +89,12 @@ impl Domains {
     pub fn infer(program: &Program) -> Self {
         let mut classes = Classes::default();
         for relation in &program.relations {
-            let columns = relation.columns.iter().map(|ty| classes.add(ty.clone())).collect();
+            let columns: Vec<_> =
+                relation.columns.iter().map(|ty| classes.add(ty.clone())).collect();
+            if let (Some(&last), ty @ Some(_)) = (columns.last(), &relation.lattice) {
+                classes.domains[last] =
+                    Domain { ty: ty.clone(), links: Vec::new(), is_payload: true };
+            }
             classes.columns.push(columns);
         }
         classes.constants = vec![None; program.constants.len()];
@@ -129,7 +143,7 @@ struct Classes {
 impl Classes {
     fn add(&mut self, ty: Option<Type>) -> usize {
         self.parents.push(self.parents.len());
-        self.domains.push(Domain { ty, links: Vec::new() });
+        self.domains.push(Domain { ty, ..Domain::default() });
         self.parents.len() - 1
     }
 

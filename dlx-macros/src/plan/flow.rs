@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::clause::{Clause, Site, Variable};
-use super::{DomainId, Domains, Mode};
+use super::{DomainId, Domains, Mode, lattices};
 use crate::ir::{self, Action, Alternation, Atom, Kind, Known, Literal, RelId, Term, Var};
 
 /// The relations and clauses of a plan. The program's relations keep their ids.
@@ -17,13 +17,17 @@ pub struct Flow {
     pub outputs: Vec<Vec<RelId>>,
     /// The same as a node shows them. In a batch, these are of the open stage where they can be.
     pub shown: Vec<Vec<RelId>>,
+    /// What has to be derived in a batch, though no output needs it.
+    pub refuted: Option<RelId>,
     constants: Vec<Option<DomainId>>,
+    /// By domain.
+    is_payload: Vec<bool>,
 }
 
 /// An input.
 #[derive(Clone, Copy)]
 pub struct Input {
-    /// As the user declared it.
+    /// As the user declared it, or for a lattice a relation of the rows that are to be joined in.
     pub declared: RelId,
     /// The fixed relation of the rows that the user gives.
     pub given: RelId,
@@ -35,6 +39,8 @@ pub struct Relation {
     pub name: String,
     pub kind: Kind,
     pub domains: Vec<DomainId>,
+    /// If rows of one key are joined, the program's lattice that has the values.
+    pub lattice: Option<RelId>,
     /// The relation that a shrinking one starts as.
     pub start: Option<RelId>,
     /// If it is just some columns of another, it is never built.
@@ -47,7 +53,8 @@ pub struct Relation {
     pub local: bool,
     /// Whether every node needs all of it.
     pub whole: bool,
-    /// The columns whose homes cannot tell which rows it starts with, because of a constant.
+    /// The columns whose homes cannot tell which rows it starts with, because of a constant, and
+    /// those of payloads.
     pub blind: BTreeSet<usize>,
 }
 
@@ -126,10 +133,13 @@ impl Flow {
             inputs: Vec::new(),
             outputs: Vec::new(),
             shown: Vec::new(),
+            refuted: program.refuted.filter(|_| mode == Mode::Batch),
             constants: domains.constants.clone(),
+            is_payload: domains.all.iter().map(|domain| domain.is_payload).collect(),
         };
         for (relation, domains) in program.relations.iter().zip(&domains.columns) {
             let id = flow.add(relation.name.clone(), relation.kind, domains.clone());
+            flow[id].lattice = relation.lattice.as_ref().map(|_| id);
             if mode == Mode::Node {
                 flow[id].localise(&relation.known);
             }
@@ -147,16 +157,22 @@ impl Flow {
         for port in &program.interface.ports {
             flow.add_port(port);
         }
+        lattices::name_keys(&mut flow);
+        if mode == Mode::Node {
+            lattices::place(&mut flow);
+        }
         flow.find_aliases();
         flow
     }
 
     pub fn add(&mut self, name: String, kind: Kind, domains: Vec<DomainId>) -> RelId {
-        let (start, alias, home, fetch, local, whole, blind) = Default::default();
+        let (lattice, start, alias, home, fetch, local, whole) = Default::default();
+        let blind = (0..domains.len()).filter(|&it| self.is_payload[domains[it].0]).collect();
         self.relations.push(Relation {
             name,
             kind,
             domains,
+            lattice,
             start,
             alias,
             home,
@@ -186,7 +202,7 @@ impl Flow {
         let stem = self[clause.head.relation].name.split('#').next().unwrap_or_default();
         let name = format!("{stem}#{role}{}", self.relations.len());
         let spans = terms.iter().map(|&term| clause.span_of(term)).collect();
-        Atom { relation: self.add(name, Kind::Growing, domains), terms, spans }
+        Atom { spans, ..Atom::new(self.add(name, Kind::Growing, domains), terms) }
     }
 
     pub fn arity(&self, relation: RelId) -> usize {
@@ -291,6 +307,11 @@ impl Flow {
     fn add_port(&mut self, port: &ir::Port) {
         let declared = port.relation;
         if port.input {
+            let mut declared = declared;
+            if port.is_lattice() {
+                declared = self.add_like(port.relation, "added", Kind::Growing);
+                self.clauses.push(Clause::copy(declared, port.relation, &self[declared].domains));
+            }
             let mut given = declared;
             if port.kind != Kind::Fixed {
                 given = self.add_like(declared, "input", Kind::Fixed);
@@ -334,7 +355,8 @@ impl Flow {
         for (id, clauses) in self.ids().zip(self.clauses_by_head()) {
             // On a node, an alias is whole only at the homes of its values, so it must have some.
             let suits_nodes = starts.contains(&id) && self.arity(id) > 0;
-            if retained.contains(&id) || (self.mode == Mode::Node && !suits_nodes) {
+            let is_kept = retained.contains(&id) || self[id].lattice.is_some();
+            if is_kept || (self.mode == Mode::Node && !suits_nodes) {
                 continue;
             }
             aliases[id.0] = match (self[id].start, &clauses[..]) {

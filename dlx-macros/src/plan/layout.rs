@@ -62,6 +62,13 @@ impl<'a> Layout<'a> {
         self.add(Table::new(relation, columns, kind, home, None));
     }
 
+    /// Adds the table of a lattice's keys.
+    pub fn add_keys(&mut self, relation: RelId) {
+        let columns = Vec::from_iter(0..self.flow.arity(relation) - 1);
+        let home = self.flow[relation].home.unwrap_or(Home::Column(0));
+        self.add_primary(relation, columns.clone(), TableKind::growing(columns.len()), Some(home));
+    }
+
     /// Adds the table of a relation at a home, with `last` as its last column if that can be.
     pub fn add_home(&mut self, relation: RelId, home: Home, last: Option<usize>) -> usize {
         let mut columns: Vec<usize> = (0..self.flow.arity(relation)).collect();
@@ -74,8 +81,7 @@ impl<'a> Layout<'a> {
             Some(start) => TableKind::Survivors {
                 start: self.indexes.exact(self.flow, Request::new(start, &columns, &[])),
             },
-            None if columns.len() < 2 => TableKind::Bitmap,
-            None => TableKind::Sets { graph: None },
+            None => TableKind::growing(columns.len()),
         };
         let view = self.primary(relation).map(|primary| self.view(primary, &columns, &[]));
         self.add(Table::new(relation, columns, kind, Some(home), view))
@@ -114,7 +120,7 @@ impl<'a> Layout<'a> {
 
     /// What serves a lookup at the home of the table `main`.
     pub fn lookup(&mut self, main: usize, lookup: &Lookup) -> Access {
-        let Table { columns: order, kind, .. } = &self.tables[main];
+        let Table { relation, columns: order, kind, .. } = &self.tables[main];
         let in_order = |set: &[usize]| -> Vec<usize> {
             order.iter().copied().filter(|column| set.contains(column)).collect()
         };
@@ -125,7 +131,9 @@ impl<'a> Layout<'a> {
         if fits_main && kind.accessor().is_some() {
             return Access { source: Source::Table(main), key, rest };
         }
-        let repeats = key.len() + rest.len() < order.len();
+        // A lattice's key is in a delta each time that its value rises.
+        let repeats =
+            key.len() + rest.len() < order.len() || self.flow[*relation].lattice.is_some();
         if !fits_main {
             let is_constant = |&column: &usize| {
                 lookup

@@ -11,6 +11,7 @@ mod domains;
 mod flow;
 mod indexes;
 mod join;
+mod lattices;
 mod layout;
 mod open;
 mod route;

@@ -2,7 +2,8 @@
 //!
 //! It is one more stage of the batch plan, over a twin of each such relation. Where all of them
 //! grow, the stages of `run` do the first work, and the twins go on from their results. Otherwise
-//! those stages are skipped, since they keep no record of what they delete.
+//! those stages are skipped, since they keep no record of what they delete. So are they if one is a
+//! lattice, whose twin then has its values to itself.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -44,6 +45,7 @@ impl Open {
             let twin = flow.add(flow[relation].name.clone(), flow[relation].kind, Vec::new());
             (flow[twin].domains, flow[twin].start) =
                 (flow[relation].domains.clone(), flow[relation].start);
+            flow[twin].lattice = flow[relation].lattice;
             (relation, twin)
         };
         let twins: BTreeMap<RelId, RelId> = dependents.intersection(&wanted).map(twin).collect();
@@ -54,7 +56,9 @@ impl Open {
         let relations: Vec<RelId> = flow.ids().skip(first.0).collect();
 
         let can_resume = relations.len() == twins.len()
-            && relations.iter().all(|&relation| flow[relation].kind == Kind::Growing);
+            && relations
+                .iter()
+                .all(|&it| flow[it].kind == Kind::Growing && flow[it].lattice.is_none());
         let resumed = can_resume.then(|| {
             let reads_open = |literal: &Literal| literal.relation().is_some_and(is_open);
             clauses.retain(|clause| clause.body.iter().any(reads_open));

@@ -190,6 +190,13 @@ pub enum Held {
 #[derive(Clone)]
 pub enum Emit {
     Row(Vec<Term>),
+    /// A value, to be joined into that of a key.
+    Offer {
+        lattice: RelId,
+        key: Vec<Term>,
+        var: Var,
+        held: Held,
+    },
     /// A row for each id of a fetched set, that passes the `masks`.
     Set {
         key: Vec<Term>,
@@ -219,7 +226,7 @@ impl Emit {
         let is_single = match &self {
             Self::Row(_) => true,
             Self::Set { form, masks, .. } => *form == SetForm::Word && masks.is_empty(),
-            Self::Each { .. } => false,
+            Self::Offer { .. } | Self::Each { .. } => false,
         };
         match steps.last() {
             Some(&Step::Each { var, form: SetForm::Group(_) }) if is_single => {

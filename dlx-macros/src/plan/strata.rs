@@ -132,7 +132,7 @@ pub fn waits(flow: &Flow, literal: &Literal) -> bool {
     let moving = literal.relation().filter(|&relation| !flow[relation].is_given());
     let kind = moving.map_or(Kind::Fixed, |relation| flow[relation].kind);
     match literal {
-        Literal::Atom(_) => kind == Kind::Shrinking,
+        Literal::Atom(atom) => kind == Kind::Shrinking || atom.at_end,
         Literal::Absent(_) => kind == Kind::Growing,
         Literal::Aggregate(aggregate) => {
             kind != Kind::Fixed && !matches!(aggregate.function, Function::CountSoFar)
@@ -165,7 +165,8 @@ pub fn needed(flow: &Flow) -> Vec<bool> {
     for estimate in flow.alternations.iter().flat_map(|alternation| &alternation.estimates) {
         reads[estimate.previous.0].push(estimate.next.0);
     }
-    let mut reached: Vec<usize> = flow.outputs.iter().flatten().map(|output| output.0).collect();
+    let roots = flow.outputs.iter().flatten().chain(&flow.refuted);
+    let mut reached: Vec<usize> = roots.map(|root| root.0).collect();
     while let Some(relation) = reached.pop() {
         if !std::mem::replace(&mut needed[relation], true) {
             reached.extend(&reads[relation]);

@@ -93,6 +93,11 @@ pub enum TableKind {
 }
 
 impl TableKind {
+    /// The usual kind for a growing relation of this many columns.
+    pub fn growing(columns: usize) -> Self {
+        if columns < 2 { Self::Bitmap } else { Self::Sets { graph: None } }
+    }
+
     /// Whether rows go in and out with the last column as a word of bits.
     pub fn is_packed(&self) -> bool {
         matches!(self, Self::Sets { .. } | Self::Block | Self::Replica { packed: true })

@@ -34,6 +34,9 @@ impl Text<'_> {
                     self.atom(clause, &aggregate.pattern.atom)
                 )
             }
+            Literal::Rust(rust) if literal.lattice_key().is_some() => {
+                format!("its value {}", name(rust.binds[0].var))
+            }
             Literal::Rust(rust) => {
                 let expr = rust.expr.to_token_stream();
                 match &rust.form {

@@ -28,6 +28,7 @@ pub struct Control {
     time_limit: Option<Duration>,
     pub(crate) row_limit: Option<u64>,
     pub(crate) keeps_stats: bool,
+    pub(crate) has_checks: bool,
     pub(crate) eager: bool,
     shared: Arc<Shared>,
 }
@@ -52,7 +53,7 @@ impl Control {
         Self { time_limit: Some(limit), ..self }
     }
 
-    /// Stops a run soon after it has derived more rows than this.
+    /// Stops a run soon after it has derived more rows than this. Each rise of a lattice counts as one.
     #[must_use]
     pub fn row_limit(self, limit: u64) -> Self {
         Self { row_limit: Some(limit), ..self }
@@ -62,6 +63,13 @@ impl Control {
     #[must_use]
     pub fn with_stats(self) -> Self {
         Self { keeps_stats: true, ..self }
+    }
+
+    /// Tests the laws of each [`Lattice`](crate::lattice::Lattice), and each `#[assume_monotone]`,
+    /// on the values that a run meets. One that fails stops it with [`Stopped::Refuted`]. It is slow.
+    #[must_use]
+    pub fn with_checks(self) -> Self {
+        Self { has_checks: true, ..self }
     }
 
     /// Makes tiny inputs take the paths meant for large ones, so that tests reach both.
@@ -192,6 +200,8 @@ pub enum Stopped {
     TimeLimit(Duration),
     /// It derived more rows than this.
     RowLimit(u64),
+    /// [`Control::with_checks`] found a fault. The text names the rule or the relation, and the values.
+    Refuted(String),
 }
 
 impl fmt::Display for Stopped {
@@ -200,6 +210,7 @@ impl fmt::Display for Stopped {
             Self::Cancelled => write!(f, "the run was cancelled"),
             Self::TimeLimit(limit) => write!(f, "the run passed its time limit of {limit:?}"),
             Self::RowLimit(limit) => write!(f, "the run passed its row limit of {limit} rows"),
+            Self::Refuted(fault) => f.write_str(fault),
         }
     }
 }

@@ -93,7 +93,7 @@ pub mod __private {
     pub use crate::batch::{run, run_freely, run_parallel, run_parallel_freely};
     pub use crate::bridge::typing::{
         Checked, Gives, Ignored, Needle, OfOtherType, OfSameType, agree, agree_in, column,
-        constant, copy, domain, each_fact, find, from_text, intern, same, text, value,
+        constant, copy, domain, each_fact, find, from_text, intern, payload, same, text, value,
     };
     pub use crate::bridge::{
         BadParameter, HashedParameter, OpaqueParameter, ParameterType, ParsedParameter,
@@ -102,13 +102,13 @@ pub mod __private {
         ColumnInfo, Compiled, HasCode, Info, Itself, Parameter, ParameterInfo, RelationInfo,
         WithState,
     };
-    pub use crate::bridge::{Counts, Domain, Input, InputTree, Noted, OutputTree, Text};
+    pub use crate::bridge::{Domain, Input, InputTree, Noted, OutputTree, Text, Unplaced};
     #[cfg(feature = "cluster")]
     pub use crate::cluster::probe::{Codecs, WithDealer, WithSerde, Without, probe};
     pub use crate::engine::{
-        Arrangement, AtomPlan, ClausePlan, ConditionPlan, Context, FetchPlan, IndexPlan, IndexRead,
-        Opening, Order, Origin, Out, Plan, RelationPlan, Repeat, Route, Routine, SecondaryPlan,
-        StagePlan, Strategy, TablePlan, View,
+        AnyRising, Arrangement, AtomPlan, ClausePlan, ConditionPlan, Context, FetchPlan, IndexPlan,
+        IndexRead, Offers, Opening, Order, Origin, Out, Plan, RelationPlan, Repeat, Rising, Route,
+        Routine, SecondaryPlan, StagePlan, Strategy, TablePlan, View,
     };
     pub use crate::explain::generated as explain;
     #[cfg(feature = "files")]

@@ -16,6 +16,7 @@ mod equivalence;
 mod expressions;
 mod facts;
 mod forall;
+mod lattices;
 mod models;
 pub mod names;
 mod parameters;

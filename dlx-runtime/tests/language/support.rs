@@ -35,6 +35,17 @@ macro_rules! everywhere {
     }};
 }
 
+/// The same for any program, whose nodes the simulator takes through their stages.
+macro_rules! in_stages {
+    ($program:expr) => {{
+        let (program, placement) = ($program, dlx_runtime::Placement::hashed(3));
+        let report = dlx_runtime::simulator::Simulator::new(1).run(program.clone(), &placement);
+        let mut outputs = vec![report.unwrap().output];
+        outputs.extend(on_threads!(program));
+        outputs
+    }};
+}
+
 /// The sorted rows of a relation, on which all the outputs must agree.
 macro_rules! rows {
     ($outputs:expr, $($relation:tt)+) => {

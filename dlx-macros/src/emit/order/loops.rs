@@ -118,7 +118,7 @@ impl Nest<'_> {
 
     /// If Rust code reads a variable, brings in the values that it has at one place of some rows.
     fn prefetch_values(&self, var: Var, rows: TokenStream, place: usize) -> Option<TokenStream> {
-        let is_decoded = |step: &Step| matches!(*step, Step::Rust { literal, .. } if self.clause.body[literal].needs().contains(&var));
+        let is_decoded = |step: &Step| matches!(*step, Step::Rust { literal, .. } if self.clause.body[literal].lattice_key().is_none() && self.clause.body[literal].needs().contains(&var));
         let domain = self.clause.variables[var.0].domain?;
         let dictionary = self.emitter.dictionary(domain);
         self.order

@@ -3,6 +3,7 @@
 //! Variable number `n` is `__v{n}` as an id, `__n{n}` as a computed value and `__s{n}` as a set.
 
 mod fold;
+mod lattices;
 mod loops;
 mod memos;
 mod storage;
@@ -184,6 +185,7 @@ impl Nest<'_> {
                 let entry = self.entry(&self.order.emit);
                 quote!(__out.row(#entry);)
             }
+            &Emit::Offer { lattice, ref key, var, held } => self.offer(lattice, key, var, held),
             Emit::Each { var, emit } => {
                 let (set, id, entry) = (set(*var), id(*var), self.entry(emit));
                 quote!(__out.each(#set, |#id| #entry);)
@@ -225,6 +227,7 @@ impl Nest<'_> {
                 let last = key.pop_if(|_| self.is_packed);
                 (key, last.map(|last| quote!(__rt::Word::of(#last))))
             }
+            Emit::Offer { key, .. } => (self.terms(key), None),
             Emit::Set { key, var, .. } => (self.terms(key), Some(set(*var).into_token_stream())),
             Emit::Each { emit, .. } => return self.entry(emit),
         };

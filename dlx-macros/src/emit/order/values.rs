@@ -5,7 +5,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::{Nest, id, loops, value};
-use crate::comparison::{Comparison, Operand, Passing};
+use crate::comparison::{Comparison, Operand, Passing, may_read};
 use crate::emit::types;
 use crate::ir::{Form, Literal, Named, Rust, Var, is_float};
 use crate::plan::{Bound, DomainId, Held};
@@ -41,7 +41,8 @@ impl Nest<'_> {
             let dictionary = self.emitter.dictionary(domain);
             quote!(let __forest = __cx.forests().get(#forest, &#dictionary);)
         });
-        quote!(#reads #forest #code)
+        let access = self.access(rust);
+        quote!(#reads #forest #access #code)
     }
 
     /// Statements that narrow `__rows` to those whose id at `place`, that of `var`, passes a bound.
@@ -91,7 +92,10 @@ impl Nest<'_> {
             let (name, value) = (&named.ident, self.read(named.var, held, named.ident.span()));
             quote!(#[allow(unused_variables)] let #name = #value;)
         };
-        rust.reads.iter().zip(reads).map(name).collect()
+        let is_named = |(named, _): &(&Named, &Held)| {
+            rust.access.is_none() || may_read(rust.expr.to_token_stream(), named)
+        };
+        rust.reads.iter().zip(reads).filter(is_named).map(name).collect()
     }
 
     /// A comparison that computes nothing, on borrowed values.

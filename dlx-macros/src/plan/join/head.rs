@@ -18,7 +18,8 @@ impl Joiner<'_, '_> {
             .filter_map(|mask| if let Mask::Not(var) = mask { Some(*var) } else { None });
         let guard = if let Site::Home(term) = self.guard { term.var() } else { None };
         // Counters must hear of every row, even of those that differ only outside their key.
-        let needed: Vec<Var> = if counts {
+        let lattice = self.layout.flow[head.relation].lattice;
+        let needed: Vec<Var> = if counts || lattice.is_some() {
             head.variables().collect()
         } else {
             head.at(&columns).iter().filter_map(|term| term.var()).collect()
@@ -30,6 +31,12 @@ impl Joiner<'_, '_> {
         }
         if let Site::Home(term) = self.guard {
             self.run_guard(vec![term]);
+        }
+        let value = head.terms.last().and_then(|term| term.var());
+        if let Some((lattice, (var, held))) =
+            lattice.zip(value.and_then(|it| Some((it, self.held(it)?))))
+        {
+            return Emit::Offer { lattice, key: self.ids(head, &columns), var, held };
         }
         match set.map(|var| (var, self.states[var.0])) {
             Some((var, State::Fetched(form))) => {
@@ -51,7 +58,9 @@ impl Joiner<'_, '_> {
     /// The fetched variable that can go to the head as a set.
     fn passed_set(&self) -> Option<Var> {
         let (head, target) = (&self.clause.head, &self.layout.tables[self.job.target]);
-        let term = head.terms[*target.columns.last()?];
+        let last =
+            target.columns.last().filter(|_| self.layout.flow[head.relation].lattice.is_none());
+        let term = head.terms[*last?];
         let fits = match self.state(term) {
             State::Fetched(SetForm::Group(_)) => target.columns.len() == 1,
             State::Fetched(SetForm::Word | SetForm::Words) => target.kind.is_packed(),

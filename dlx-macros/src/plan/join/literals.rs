@@ -21,7 +21,10 @@ impl Joiner<'_, '_> {
             }
             Literal::Absent(pattern) => self.absent(at, pattern),
             Literal::Aggregate(aggregate) => self.aggregate(at, aggregate),
-            Literal::Rust(rust) => {
+            literal @ Literal::Rust(rust) => {
+                for &term in literal.lattice_key().unwrap_or_default() {
+                    self.id(term, self.clause.span_of(term));
+                }
                 let reads = rust.reads.iter().filter_map(|named| self.held(named.var)).collect();
                 let binds = rust.binds.iter().map(|named| self.bind_value(named.var)).collect();
                 self.steps.push(Step::Rust { literal: at, reads, binds });

@@ -71,13 +71,17 @@ impl Joiner<'_, '_> {
     ///
     /// They can if what is left to join is finished. If it is not, each row that comes later must
     /// find the earlier values by its own delta. It does if they rest on no moving row but this
-    /// routine's, which has been taken. A count is another matter: it has to be looked at again.
+    /// routine's, which has been taken. A count is another matter: it has to be looked at again,
+    /// and so has the value of a lattice.
     fn may_skip_for_good(&self) -> bool {
         let moves = |at: &&usize| self.job.staged.tables[**at].is_some();
+        let reads_value = |&at: &usize| self.clause.body[at].lattice_key().is_some();
         let counts = |&at: &usize| self.clause.body[at].is_ordered();
         let rests_on_delta = self.taken.iter().filter(moves).count() <= 1;
         self.are_finished(&self.left)
-            || rests_on_delta && !self.left.iter().filter(moves).any(counts)
+            || rests_on_delta
+                && !self.left.iter().filter(moves).any(counts)
+                && !self.left.iter().any(reads_value)
     }
 
     /// The literals that open variables connect to the next atom, if nothing else needs those
@@ -140,6 +144,8 @@ impl Joiner<'_, '_> {
     }
 
     fn are_finished(&self, literals: &[usize]) -> bool {
-        literals.iter().all(|&at| self.job.staged.tables[at].is_none())
+        literals.iter().all(|&at| {
+            self.job.staged.tables[at].is_none() && self.clause.body[at].lattice_key().is_none()
+        })
     }
 }

@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::clause::Site;
 use super::indexes::{Found, Indexes};
 use super::join::{self, Job, Start};
+use super::lattices;
 use super::layout::Layout;
 use super::shapes::Rules;
 use super::strata::{Repeat, Stratum};
@@ -99,6 +100,9 @@ pub fn plan(
     indexes: &mut Indexes,
 ) -> Stage {
     let relations: BTreeSet<RelId> = stratum.relations.iter().copied().collect();
+    for clause in &mut clauses {
+        lattices::read_by_key(flow, clause, |relation| relations.contains(&relation));
+    }
     let on_network = flow.mode == Mode::Node && !stratum.local;
     if !on_network {
         let rules = Rules { flow, relations: &relations, clauses: &clauses };
@@ -310,7 +314,11 @@ impl Planner<'_> {
             return Site::Free;
         }
         let wide = clause.atoms().find(|(_, atom)| !atom.terms.is_empty());
-        if clause.site != Site::Free || wide.is_some_and(|(at, _)| tables[at].is_some()) {
+        let is_placed = |(at, atom): (usize, &Atom)| {
+            let relation = &self.rules.flow[atom.relation];
+            tables[at].is_some() || relation.kind == Kind::Growing && relation.home.is_some()
+        };
+        if clause.site != Site::Free || wide.is_some_and(is_placed) {
             return clause.site.clone();
         }
         let home = match self.layout.tables[target].home {

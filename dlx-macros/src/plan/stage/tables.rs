@@ -36,8 +36,9 @@ impl Planner<'_> {
     pub(super) fn add_primaries(&mut self, read_later: &[bool]) {
         let (rules, flow) = (self.rules, self.rules.flow);
         // The special forms all rely on the stage's having no other input than what it starts with.
-        let (is_closed, is_batch) =
-            (self.strategy == Strategy::Worklist, self.strategy != Strategy::Network);
+        let has_lattice = rules.relations.iter().any(|&it| flow[it].lattice.is_some());
+        let is_closed = self.strategy == Strategy::Worklist && !has_lattice;
+        let is_batch = self.strategy != Strategy::Network;
         if let Some(passed) = rules.pass_through().filter(|_| is_closed) {
             for (&relation, &last) in &passed {
                 let columns =
@@ -66,6 +67,10 @@ impl Planner<'_> {
         }
         let (fetched, derived) = if is_batch { Default::default() } else { self.network_homes() };
         for (relation, scores) in rules.set_columns() {
+            if flow[relation].lattice.is_some() {
+                self.layout.add_keys(relation);
+                continue;
+            }
             let reads = reads.remove(&relation).unwrap_or_default();
             if is_closed
                 && !read_later[relation.0]
@@ -188,7 +193,9 @@ impl Planner<'_> {
             estimates.any(|estimate| estimate.previous == relation)
         };
         for Table { relation, columns, kind, result, .. } in &self.layout.tables {
-            let is_wide_sets = matches!(kind, TableKind::Sets { .. }) && columns.len() > 2;
+            let is_wide_sets = matches!(kind, TableKind::Sets { .. })
+                && columns.len() > 2
+                && flow[*relation].lattice.is_none();
             if flow.mode == Mode::Batch && *result && is_wide_sets && !is_replaced(*relation) {
                 self.layout.indexes.offer_sets(*relation, columns.clone());
             }
@@ -200,7 +207,7 @@ impl Planner<'_> {
         let flow = self.rules.flow;
         for &relation in self.rules.relations {
             let home = match flow.arity(relation) {
-                _ if self.strategy != Strategy::Network => None,
+                _ if self.strategy != Strategy::Network || flow[relation].lattice.is_some() => None,
                 _ if flow[relation].whole => Some(Home::Everywhere),
                 0 => Some(Home::Everywhere),
                 1 => Some(Home::Column(0)),

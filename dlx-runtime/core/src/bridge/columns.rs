@@ -21,6 +21,10 @@ pub trait AnyColumns: sealed::Sealed {
     /// The number of columns.
     const WIDTH: usize;
 
+    /// Whether the last column is a payload. The others are then the key, and otherwise all are.
+    #[doc(hidden)]
+    const HAS_PAYLOAD: bool = false;
+
     #[doc(hidden)]
     type Dictionaries: Clone;
 
@@ -31,6 +35,17 @@ pub trait AnyColumns: sealed::Sealed {
     /// Whether two rows are one.
     #[doc(hidden)]
     fn same(left: &Self::Values, right: &Self::Values) -> bool;
+
+    #[doc(hidden)]
+    fn same_key(left: &Self::Values, right: &Self::Values) -> bool {
+        Self::same(left, right)
+    }
+
+    /// Joins a row into one with the same key, and tells whether that changed.
+    #[doc(hidden)]
+    fn join(_held: &mut Self::Values, _row: Self::Values) -> bool {
+        false
+    }
 
     /// Hashes a row.
     #[doc(hidden)]
@@ -70,6 +85,7 @@ pub trait AnyColumns: sealed::Sealed {
     #[doc(hidden)]
     fn intern(row: &Self::Values, dictionaries: &Self::Dictionaries) -> Vec<u32>;
 
+    /// The ids of a row, with 0 for a payload.
     #[doc(hidden)]
     fn find(row: &Self::Values, dictionaries: &Self::Dictionaries) -> Option<Vec<u32>>;
 
@@ -216,12 +232,25 @@ macro_rules! columns {
             type First = A::Value;
             type Orders = ($(ValueOrder<$T::Value>,)+);
             const WIDTH: usize = $arity;
+            const HAS_PAYLOAD: bool = $(<$T as Column>::IS_PAYLOAD)||+;
             type Dictionaries = ($(Arc<Dictionary<$T>>,)+);
 
             #[inline]
             fn same(left: &Self::Values, right: &Self::Values) -> bool {
                 let (left, right) = (parts!(left: $row, $($T)+), parts!(right: $row, $($T)+));
                 $(<$T as Column>::same(left.$i, right.$i))&&+
+            }
+
+            #[inline]
+            fn same_key(left: &Self::Values, right: &Self::Values) -> bool {
+                let (left, right) = (parts!(left: $row, $($T)+), parts!(right: $row, $($T)+));
+                $((<$T as Column>::IS_PAYLOAD || <$T as Column>::same(left.$i, right.$i)))&&+
+            }
+
+            #[inline]
+            fn join(held: &mut Self::Values, row: Self::Values) -> bool {
+                let (held, row) = (parts!(held: $row, $($T)+), parts!(row: $row, $($T)+));
+                $(<$T as Column>::join(held.$i, row.$i))|+
             }
 
             #[inline]
@@ -279,7 +308,7 @@ macro_rules! columns {
             }
 
             fn find($row: &Self::Values, dictionaries: &Self::Dictionaries) -> Option<Vec<u32>> {
-                Some(vec![$(dictionaries.$i.find($T)?),+])
+                Some(vec![$(if <$T as Column>::IS_PAYLOAD { 0 } else { dictionaries.$i.find($T)? }),+])
             }
 
             fn decode(ids: &[u32], dictionaries: &Self::Dictionaries) -> Self::Values {

@@ -8,8 +8,9 @@ use crate::values::{AsColumn, Column, Dictionary, Integers, stable_hash};
 /// The dictionary of a domain.
 pub type Domain<T> = Arc<Dictionary<T>>;
 
-/// The dictionary of a domain that only `count()` fills. No placement is asked about its values.
-pub struct Counts(pub Domain<usize>);
+/// The dictionary of payloads, or of a domain that only `count()` fills. No placement is asked
+/// about its values.
+pub struct Unplaced<T: Column>(pub Domain<T>);
 
 /// A value of one side or the other of a pair.
 #[derive(Clone, PartialEq, Eq)]
@@ -117,9 +118,9 @@ impl<T: Column> DomainTree for Domain<T> {
     }
 }
 
-impl DomainTree for Counts {
+impl<T: Column> DomainTree for Unplaced<T> {
     const LEAVES: usize = 1;
-    type Value = usize;
+    type Value = T::Value;
 
     fn span(&self, leaf: usize) -> usize {
         DomainTree::span(&self.0, leaf)
@@ -133,20 +134,20 @@ impl DomainTree for Counts {
         DomainTree::integers(&self.0, leaf)
     }
 
-    fn value(&self, leaf: usize, id: u32) -> usize {
+    fn value(&self, leaf: usize, id: u32) -> T::Value {
         DomainTree::value(&self.0, leaf, id)
     }
 
-    fn intern(&self, leaf: usize, value: &usize) -> Option<u32> {
+    fn intern(&self, leaf: usize, value: &T::Value) -> Option<u32> {
         DomainTree::intern(&self.0, leaf, value)
     }
 
-    fn hash(value: &usize) -> (usize, u64) {
-        <Domain<usize> as DomainTree>::hash(value)
+    fn hash(value: &T::Value) -> (usize, u64) {
+        <Domain<T> as DomainTree>::hash(value)
     }
 
-    fn type_name(_: usize) -> &'static str {
-        "usize"
+    fn type_name(leaf: usize) -> &'static str {
+        <Domain<T> as DomainTree>::type_name(leaf)
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::Hash;
 
 use crate::bridge::{DomainTree, InputTree, OutputTree};
-use crate::engine::{Context, Out, Plan};
+use crate::engine::{AnyRising, Context, Out, Plan};
 use crate::values::Numbering;
 
 /// What a node must know for a program to run with no barrier. Each allows more than the last.
@@ -194,6 +194,11 @@ pub trait Compiled {
     fn constants(domains: &Self::Domains) -> Vec<u32>;
     /// The fact with these ids in the `port`th relation that is an input or an output.
     fn fact(domains: &Self::Domains, port: usize, ids: &[u32]) -> Self::Fact;
+
+    /// The values of the lattice that is this relation of the program.
+    fn lattice(_: &Self::Domains, _relation: usize) -> &dyn AnyRising {
+        unreachable!("the program has no lattice")
+    }
 
     /// How messages are encoded, if every column has serde.
     #[cfg(feature = "cluster")]

@@ -9,7 +9,8 @@ use hashbrown::hash_table;
 use super::row_set::RowSet;
 use super::{AnyColumns, SortableColumns};
 use crate::equivalence::{Classes, Pairs};
-use crate::store::{Chunks, Index, IndexSpec, Rows};
+use crate::lattice::LatticeColumns;
+use crate::store::{Chunks, Index, IndexSpec, Keyed, Rows};
 
 /// A set of rows, in an output or in a node's view. Cloning one is cheap.
 ///
@@ -30,11 +31,37 @@ struct Encoded<C: AnyColumns> {
     dictionaries: C::Dictionaries,
     /// Built by the first `contains` or `lookup`.
     index: OnceLock<Box<Index>>,
+    /// The same for a lattice's `contains` and `get`.
+    keyed: OnceLock<Arc<Keyed>>,
+}
+
+impl<C: AnyColumns> Encoded<C> {
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| Box::new(whole_index(&self.rows)))
+    }
+
+    fn payload(&self, key: &[u32]) -> Option<u32> {
+        self.keyed.get_or_init(|| self.rows.keyed(key.len())).get(key)
+    }
+
+    fn contains(&self, row: &C::Values) -> Option<bool> {
+        let mut ids = C::find(row, &self.dictionaries)?;
+        if !C::HAS_PAYLOAD {
+            return self
+                .rows
+                .contains(&ids)
+                .or_else(|| Some(self.index().position_of(&ids).is_some()));
+        }
+        let (payload, key) = ids.split_last_mut()?;
+        *payload = self.payload(key)?;
+        Some(C::same(&C::decode(&ids, &self.dictionaries), row))
+    }
 }
 
 impl<C: AnyColumns> Relation<C> {
     pub(crate) fn encoded(rows: Rows, dictionaries: C::Dictionaries) -> Self {
-        Self(Arc::new(Storage::Encoded(Encoded { rows, dictionaries, index: OnceLock::new() })))
+        let (index, keyed) = Default::default();
+        Self(Arc::new(Storage::Encoded(Encoded { rows, dictionaries, index, keyed })))
     }
 
     /// The equivalence that the links of a forest stand for.
@@ -67,11 +94,7 @@ impl<C: AnyColumns> Relation<C> {
     /// Whether `row` is there. The first call may build an index; later ones are quick.
     pub fn contains(&self, row: &C::Values) -> bool {
         match &*self.0 {
-            Storage::Encoded(Encoded { rows, dictionaries, index }) => C::find(row, dictionaries)
-                .is_some_and(|ids| {
-                    let index = || index.get_or_init(|| Box::new(whole_index(rows)));
-                    rows.contains(&ids).unwrap_or_else(|| index().position_of(&ids).is_some())
-                }),
+            Storage::Encoded(encoded) => encoded.contains(row).unwrap_or(false),
             Storage::Classes(classes, dictionaries) => {
                 C::find(row, dictionaries).is_some_and(|ids| classes.contains(ids[0], ids[1]))
             }
@@ -99,10 +122,12 @@ impl<C: AnyColumns> Relation<C> {
     pub fn lookup(&self, first: &C::First) -> impl ExactSizeIterator<Item = C::Values> + use<C> {
         let mut found = Vec::new();
         match &*self.0 {
-            Storage::Encoded(Encoded { rows, dictionaries, index }) => {
+            Storage::Encoded(_) if C::HAS_PAYLOAD && C::WIDTH == 1 => {
+                found.extend(self.iter().filter(|row| C::starts_with(row, first)));
+            }
+            Storage::Encoded(encoded @ Encoded { dictionaries, .. }) => {
                 if let Some(id) = C::find_first(first, dictionaries) {
-                    let index = index.get_or_init(|| Box::new(whole_index(rows)));
-                    index.for_each_of(id, |ids| found.push(C::decode(ids, dictionaries)));
+                    encoded.index().for_each_of(id, |ids| found.push(C::decode(ids, dictionaries)));
                 }
             }
             Storage::Classes(classes, dictionaries) => {
@@ -168,6 +193,20 @@ impl<C: AnyColumns> Relation<C> {
         };
         rows.orders = rows.orders.or(orders);
         rows
+    }
+}
+
+impl<C: LatticeColumns> Relation<C> {
+    /// The value of a key, which is a bare value for one column, a tuple for more and `()` for
+    /// none. The first call may build an index; later ones are quick.
+    pub fn get(&self, key: &C::Key) -> Option<&C::Value> {
+        match &*self.0 {
+            Storage::Encoded(encoded @ Encoded { dictionaries, .. }) => {
+                Some(C::value(encoded.payload(&C::find_key(key, dictionaries)?)?, dictionaries))
+            }
+            Storage::Classes(..) => None,
+            Storage::Plain(rows) => rows.get(key),
+        }
     }
 }
 

@@ -6,8 +6,9 @@ use hashbrown::hash_table::{self, Entry};
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::AnyColumns;
+use crate::lattice::LatticeColumns;
 
-/// A hash set that tells rows apart as their columns do.
+/// A hash set that tells rows apart as their columns do. It joins the rows of a lattice by key.
 pub(crate) struct RowSet<C: AnyColumns> {
     rows: HashTable<C::Values>,
     hasher: DefaultHashBuilder,
@@ -38,15 +39,25 @@ impl<C: AnyColumns> RowSet<C> {
         self.rows.find(hash::<C>(&self.hasher, row), |held| C::same(held, row)).is_some()
     }
 
-    /// Tells whether the row is new.
+    pub(super) fn get(&self, key: &C::Key) -> Option<&C::Value>
+    where
+        C: LatticeColumns,
+    {
+        let mut state = self.hasher.build_hasher();
+        C::feed_key(key, &mut state);
+        self.rows.iter_hash(state.finish()).find_map(|row| C::value_at(row, key))
+    }
+
+    /// Tells whether that changed the set.
     pub(crate) fn insert(&mut self, row: C::Values) -> bool {
         let hash = |row: &C::Values| hash::<C>(&self.hasher, row);
-        let Entry::Vacant(place) = self.rows.entry(hash(&row), |held| C::same(held, &row), hash)
-        else {
-            return false;
-        };
-        place.insert(row);
-        true
+        match self.rows.entry(hash(&row), |held| C::same_key(held, &row), hash) {
+            Entry::Occupied(held) => C::join(held.into_mut(), row),
+            Entry::Vacant(place) => {
+                place.insert(row);
+                true
+            }
+        }
     }
 }
 

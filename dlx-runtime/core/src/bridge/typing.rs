@@ -42,6 +42,11 @@ pub const fn column<T: Column>() -> bool {
     true
 }
 
+/// An error at the call unless `T` can be the last column of a lattice.
+pub const fn payload<T: crate::lattice::Lattice>() -> bool {
+    true
+}
+
 /// Holds the result of [`column()`], so that a type can depend on it.
 pub struct Checked<const FIT: bool>;
 

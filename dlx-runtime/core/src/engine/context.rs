@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::reduce::Reduced;
 use super::secondary::Secondaries;
 use super::{Env, IndexRead, Out};
+use crate::Stopped;
 use crate::equivalence::Forests;
+use crate::lattice::Tally;
 use crate::store::{FinishedSets, Index, Table};
 
 /// What it costs to put a row in an index, in rows visited.
@@ -84,6 +86,27 @@ impl<'a> Context<'a> {
     #[inline(always)]
     pub fn forests(&self) -> &'a Forests {
         &self.env.database.forests
+    }
+
+    /// A row of the relation that an aggregate counts or adds up, whose first `key` ids are its key.
+    #[inline]
+    pub fn tally<const WIDTH: usize>(
+        &self,
+        aggregate: usize,
+        row: [u32; WIDTH],
+        key: usize,
+    ) -> Tally<'a, WIDTH> {
+        self.env.database.tallies.row(aggregate, row, key)
+    }
+
+    /// Whether the run is under `Control::with_checks`.
+    #[inline]
+    pub fn has_checks(&self) -> bool {
+        self.env.watch.control.is_some_and(|control| control.has_checks)
+    }
+
+    pub(crate) fn stop(&self, reason: Stopped) {
+        self.env.watch.stop(reason);
     }
 
     /// The id of a constant.

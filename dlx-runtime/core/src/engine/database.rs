@@ -2,9 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::lattices::join_by_key;
 use super::reduce::Reductions;
-use super::{Plan, Repeat, StagePlan};
+use super::{Host, Plan, Repeat, StagePlan};
 use crate::equivalence::Forests;
+use crate::lattice::Tallies;
 use crate::store::{BitSet, FinishedSets, Index, Part, Rows};
 
 /// A relation that no longer moves, or those of its rows that can match one atom.
@@ -31,6 +33,7 @@ pub(crate) struct Database {
     pub(super) reductions: Vec<Reductions>,
     pub(super) constants: Vec<u32>,
     pub(super) forests: Forests,
+    pub(super) tallies: Tallies,
     pub(super) threads: usize,
     /// The relations that no stage releases.
     held: &'static [usize],
@@ -51,6 +54,7 @@ impl Database {
             reductions: Vec::new(),
             constants,
             forests: Forests::default(),
+            tallies: Tallies::default(),
             threads,
             held: &[],
         };
@@ -80,6 +84,14 @@ impl Database {
                 let width = self.plan.relations[table.relation].width();
                 self.publish(table.relation, Rows::new(width, table.columns, parts));
             }
+        }
+    }
+
+    /// Leaves one row for each key in the results of a stage that have payloads.
+    pub(crate) fn join_results(&mut self, stage: &StagePlan, host: &dyn Host) {
+        for table in stage.tables.iter().filter(|it| it.result && it.lattice.is_none()) {
+            let rows = self.take(table.relation);
+            self.publish(table.relation, join_by_key(rows, table.relation, self.plan, host));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Context, Out};
+use super::{AnyRising, Context, Out};
 use crate::bridge::{Codes, DomainTree, InputTree};
 use crate::bridge::{Compiled, Fire};
 use crate::spread::spread;
@@ -26,6 +26,7 @@ pub(crate) trait Host {
     fn span(&self, domain: usize) -> usize;
     fn integers(&self, domain: usize) -> Option<&dyn Integers>;
     fn sort_by_value(&self, domain: usize, pairs: &mut [[u32; 2]]) -> bool;
+    fn lattice(&self, lattice: usize) -> &dyn AnyRising;
     fn fire(&self, order: usize, cx: &Context, out: &mut Out);
 }
 
@@ -122,6 +123,10 @@ impl<P: AnyProgram> Host for Instance<P> {
 
     fn sort_by_value(&self, domain: usize, pairs: &mut [[u32; 2]]) -> bool {
         self.dictionaries().sort_by_value(domain, pairs)
+    }
+
+    fn lattice(&self, lattice: usize) -> &dyn AnyRising {
+        P::Code::lattice(self.dictionaries(), lattice)
     }
 
     fn fire(&self, order: usize, cx: &Context, out: &mut Out) {

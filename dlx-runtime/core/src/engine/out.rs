@@ -42,6 +42,9 @@ pub struct Out {
     /// The rows that this call has written and that are no longer in `ids`.
     dropped: u64,
     built: u64,
+    /// For a lattice, the values that this call has offered, and how many of those raised one.
+    pub(super) offers: usize,
+    pub(super) rises: usize,
     /// What a trial may use. Its rows are not kept.
     budget: Option<Budget>,
     is_stopped: bool,
@@ -166,6 +169,16 @@ impl Out {
     #[inline(always)]
     pub fn visited(&self) -> u64 {
         self.visited
+    }
+
+    #[inline]
+    pub(super) fn is_trial(&self) -> bool {
+        self.budget.is_some()
+    }
+
+    #[inline]
+    pub(super) fn note_offers(&mut self, offers: usize, rises: usize) {
+        (self.offers, self.rises) = (offers, rises);
     }
 
     pub(super) fn for_trial(format: Format, budget: Budget) -> Self {

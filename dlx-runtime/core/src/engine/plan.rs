@@ -24,6 +24,8 @@ pub struct Plan {
     pub outputs: &'static [usize],
     /// The places among those whose relation has the links of a union-find forest, and not the pairs.
     pub equivalences: &'static [usize],
+    /// Each domain of payloads, and a lattice whose values those are.
+    pub payloads: &'static [(usize, usize)],
     /// The table of the last stage that takes each input's updates.
     pub updates: &'static [Option<usize>],
     /// How `start` gets to that stage, in a batch plan.
@@ -36,6 +38,12 @@ impl Plan {
     pub(crate) fn domains(&self, table: &TablePlan) -> impl Iterator<Item = usize> + use<> {
         let domains = self.relations[table.relation].domains;
         table.columns.iter().map(move |&column| domains[column])
+    }
+
+    /// A lattice whose values a domain has, if it is one of payloads.
+    #[inline]
+    pub(crate) fn lattice_of(&self, domain: usize) -> Option<usize> {
+        self.payloads.iter().find(|it| it.0 == domain).map(|it| it.1)
     }
 
     /// Whether a stage is part of an alternating fixpoint.
@@ -171,6 +179,8 @@ pub struct TablePlan {
     pub columns: &'static [usize],
     /// What holds them.
     pub kind: TableKind,
+    /// The lattice that has their values, if they are only its keys.
+    pub lattice: Option<usize>,
     /// Where a row goes.
     pub route: Route,
     /// How it is filled from another table. `None` for the primary, into which rules derive.

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::race::Race;
 use super::secondary::Secondaries;
 use super::{Context, Env, Out, Routine, Seeds, Strategy, TablePlan, Watch};
-use crate::store::{Buffer, Filter, Part, Table, Word};
+use crate::store::{Buffer, Filter, Format, Part, Table, Word};
 
 /// About how many ids of a delta a routine gets at once: enough to overlap their cache misses.
 const DELTA: usize = 512;
@@ -41,6 +41,9 @@ pub(crate) struct Shard {
     /// The tables with pending rows, each once. A round costs nothing for the others.
     agenda: VecDeque<usize>,
     listed: Vec<bool>,
+    has_lattice: bool,
+    /// Scratch space for the keys of a lattice.
+    risen: Vec<u32>,
     delta: Buffer,
     delta_len: usize,
     out: Out,
@@ -55,8 +58,10 @@ pub(crate) struct Shard {
 
 impl Shard {
     pub(crate) fn new(env: &Env) -> Self {
-        let table =
-            |plan: &TablePlan| Table::new(plan.kind, plan.columns.len(), plan.has_delta(), env);
+        let table = |plan: &TablePlan| {
+            let has_pending = plan.has_delta() && plan.lattice.is_none();
+            Table::new(plan.kind, plan.columns.len(), has_pending, env)
+        };
         Self::of(env, env.stage.tables.iter().map(table).collect(), false)
     }
 
@@ -75,6 +80,8 @@ impl Shard {
             is_forked,
             agenda,
             listed,
+            has_lattice: env.stage.tables.iter().any(|table| table.lattice.is_some()),
+            risen: Vec::new(),
             delta: Buffer::default(),
             delta_len: env.watch.threshold(DELTA),
             out: Out::default(),
@@ -102,9 +109,17 @@ impl Shard {
         self.out.visited()
     }
 
+    /// Whether one of its tables is a lattice's. All seeds then run first, as any may give the best value.
+    #[inline]
+    pub(crate) fn has_lattice(&self) -> bool {
+        self.has_lattice
+    }
+
     /// Whether to run another seed before following up what is pending.
     pub(super) fn wants_seed(&self, env: &Env) -> bool {
-        env.stage.strategy == Strategy::Levels || self.backlog() < env.watch.threshold(2 * DELTA)
+        self.has_lattice
+            || env.stage.strategy == Strategy::Levels
+            || self.backlog() < env.watch.threshold(2 * DELTA)
     }
 
     /// Runs the next slice of the seeds, if there is one.
@@ -139,10 +154,21 @@ impl Shard {
     #[inline]
     pub(crate) fn step(&mut self, env: &Env, exchange: &mut dyn Exchange) {
         let Some(table) = self.agenda.pop_front() else { return };
+        let lattice = env.stage.tables[table].lattice;
+        // What is pending elsewhere may lead to better values than those that wait.
+        let is_plain = |&other: &usize| env.stage.tables[other].lattice.is_none();
+        if lattice.is_some() && self.agenda.iter().any(is_plain) {
+            return self.agenda.push_back(table);
+        }
         self.listed[table] = false;
         let mut delta = std::mem::take(&mut self.delta);
-        self.tables[table].take(self.delta_len, &mut delta);
-        self.list(table);
+        match lattice {
+            Some(lattice) => self.take_risen(env, table, lattice, &mut delta),
+            None => {
+                self.tables[table].take(self.delta_len, &mut delta);
+                self.list(table);
+            }
+        }
         exchange.observe(table, &delta);
 
         // On one thread a table stands in for its replicas, and so has their readers too.
@@ -163,6 +189,23 @@ impl Shard {
             self.fire(env, routine, &delta, 0..0, exchange);
         }
         self.delta = delta;
+    }
+
+    /// Makes a delta of the best keys whose values have risen. Their table gets those that are new.
+    fn take_risen(&mut self, env: &Env, table: usize, lattice: usize, delta: &mut Buffer) {
+        if env.host.lattice(lattice).take(self.delta_len, &mut self.risen) {
+            self.wake(table);
+        }
+        let (places, format) = (env.stage.tables[table].columns, self.tables[table].format());
+        delta.clear();
+        match format.packed {
+            true => {
+                let keys = (&self.risen[..], Format::plain(format.width));
+                Filter::default().project(keys, (places, true), delta);
+            }
+            false => delta.extend(&self.risen),
+        }
+        self.tables[table].absorb(delta);
     }
 
     /// Applies updates to a table.
@@ -206,9 +249,12 @@ impl Shard {
         share: impl Fn(usize, Word) -> u32,
     ) -> Vec<Vec<Part>> {
         self.report(env.watch);
-        let parts = |(number, table): (usize, Table)| match env.stage.tables[number].result {
-            true => table.into_parts(|word| share(number, word)),
-            false => Vec::new(),
+        let parts = |(number, table): (usize, Table)| match &env.stage.tables[number] {
+            TablePlan { result: false, .. } => Vec::new(),
+            &TablePlan { lattice: Some(it), .. } => {
+                vec![Part::Plain(env.host.lattice(it).finish())]
+            }
+            _ => table.into_parts(|word| share(number, word)),
         };
         self.tables.into_iter().enumerate().map(parts).collect()
     }
@@ -216,7 +262,13 @@ impl Shard {
     #[inline(always)]
     fn list(&mut self, table: usize) {
         if !self.listed[table] && self.tables[table].waiting() > 0 {
-            self.listed[table] = true;
+            self.wake(table);
+        }
+    }
+
+    #[inline(always)]
+    fn wake(&mut self, table: usize) {
+        if !std::mem::replace(&mut self.listed[table], true) {
             self.agenda.push_back(table);
         }
     }
@@ -279,7 +331,14 @@ impl Shard {
         } else if self.delta_len < DELTA && !env.watch.is_eager() {
             self.delta_len += 1;
         }
-        let rows = started.map_or(0, |_| self.out.rows());
+        let mut rows = started.map_or(0, |_| self.out.rows());
+        if self.out.offers > 0 {
+            rows += std::mem::take(&mut self.out.offers);
+            self.unreported += self.out.rises;
+            if self.out.rises > 0 && env.stage.tables[routine.target].has_delta() {
+                self.wake(routine.target);
+            }
+        }
         self.deliver(env, routine.target, exchange);
         if env.watch.control.is_some() {
             let visited = self.out.visited_in_call();

@@ -31,10 +31,10 @@ pub(crate) fn solve(
 }
 
 /// Starts on one thread, and forks once there is work for more. So a long thin chain never pays
-/// for handing its one pending row from thread to thread.
+/// for handing its one pending row from thread to thread. Lattices stay on one, where the best go first.
 fn worklist(env: &Env) -> Vec<Vec<Vec<Part>>> {
     let (mut shard, seeds) = (Shard::new(env), Seeds::new(env));
-    let shared = env.host.shared().filter(|_| env.database.threads > 1);
+    let shared = env.host.shared().filter(|_| env.database.threads > 1 && !shard.has_lattice());
     let is_recursive = env.stage.tables.iter().any(|table| !table.triggers.is_empty());
     let mut seeding = true;
     while !env.watch.is_halted() {

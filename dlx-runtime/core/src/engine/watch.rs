@@ -35,9 +35,14 @@ impl<'a> Watch<'a> {
     /// Checks the limits, given that some relation is about to have at least `coming` rows.
     pub(crate) fn check(&self, coming: usize) {
         if let Some(Err(reason)) = self.control.map(|control| control.check_with(coming as u64)) {
-            self.reason.get_or_init(|| reason);
-            self.halt();
+            self.stop(reason);
         }
+    }
+
+    /// Ends the run with no result.
+    pub(super) fn stop(&self, reason: Stopped) {
+        self.reason.get_or_init(|| reason);
+        self.halt();
     }
 
     /// Whether a relation of this many rows would pass the row limit.

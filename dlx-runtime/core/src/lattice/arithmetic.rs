@@ -40,7 +40,12 @@ pub trait Primitive: Number {
     note = "while their operands can change, only sums and products of unsigned integers are known to rise",
     note = "use an unsigned type, or wait for the end with `#[barrier]` on the rule"
 )]
-pub trait Unsigned: Primitive + Copy + Default {}
+pub trait Unsigned: Primitive + Copy + Default {
+    /// The same number.
+    fn widen(self) -> u128;
+    /// The same number, or the greatest if it does not fit.
+    fn narrow(number: u128) -> Self;
+}
 
 impl Number for Duration {
     #[inline]
@@ -124,7 +129,17 @@ floats!(f32 f64);
 macro_rules! unsigned {
     ($($ty:ty)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl Unsigned for $ty {}
+        impl Unsigned for $ty {
+            #[inline]
+            fn widen(self) -> u128 {
+                self as u128
+            }
+
+            #[inline]
+            fn narrow(number: u128) -> Self {
+                number.min(Self::MAX.widen()) as Self
+            }
+        }
     )*};
 }
 

@@ -12,27 +12,35 @@
 //! `docs/lattices.md` says what a rule may do with a value that can still rise.
 
 mod arithmetic;
+mod checks;
+mod column;
 mod extremes;
 mod flat;
 mod gates;
 mod laws;
 mod sets;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod text;
 
 pub use arithmetic::Number;
+pub(crate) use checks::Evidence;
+pub(crate) use column::covers;
+pub use column::{Joined, LatticeColumns};
 pub use extremes::{Max, Min};
 pub use flat::Flat;
 pub use sets::{Intersection, Union};
+pub(crate) use tally::{Tallies, Tally};
 pub use text::ParseSetError;
 
 /// What generated code needs. None of it is stable.
 #[doc(hidden)]
 pub mod generated {
     pub use super::arithmetic::Unsigned;
+    pub use super::checks::{Abilities, Evidence, refute};
+    pub use super::column::covers;
     pub use super::gates::*;
-    pub use super::laws::{Equality, broken_law};
     pub use super::{Lattice, Max, Min, Number};
 }
 

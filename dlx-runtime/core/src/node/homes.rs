@@ -117,11 +117,12 @@ impl<'a> Homes<'a> {
         }
     }
 
-    /// Appends the nodes of each value of a row, or all nodes if it has no columns.
+    /// Appends the nodes of each value of a row but its payloads, or all nodes if it has no other.
     #[inline]
     fn of_values(&self, domains: impl Iterator<Item = usize>, ids: &[u32], out: &mut Vec<usize>) {
         let before = out.len();
-        domains.zip(ids).for_each(|(domain, &id)| self.of_value(domain, id, out));
+        let placed = domains.zip(ids).filter(|&(domain, _)| self.plan.lattice_of(domain).is_none());
+        placed.for_each(|(domain, &id)| self.of_value(domain, id, out));
         if out.len() == before {
             out.extend(0..self.nodes);
         }

@@ -216,15 +216,16 @@ impl Machine {
                 || calls > 0 && router.outgoing() >= SLICE_IDS;
             if (pace == Pace::Slice && is_enough) || watch.is_halted() {
                 break;
+            } else if !seeds.is_drained() && (shard.is_settled() || shard.has_lattice()) {
+                shard.seed(env, seeds, &mut router);
             } else if !shard.is_settled() {
                 shard.step(env, &mut router);
-            } else if !seeds.is_drained() {
-                shard.seed(env, seeds, &mut router);
             } else {
                 break;
             }
         }
         router.flush(shard);
+        router.views.show_risen(host, &mut router.report);
         shard.report(watch);
         views.swap(shard);
         self.known_homes = homes.known.take();
@@ -266,6 +267,7 @@ impl Machine {
         let parts = running.shard.into_parts(&env, |_, word| word.bits);
         self.views.close();
         self.database.finish(stage, vec![parts]);
+        self.database.join_results(stage, host);
         stage.repeat.as_ref().is_some_and(|repeat| self.database.has_grown(repeat))
     }
 

@@ -33,7 +33,8 @@ type Addressed<V> = Vec<(usize, Message<V>)>;
 pub struct Step<P: AnyProgram> {
     /// Messages, each with the node that it is for. Deliver each at least once, in any order.
     pub send: Vec<(usize, Message<P::Value>)>,
-    /// The rows that this step put in the node's growing outputs. They are final.
+    /// The rows that this step put in the node's growing outputs. They are final, except that a
+    /// lattice's key comes again when its value has risen.
     pub inserted: Vec<P::Row>,
     /// The rows that this step took out of the node's shrinking outputs. They are gone for good.
     pub deleted: Vec<P::Row>,

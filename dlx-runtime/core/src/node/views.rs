@@ -6,9 +6,9 @@
 use std::sync::Arc;
 
 use super::Homes;
-use crate::engine::{Env, Plan, Route, Scope, Shard, TablePlan};
+use crate::engine::{Env, Host, Plan, Route, Scope, Shard, TablePlan};
 use crate::placement::Basis;
-use crate::store::{Indexes, Marked, Part, Rows, Sets, TableKind, Word, plain_rows};
+use crate::store::{Indexes, Keyed, Marked, Part, Rows, Sets, TableKind, Word, plain_rows};
 
 /// Hears of each change of a view: the output, the row, and whether it is there now.
 pub(super) type Report<'a> = &'a mut dyn FnMut(usize, &[u32], bool);
@@ -28,7 +28,12 @@ enum View {
     Copied { sets: Arc<Sets>, width: usize },
     /// For a relation of at most one column, or one that shrinks.
     Marked { marked: Arc<Marked>, width: usize },
+    /// For a lattice: a payload for each key, and the places of those that have risen in this step.
+    Keyed { keyed: Arc<Keyed>, width: usize, lattice: usize, risen: Vec<usize> },
 }
+
+/// Stands for the payload of a key that has risen, until the step ends.
+const RISEN: u32 = u32::MAX;
 
 impl Views {
     /// Gives a view to each output of a stage that opens, with the rows that it starts with.
@@ -38,6 +43,11 @@ impl Views {
             let Some(output) = plan.output else { continue };
             self.all.resize_with(self.all.len().max(output + 1), || None);
             let (width, earlier) = (plan.columns.len().max(1), self.all[output].take());
+            if let (Some(lattice), key) = (plan.lattice, plan.columns.len()) {
+                let (keyed, risen) = (Keyed::new(key).into(), Vec::new());
+                self.all[output] = Some(View::Keyed { keyed, width: key + 1, lattice, risen });
+                continue;
+            }
             let sets = || Arc::new(Sets::new(width - 1, None));
             self.all[output] = Some(match (plan.kind, earlier) {
                 (TableKind::Survivors { start }, earlier) => {
@@ -140,6 +150,27 @@ impl Views {
                     }
                 }
             }
+            View::Keyed { keyed, width, risen, .. } => {
+                let keyed = Arc::make_mut(keyed);
+                for row in shown {
+                    let place = keyed.place(&row[..*width - 1], 0);
+                    if std::mem::replace(keyed.at(place).1, RISEN) != RISEN {
+                        risen.push(place);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Gives the lattices' views the values that their keys have at the end of a step.
+    pub(super) fn show_risen(&mut self, host: &dyn Host, report: &mut Option<Report>) {
+        for (output, view) in self.all.iter_mut().enumerate() {
+            let Some(View::Keyed { keyed, lattice, risen, .. }) = view else { continue };
+            for place in std::mem::take(risen) {
+                let (key, payload) = Arc::make_mut(keyed).at(place);
+                *payload = host.lattice(*lattice).snapshot(key);
+                report.iter_mut().for_each(|it| it(output, &[key, &[*payload]].concat(), true));
+            }
         }
     }
 }
@@ -150,6 +181,7 @@ impl View {
             Self::Lent { sets, columns, .. } => (columns.len(), *columns, Part::Sets(sets.clone())),
             Self::Copied { sets, width } => (*width, &[][..], Part::Sets(sets.clone())),
             Self::Marked { marked, width } => (*width, &[][..], Part::Marked(marked.clone())),
+            Self::Keyed { keyed, width, .. } => (*width, &[][..], Part::Keyed(keyed.clone())),
         };
         Rows::new(width, columns, vec![part])
     }

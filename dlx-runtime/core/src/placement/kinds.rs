@@ -2,7 +2,7 @@
 
 use super::{Anywhere, ByFact, ByValue, Hashed, Locate, Placement, stable_hash};
 use crate::AnyProgram;
-use crate::bridge::{Compiled, Counts, Domain, DomainTree, Fire, WithState, descend};
+use crate::bridge::{Compiled, Domain, DomainTree, Fire, Unplaced, WithState, descend};
 use crate::engine::Plan;
 use crate::values::{AsColumn, Column};
 
@@ -124,9 +124,13 @@ impl<K: Homes<T>, T: Column> Located<K> for Domain<T> {
     }
 }
 
-impl<K> Located<K> for Counts {
-    fn homes(&self, placement: &Placement<K>, leaf: usize, id: u32, out: &mut Vec<usize>) {
-        out.push(placement.of_hash(stable_hash(&self.value(leaf, id))));
+/// A payload has no hash, so a row that has nothing else to go by is on every node.
+impl<K, T: Column> Located<K> for Unplaced<T> {
+    fn homes(&self, placement: &Placement<K>, _: usize, id: u32, out: &mut Vec<usize>) {
+        match T::IS_PAYLOAD {
+            true => out.extend(0..placement.nodes),
+            false => out.push(placement.of_hash(stable_hash(&AsColumn::<T>(&self.0.peek(id))))),
+        }
     }
 }
 

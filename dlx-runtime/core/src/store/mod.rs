@@ -8,6 +8,7 @@
 //! row for each id in the word.
 
 mod ahead;
+mod best_first;
 mod bit_set;
 mod block;
 mod buffer;
@@ -18,6 +19,8 @@ mod hashed_keys;
 mod index;
 mod index_build;
 mod intersection;
+mod keyed;
+mod keyed_values;
 mod keys;
 mod lists;
 mod marked;
@@ -43,6 +46,8 @@ pub use finished_sets::FinishedSets;
 pub use index::{Group, Index};
 pub(crate) use index_build::IndexSpec;
 pub use intersection::Intersection;
+pub(crate) use keyed::Keyed;
+pub use keyed_values::KeyedValues;
 pub use lists::Lists;
 pub(crate) use marked::Marked;
 pub use memo::Memo;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{BitSet, Buffer, Filter, Format, Marked, Sets, unpack, with_width};
+use super::{BitSet, Buffer, Filter, Format, Keyed, Marked, Sets, unpack, with_width};
 use crate::spread::{cut, spread};
 use crate::values::mix;
 
@@ -17,6 +17,7 @@ pub(crate) enum Part {
     Packed(Vec<u32>),
     Sets(Arc<Sets>),
     Marked(Arc<Marked>),
+    Keyed(Arc<Keyed>),
 }
 
 impl Part {
@@ -57,6 +58,7 @@ impl Rows {
                 .sum(),
             Part::Sets(sets) => sets.len(),
             Part::Marked(marked) => marked.len(),
+            Part::Keyed(keyed) => keyed.len(),
         };
         let columns = if columns.is_sorted() { &[] } else { columns };
         Self { width, len: parts.iter().map(len).sum(), columns, parts }
@@ -84,6 +86,16 @@ impl Rows {
             [Part::Marked(marked)] => Some(marked.has(row)),
             _ => None,
         }
+    }
+
+    /// The rows of a lattice, by their keys of `width` columns.
+    pub(crate) fn keyed(&self, width: usize) -> Arc<Keyed> {
+        if let [Part::Keyed(keyed)] = &self.parts[..] {
+            return Arc::clone(keyed);
+        }
+        let mut keyed = Keyed::new(width);
+        self.for_each(|row| _ = keyed.place(&row[..width], row[width]));
+        keyed.into()
     }
 
     /// The parts, if their rows have the columns in this order. Otherwise the rows come back.
@@ -191,6 +203,7 @@ impl Chunks<'_> {
                     Part::Packed(entries) => entries.len() / (width + 1),
                     Part::Sets(sets) => sets.pieces(),
                     Part::Marked(marked) => marked.pieces(),
+                    Part::Keyed(keyed) => keyed.len(),
                 };
                 cut(0..units, self.shares).nth(self.share).unwrap_or_default()
             });
@@ -210,6 +223,7 @@ impl Chunks<'_> {
                 }
                 Part::Sets(sets) => sets.read(next(8, 1), &mut self.plain),
                 Part::Marked(marked) => marked.read(next(8, 1), &mut self.plain),
+                Part::Keyed(keyed) => keyed.read(next(CHUNK, 1), &mut self.plain),
             }
             if left.start == left.end {
                 (self.parts, self.left) = (rest, None);

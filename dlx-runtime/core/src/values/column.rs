@@ -22,9 +22,13 @@ pub trait Column {
 
     /// Whether two values are one.
     fn same(left: &Self::Value, right: &Self::Value) -> bool;
+
+    /// Joins a payload into that of a row with the same key, and tells whether that changed.
+    fn join(_held: &mut Self::Value, _other: Self::Value) -> bool {
+        false
+    }
 }
 
-#[diagnostic::do_not_recommend]
 impl<T: Clone + Eq + Hash> Column for T {
     type Value = T;
 

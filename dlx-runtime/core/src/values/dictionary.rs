@@ -94,7 +94,7 @@ impl<T: Column> Dictionary<T> {
     }
 
     #[inline(never)]
-    pub(super) fn overflow_value(&self, id: u32) -> &T::Value {
+    pub(crate) fn overflow_value(&self, id: u32) -> &T::Value {
         self.overflow().get(id - self.numbering.len())
     }
 

@@ -1,0 +1,146 @@
+//! The order in which the keys of a lattice are taken, once their values have risen.
+//!
+//! The work goes in *rounds*. Within one, keys leave a radix heap by ascending rank, as in Dijkstra's
+//! algorithm. A key whose rank is below one that has left waits for the next round, so that ranks
+//! which fall cost no more passes than Bellman and Ford's algorithm. So does a key with no rank.
+
+use super::BitSet;
+
+/// A rank is read in this many digits, of `BITS` bits each.
+const LEVELS: usize = 16;
+const BITS: u32 = 4;
+const DIGITS: usize = 1 << BITS;
+
+/// The most keys of different ranks that are taken together. More would overlap more cache misses,
+/// and spend more work on values that are about to be superseded.
+const MIXED: usize = 128;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    rank: u64,
+    key: u32,
+}
+
+/// Keys that are pending. A key that rises twice leaves its first entry behind, to be skipped.
+#[derive(Default)]
+pub(super) struct BestFirst {
+    pending: BitSet,
+    len: usize,
+    /// No entry of the heap has a lesser rank. `None` between rounds.
+    floor: Option<u64>,
+    /// By the highest digit in which a rank differs from the floor, and then by that digit.
+    buckets: Vec<Vec<Entry>>,
+    /// For each level, a bit for each bucket that has entries.
+    filled: [u16; LEVELS],
+    entries: usize,
+    /// The keys of this round that have no rank, the first last.
+    unranked: Vec<u32>,
+    next_round: Vec<u32>,
+}
+
+impl BestFirst {
+    pub(super) fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Notes that a key's value has risen to this rank.
+    #[inline]
+    pub(super) fn raise(&mut self, key: u32, rank: Option<u64>) {
+        let is_new = self.pending.insert(key);
+        self.len += usize::from(is_new);
+        match (rank, self.floor) {
+            (Some(rank), Some(floor)) if rank >= floor => self.push(Entry { rank, key }, floor),
+            _ if is_new => self.next_round.push(key),
+            _ => {}
+        }
+    }
+
+    /// Appends between one and `most` of the best keys, unless none is pending.
+    pub(super) fn take(&mut self, most: usize, rank: Ranks, out: &mut Vec<u32>) {
+        if self.entries > 4 * self.len + 1024 {
+            self.sweep();
+        }
+        let (before, mut left) = (out.len(), self.len);
+        while left > 0 && out.len() == before {
+            if let Some(bucket) = self.best_bucket(most.min(MIXED)) {
+                let entries = &mut self.buckets[bucket];
+                let taken = entries.drain(entries.len().saturating_sub(most)..);
+                self.entries -= taken.len();
+                out.extend(taken.map(|entry| entry.key).filter(|&key| self.pending.remove(key)));
+                self.note_if_empty(bucket);
+            } else if self.unranked.is_empty() {
+                self.begin_round(rank);
+            } else {
+                let taken = self.unranked.drain(self.unranked.len().saturating_sub(most)..);
+                out.extend(taken.rev().filter(|&key| self.pending.remove(key)));
+            }
+            left = self.len - (out.len() - before);
+        }
+        self.len = left;
+    }
+
+    #[inline]
+    fn push(&mut self, entry: Entry, floor: u64) {
+        let level = ((entry.rank ^ floor) | 1).ilog2() / BITS;
+        let digit = (entry.rank >> (level * BITS)) as usize % DIGITS;
+        self.filled[level as usize] |= 1 << digit;
+        self.buckets[level as usize * DIGITS + digit].push(entry);
+        self.entries += 1;
+    }
+
+    /// The bucket with the least ranks, once those are all one, or it has at most `mixed` entries.
+    fn best_bucket(&mut self, mixed: usize) -> Option<usize> {
+        loop {
+            let level = self.filled.iter().position(|&digits| digits != 0)?;
+            let bucket = level * DIGITS + self.filled[level].trailing_zeros() as usize;
+            let entries = &self.buckets[bucket];
+            let ranks = entries.iter().map(|entry| entry.rank);
+            let floor = if level == 0 { entries[0].rank } else { ranks.min()? };
+            self.floor = Some(floor);
+            if level == 0 || entries.len() <= mixed {
+                return Some(bucket);
+            }
+            let entries = std::mem::take(&mut self.buckets[bucket]);
+            self.entries -= entries.len();
+            self.note_if_empty(bucket);
+            entries.into_iter().for_each(|entry| self.push(entry, floor));
+        }
+    }
+
+    fn note_if_empty(&mut self, bucket: usize) {
+        if self.buckets[bucket].is_empty() {
+            self.filled[bucket / DIGITS] &= !(1 << (bucket % DIGITS));
+        }
+    }
+
+    fn begin_round(&mut self, rank: Ranks) {
+        let mut keys = std::mem::take(&mut self.next_round);
+        self.floor = keys.iter().filter_map(|&key| rank(key)).min();
+        if self.floor.is_some() {
+            self.buckets.resize(LEVELS * DIGITS, Vec::new());
+        }
+        for key in keys.drain(..).rev() {
+            match rank(key).zip(self.floor) {
+                Some((rank, floor)) => self.push(Entry { rank, key }, floor),
+                None => self.unranked.push(key),
+            }
+        }
+        self.next_round = keys;
+    }
+
+    /// Keeps one entry for each pending key, so that memory does not grow with the number of rises.
+    #[cold]
+    fn sweep(&mut self) {
+        let mut seen = BitSet::default();
+        for bucket in 0..self.buckets.len() {
+            let is_first =
+                |entry: &Entry| self.pending.contains(entry.key) && seen.insert(entry.key);
+            self.buckets[bucket].retain(is_first);
+            self.note_if_empty(bucket);
+        }
+        self.entries = self.buckets.iter().map(Vec::len).sum();
+    }
+}
+
+/// Gives the rank that a key's value has now.
+type Ranks<'a> = &'a dyn Fn(u32) -> Option<u64>;
