@@ -16,7 +16,8 @@ use crate::cluster::probe::Codecs;
 use crate::cluster::{
     CONNECT_TIMEOUT, Cluster, ClusterError, LEAST_PEER_TIMEOUT, Loader, PEER_TIMEOUT, Peers, Steps,
 };
-use crate::node::Node;
+use crate::node::{Node, Setup};
+use crate::{Placement, batch};
 
 const SECRET_VARIABLE: &str = "DLX_SECRET";
 const LONGEST_SECRET: u64 = 4096;
@@ -113,7 +114,10 @@ pub(super) fn solve<P: Command>(
         }
         Ok(staged)
     };
-    let build = Node::shared;
+    let build = |shard, placement: &Placement, index, setup| {
+        let helpers = batch::thread_count(job.threads) - 1;
+        Node::shared(shard, placement, index, Setup { helpers, ..setup })
+    };
     let (share, staged) = cluster
         .solve(
             &messages,
