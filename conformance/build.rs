@@ -88,10 +88,14 @@ fn join_subject(seed: u64) -> String {
 fn module(seed: u64) -> String {
     let generated = dlx_generator::Program::valid(seed);
     let program = generated.checked();
-    let (live, mut drivers) = match (program.header.declared, program.model) {
-        (Model::Coordinated, _) => (String::new(), ".staged::<Case>()".to_owned()),
-        (_, model) => (live(&program), networks(model)),
+    let (live, mut drivers) = match program.header.declared {
+        Model::Coordinated => (String::new(), ".staged::<Case>()".to_owned()),
+        _ => (live(&program), networks(program.model)),
     };
+    // A cluster is slow to compile. Of the programs with no `#[barrier]`, a few will do.
+    if program.rules.iter().any(|rule| rule.marks.barrier.is_some()) || seed.is_multiple_of(11) {
+        drivers += ".on_cluster::<Case>()";
+    }
     // The fourth model is slow to compile, and only coordinated programs need it.
     if program.model == Model::Coordinated || seed.is_multiple_of(7) {
         drivers += ".with_domain::<Case>()";
@@ -130,9 +134,9 @@ fn glue(program: &Program) -> String {
 }
 
 fn live(program: &Program) -> String {
-    let mut updates = String::new();
+    let (mut updates, waits) = (String::new(), program.model == Model::Coordinated);
     for Relation { name, kind, .. } in
-        program.relations.iter().filter(|it| it.input && it.kind != Kind::Fixed)
+        program.relations.iter().filter(|it| it.input && it.kind != Kind::Fixed && !waits)
     {
         let verb = if *kind == Kind::Growing { "add" } else { "remove" };
         write!(
@@ -142,9 +146,12 @@ fn live(program: &Program) -> String {
         .unwrap();
     }
     let (node, fact) = if updates.is_empty() { ("_", "_") } else { ("node", "fact") };
+    let end_stage = if waits { "Some(CaseNode::end_stage)" } else { "None" };
     format!(
         "impl Live for Case {{
     type Node = CaseNode;
+    const END_STAGE: Option<fn(&mut CaseNode) -> bool> = {end_stage};
+    fn wrap(node: Node<Self>) -> CaseNode {{ CaseNode(node) }}
     fn started(self) -> CaseNode {{ self.start() }}
     fn step(node: &mut CaseNode, inbox: Vec<CaseMessage>) -> Step<Self> {{ node.step(inbox) }}
     fn view(node: &CaseNode) -> &CaseOutput {{ node.view() }}
@@ -156,8 +163,8 @@ fn live(program: &Program) -> String {
 /// A call for each placement that the model allows.
 fn networks(model: Model) -> String {
     let placements = [
-        (Model::ElementDetermined, "Hashed", "Placement::hashed(homes.nodes)"),
-        (Model::ElementDetermined, "ByValue", "Placement::by_value_with(homes.nodes, homes)"),
+        (Model::Coordinated, "Hashed", "Placement::hashed(homes.nodes)"),
+        (Model::Coordinated, "ByValue", "Placement::by_value_with(homes.nodes, homes)"),
         (
             Model::PolicyAware,
             "ByFact",

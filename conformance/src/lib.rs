@@ -8,6 +8,7 @@
 //! `-- --nocapture` to see which seed is running.
 
 mod answer;
+mod cluster;
 mod harness;
 mod homes;
 mod network;
@@ -16,6 +17,7 @@ mod rows;
 mod subject;
 
 pub use answer::Answer;
+pub use cluster::run_on_loopback;
 pub use harness::{Case, Suite, Trial, Verdict};
 pub use homes::{Homes, Layout};
 pub use network::{Network, Seen};
@@ -26,6 +28,7 @@ pub use subject::Subject;
 pub mod prelude {
     pub use dlx_generator::forms::{parameter, runners_up};
     pub use dlx_lang::semantics::Fact;
+    pub use dlx_runtime::__private::Node;
     pub use dlx_runtime::{Placement, Step, dlx};
 
     pub use crate::answer::{dump, dump_three_valued};

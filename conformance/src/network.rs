@@ -4,7 +4,7 @@ use dlx_lang::semantics::Fact;
 use dlx_runtime::simulator::{SimulationError, Simulator};
 use dlx_runtime::{AnyPlaced, Placement};
 
-use crate::peer::{Sliced, Wrapped, facts};
+use crate::peer::{Sliced, Wrapped, eager_nodes, facts};
 use crate::subject::{Glue, Live};
 use crate::{Answer, Homes, Layout, Peer};
 
@@ -22,6 +22,7 @@ type Simulate = dyn Fn(&[Fact], Homes, &Simulator, &mut dyn FnMut(Seen)) -> Resu
     + Send
     + Sync;
 type Build = dyn Fn(&[Fact], Homes) -> Vec<Box<dyn Peer>> + Send + Sync;
+type BuildEither = dyn Fn(&[Fact], Homes, bool) -> Vec<Box<dyn Peer>> + Send + Sync;
 
 /// The ways to run a program under one placement.
 pub struct Network {
@@ -31,8 +32,9 @@ pub struct Network {
     pub simulate: Box<Simulate>,
     /// Nodes that work in slices, and on which small inputs take the paths of large ones.
     pub sliced: Box<Build>,
-    /// `into_nodes`, unless the program runs in stages.
-    pub peers: Option<Box<Build>>,
+    /// `into_nodes`, unless the program declares `coordinated`. With `true`, small inputs take the
+    /// paths of large ones.
+    pub peers: Option<Box<BuildEither>>,
 }
 
 impl Network {
@@ -59,7 +61,11 @@ impl Network {
         place: fn(Homes) -> Placement<K>,
         into_nodes: fn(P, &Placement<K>) -> Vec<P::Node>,
     ) -> Self {
-        let peers = move |input: &[Fact], homes| {
+        let peers = move |input: &[Fact], homes, is_eager| {
+            if is_eager {
+                let wrap = |node| Box::new(Wrapped::<P>(P::wrap(node))) as Box<dyn Peer>;
+                return eager_nodes(P::load(input), &place(homes), wrap);
+            }
             let mut peers: Vec<Box<dyn Peer>> = Vec::new();
             for node in into_nodes(P::load(input), &place(homes)) {
                 peers.push(Box::new(Wrapped::<P>(node)));

@@ -76,6 +76,10 @@ impl<P: Live> Peer for Wrapped<P> {
     fn update(&mut self, fact: &Fact) {
         P::update(&mut self.0, fact);
     }
+
+    fn end_stage(&mut self) -> bool {
+        P::END_STAGE.is_some_and(|end_stage| end_stage(&mut self.0))
+    }
 }
 
 /// A node as a cluster runs it: in slices, here of one call each, and in stages.
@@ -86,13 +90,22 @@ impl<P: Glue> Sliced<P> {
     where
         P: AnyPlaced<K>,
     {
-        let mut peers: Vec<Box<dyn Peer>> = Vec::new();
-        for shard in __private::shards(program, placement) {
-            let node = Node::eager(shard, placement, peers.len());
-            peers.push(Box::new(Self(node.expect("a node takes its own shard"))));
-        }
-        peers
+        eager_nodes(program, placement, |node| Box::new(Self(node)))
     }
+}
+
+/// The nodes of a placement, on which small inputs take the paths of large ones.
+pub(crate) fn eager_nodes<P: AnyPlaced<K>, K>(
+    program: P,
+    placement: &Placement<K>,
+    wrap: fn(Node<P>) -> Box<dyn Peer>,
+) -> Vec<Box<dyn Peer>> {
+    let mut peers = Vec::new();
+    for shard in __private::shards(program, placement) {
+        let node = Node::eager(shard, placement, peers.len());
+        peers.push(wrap(node.expect("a node takes its own shard")));
+    }
+    peers
 }
 
 impl<P: Glue> Peer for Sliced<P> {

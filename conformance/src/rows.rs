@@ -1,9 +1,10 @@
 //! Between the reference's values and Rust's rows.
 
 use dlx_lang::semantics::{Fact, Value};
+use serde::{Deserialize, Serialize};
 
 /// The newtype that generated programs use as a column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Id(u32);
 
 /// A constant that programs name.
@@ -14,7 +15,7 @@ pub const SECOND: Id = Id(1);
 pub const ALSO_SECOND: Id = Id(1);
 
 /// A column that has no order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Tag(u32);
 
 /// A constant that programs name.

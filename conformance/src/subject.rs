@@ -1,12 +1,14 @@
 //! A compiled program behind function pointers.
 
 use dlx_lang::semantics::Fact;
-use dlx_runtime::__private;
+use dlx_runtime::__private::{self, Node};
 use dlx_runtime::simulator::{SimulationError, Simulator};
 use dlx_runtime::{
-    AnyCoordinationFree, AnyParallel, AnyPlaced, ByValue, Control, Hashed, Message, Placement,
+    AnyParallel, AnyPlaced, ByValue, Cluster, ClusterError, Control, Hashed, Message, Placement,
     Step, Stopped,
 };
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::peer::Wrapped;
 use crate::{Answer, Homes, Layout, Network, Peer};
@@ -27,9 +29,13 @@ pub trait Glue: AnyParallel + AnyPlaced<Hashed> + 'static {
 }
 
 /// Reaches the methods of a program's generated node.
-pub trait Live: Glue + AnyCoordinationFree {
+pub trait Live: Glue {
     /// `<Name>Node`
     type Node;
+    /// `end_stage`, if the program has a barrier.
+    const END_STAGE: Option<fn(&mut Self::Node) -> bool>;
+    /// The generated node around one that a test has built in its own way.
+    fn wrap(node: Node<Self>) -> Self::Node;
     /// `start`
     fn started(self) -> Self::Node;
     /// `step`
@@ -42,6 +48,9 @@ pub trait Live: Glue + AnyCoordinationFree {
 
 type Ran = Result<Answer, Stopped>;
 
+/// Runs one node of a cluster on the whole input, and gives its share of the answer.
+pub(crate) type ClusterNode = fn(&[Fact], &Cluster, &Control) -> Result<Answer, ClusterError>;
+
 /// All the ways to run one program.
 #[expect(clippy::type_complexity, reason = "each field is one function's signature")]
 pub struct Subject {
@@ -53,8 +62,13 @@ pub struct Subject {
     pub run_parallel: fn(&[Fact], usize, &Control) -> Ran,
     /// The fourth model, on this many nodes.
     pub with_domain: Option<fn(&[Fact], usize, &Simulator) -> Result<Answer, SimulationError>>,
-    /// `start`, unless the program is coordinated.
-    pub start: Option<fn(&[Fact]) -> Box<dyn Peer>>,
+    /// `start`, unless the program declares `coordinated`. With `true`, small inputs take the
+    /// paths of large ones.
+    pub start: Option<fn(&[Fact], bool) -> Box<dyn Peer>>,
+    /// Whether its nodes wait at a barrier, and so take no updates.
+    pub waits: bool,
+    /// `Cluster::run_with`, for some programs.
+    pub on_cluster: Option<ClusterNode>,
     /// One for each placement that its model allows.
     pub networks: Vec<Network>,
 }
@@ -70,6 +84,8 @@ impl Subject {
             },
             with_domain: None,
             start: None,
+            waits: true,
+            on_cluster: None,
             networks: Vec::new(),
         }
     }
@@ -87,10 +103,25 @@ impl Subject {
     /// Adds the single node.
     #[must_use]
     pub fn started<P: Live>(self) -> Self {
-        Self { start: Some(|facts| Box::new(Wrapped::<P>(P::load(facts).started()))), ..self }
+        let start = |facts: &[Fact], is_eager| -> Box<dyn Peer> {
+            let program = P::load(facts);
+            let node =
+                if is_eager { P::wrap(Node::start_with(program, true)) } else { program.started() };
+            Box::new(Wrapped::<P>(node))
+        };
+        Self { start: Some(start), waits: P::END_STAGE.is_some(), ..self }
     }
 
-    /// Adds the placements of a program that runs in stages.
+    /// Adds the cluster.
+    #[must_use]
+    pub fn on_cluster<P: Glue<Value: Serialize + DeserializeOwned>>(self) -> Self {
+        let node: ClusterNode = |facts, cluster, control| {
+            Ok(P::answer(&cluster.run_with(P::load(facts), control)?.output))
+        };
+        Self { on_cluster: Some(node), ..self }
+    }
+
+    /// Adds the placements of a program that declares `coordinated`.
     #[must_use]
     pub fn staged<P: Glue + AnyPlaced<ByValue<Homes>>>(mut self) -> Self {
         let by_value = |homes: Homes| Placement::by_value_with(homes.nodes, homes);

@@ -3,6 +3,7 @@
 //! Programs are valid by construction and never filtered by the checker, so one that the checker
 //! refuses is a bug in one of the two. Every program ends on every input.
 
+mod barriers;
 mod body;
 pub mod forms;
 mod inputs;
@@ -36,20 +37,24 @@ pub struct Program {
 impl Program {
     /// The valid program that `seed` names. Two in five start from a well-known shape. Those of
     /// [`forms::SEEDS`] have more forms, and those from [`lattices::FIRST_SEED`] on have lattices.
+    /// Of the others that need coordination, those with odd seeds ask for it rule by rule.
     pub fn valid(seed: u64) -> Self {
         if seed >= lattices::FIRST_SEED {
             return lattices::program(seed);
         }
         let random = &mut Random::new(seed);
-        if forms::SEEDS.contains(&seed) {
-            return forms::program(random);
-        }
         let (round, turn) = ((seed / 5) as usize, (seed % 5) as usize);
-        if turn < 2 {
+        let mut program = if forms::SEEDS.contains(&seed) {
+            forms::program(random)
+        } else if turn < 2 {
             shapes::vary(round * 2 + turn, random)
         } else {
             Self::from_schema(Schema::random(*random.pick(&Family::VALID), random), random)
+        };
+        if program.family().is_coordinated() && seed % 2 == 1 {
+            program.mark_barriers();
         }
+        program
     }
 
     /// A program of one family.
@@ -117,7 +122,7 @@ pub fn interpreter(program: &dlx_lang::Program) -> Interpreter<'_> {
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(model) = self.schema.family.model() {
+        if let Some(model) = self.schema.family.model().filter(|_| !self.has_barriers()) {
             writeln!(f, "#![model({model})]")?;
         }
         writeln!(f, "pub struct Case;")?;

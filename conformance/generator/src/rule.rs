@@ -11,6 +11,7 @@ use crate::schema::{Family, Kind, Relation, Schema, Use};
 pub(crate) struct Rule {
     pub init: bool,
     pub split: bool,
+    pub barrier: bool,
     pub heads: Vec<String>,
     /// Each part is valid wherever it stands. Literals that must stay in order are one part.
     pub parts: Vec<String>,
@@ -19,11 +20,12 @@ pub(crate) struct Rule {
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let split = if self.split { "#[split] " } else { "" };
+        let barrier = if self.barrier { "#[barrier] " } else { "" };
         let neck = if self.parts.is_empty() { "" } else { " :- " };
         let text = format!("{}{neck}{};", self.heads.join(", "), self.parts.join(", "));
         // The attribute cannot change a rule's meaning, so any rule in eight may have it.
         let order = if text.len() % 8 == 0 { "#[written_order] " } else { "" };
-        write!(f, "{split}{order}{text}")
+        write!(f, "{barrier}{split}{order}{text}")
     }
 }
 
@@ -81,7 +83,7 @@ fn projection(head: &Relation, schema: &Schema, random: &mut Random) -> Option<R
         projected.push(terms[column].clone());
     }
     let (heads, parts) = (vec![atom(head, &projected)], vec![atom(source, &terms)]);
-    Some(Rule { init: true, split: false, heads, parts })
+    Some(Rule { init: true, heads, parts, ..Rule::default() })
 }
 
 impl Body<'_> {
@@ -151,7 +153,7 @@ impl Body<'_> {
         if self.random.chance(50) {
             self.random.shuffle(&mut parts);
         }
-        Rule { init: self.init, split: false, heads, parts }
+        Rule { init: self.init, heads, parts, ..Rule::default() }
     }
 
     fn head(&mut self, relation: &Relation) -> String {

@@ -51,9 +51,9 @@ fn read(shape: &str, ty: Type) -> Program {
         match line.split_once(" :- ") {
             Some((head, body)) => program.rules.push(Rule {
                 init: head.starts_with("init "),
-                split: false,
                 heads: vec![head.trim_start_matches("init ").to_owned()],
                 parts: body.split(" & ").map(str::to_owned).collect(),
+                ..Rule::default()
             }),
             None => program.schema.relations.push(declaration(line, ty)),
         }

@@ -22,6 +22,7 @@ fn the_first_programs_use_the_whole_language() {
     for construct in [
         "()",
         "init {",
+        "#[barrier]",
         "#[split]",
         "#[written_order]",
         "forall q",

@@ -1,6 +1,6 @@
 //! Nodes, under every placement that a program's model allows.
 
-use dlx_conformance::{Case, Homes, Layout, Post, Seen, Trial, Verdict};
+use dlx_conformance::{Answer, Case, Homes, Layout, Post, Seen, Trial, Verdict, run_on_loopback};
 use dlx_generator::Kind;
 use dlx_lang::semantics::{Fact, Facts, Random};
 use dlx_runtime::simulator::{SimulationError, Simulator, Topology};
@@ -84,8 +84,8 @@ fn large_inputs_on_nodes_driven_by_hand() {
             return Ok(());
         };
         let homes = Homes::random(random);
-        let mut post = Post::new(peers(&trial.input.0, homes));
-        post.settle(random);
+        let mut post = Post::new(peers(&trial.input.0, homes, false));
+        post.settle_stages(random)?;
         post.answer().must_be(&trial.expected, &format!("{layout:?} with {homes:?}"))
     });
 }
@@ -99,6 +99,50 @@ fn in_slices_and_stages() {
         post.settle_stages(random)?;
         post.answer().must_be(&trial.expected, &format!("{:?} with {homes:?}", network.layout))
     });
+}
+
+/// What the documentation of an output promises is what its nodes do.
+#[test]
+fn outputs_that_never_wait_are_whole_before_the_first_stage_ends() {
+    SUITE.check(70, |case, trial, random| {
+        let network = random.choose(&case.subject.networks).filter(|_| case.subject.waits);
+        let Some(peers) = network.and_then(|it| it.peers.as_ref()) else { return Ok(()) };
+        let program = case.program.checked();
+        let timings = program.timings();
+        let never_waits = |fact: &&Fact| {
+            let timing = program.find(&fact.relation).and_then(|it| timings[it.0].as_ref());
+            timing.expect("an output has a timing").starts_with("It never waits")
+        };
+        let early = |answer: &Answer| Answer {
+            facts: answer.facts.iter().filter(never_waits).cloned().collect(),
+            undefined: answer.undefined.iter().filter(never_waits).cloned().collect(),
+        };
+        let homes = Homes::random(random);
+        let mut post = Post::new(peers(&trial.input.0, homes, random.chance(50)));
+        post.settle(random);
+        early(&post.answer()).must_be(&early(&trial.expected), &format!("{homes:?}, at first"))?;
+        post.settle_stages(random)?;
+        post.answer().must_be(&trial.expected, &format!("{homes:?}"))
+    });
+}
+
+#[test]
+fn on_a_cluster_with_and_without_backpressure() {
+    SUITE.check(100, |case, trial, random| {
+        let is_chosen = trial.input.0.len() > 15 && random.chance(50);
+        let Some(run) = case.subject.on_cluster.filter(|_| is_chosen) else { return Ok(()) };
+        let (nodes, is_eager) = (random.between(2, 4), random.chance(70));
+        let context = format!("a cluster of {nodes}, eager: {is_eager}");
+        let answer = run_on_loopback(run, &trial.input.0, nodes, is_eager);
+        answer.map_err(|error| format!("{context}\n  {error}"))?.must_be(&trial.expected, &context)
+    });
+}
+
+#[test]
+fn the_default_programs_include_some_with_barriers() {
+    let has_barriers = |case: &&Case| case.subject.waits && case.subject.start.is_some();
+    let count = SUITE.cases.iter().filter(has_barriers).count();
+    assert!(count >= 15 || option_env!("DLX_SEEDS").is_some(), "only {count} do");
 }
 
 #[test]
@@ -131,11 +175,12 @@ fn a_node_with_all_the_facts_needs_heartbeats_alone() {
             .networks
             .iter()
             .filter(|it| matches!(it.layout, Layout::ByValue | Layout::ByFact));
-        for network in chosen {
+        for network in chosen.filter(|_| !case.subject.waits) {
             let Some(peers) = &network.peers else { continue };
             let nodes = random.between(2, 5);
             let node = random.below(nodes);
-            let mut peer = peers(&trial.input.0, Homes::all_on(node, nodes)).swap_remove(node);
+            let mut peer =
+                peers(&trial.input.0, Homes::all_on(node, nodes), false).swap_remove(node);
             peer.step(Vec::new());
             peer.view().must_be(
                 &trial.expected,

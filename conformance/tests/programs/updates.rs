@@ -16,6 +16,9 @@ impl History {
     /// Some additions are of rows that are there, and some removals of rows that never were.
     fn random(case: &Case, trial: &Trial, random: &mut Random) -> Self {
         let (mut start, mut updates) = (Vec::new(), Vec::new());
+        if case.subject.waits {
+            return Self { start: trial.input.0.clone(), updates };
+        }
         for fact in &trial.input.0 {
             let late = case.kind(fact) == Kind::Growing && random.chance(60);
             if late { &mut updates } else { &mut start }.push(fact.clone());
@@ -48,12 +51,11 @@ impl History {
     }
 }
 
-#[test]
-fn on_a_started_node() {
+fn started_node(is_eager: bool) {
     SUITE.check(200, |case, trial, random| {
         let Some(start) = case.subject.start else { return Ok(()) };
         let history = History::random(case, trial, random);
-        let mut post = Post::new(vec![start(&history.start)]);
+        let mut post = Post::new(vec![start(&history.start, is_eager)]);
         if history.updates.is_empty() {
             return post.answer().must_be(&trial.expected, "start");
         }
@@ -63,15 +65,28 @@ fn on_a_started_node() {
 }
 
 #[test]
+fn on_a_started_node() {
+    started_node(false);
+}
+
+#[test]
+fn on_a_started_node_on_the_paths_for_large_inputs() {
+    started_node(true);
+}
+
+#[test]
 fn on_many_nodes() {
     SUITE.check(70, |case, trial, random| {
         let history = History::random(case, trial, random);
         for network in case.subject.networks.iter().filter(|_| !history.updates.is_empty()) {
             let Some(peers) = &network.peers else { continue };
-            let homes = Homes::random(random);
-            let mut post = Post::new(peers(&history.start, homes));
+            let (homes, is_eager) = (Homes::random(random), random.chance(50));
+            let mut post = Post::new(peers(&history.start, homes, is_eager));
             let updates = history.play(&mut post, random);
-            let context = format!("{:?} with {homes:?}, and the updates{updates}", network.layout);
+            let context = format!(
+                "{:?} with {homes:?}, eager: {is_eager}, and the updates{updates}",
+                network.layout
+            );
             post.answer().must_be(&trial.expected, &context)?;
         }
         Ok(())
