@@ -42,6 +42,26 @@ fn the_expansion_is_linear_in_the_rules_and_has_no_unsafe() {
     assert!(!large.contains("unsafe"));
 }
 
+#[test]
+fn the_documentation_of_each_output_says_whether_it_waits() {
+    let expansion = expand(
+        "struct Garbage; input object(u32); input points(u32, u32);
+        output live(u32); output dead(u32); output leaks(u32);
+        live(0);
+        live(y) :- live(x), points(x, y);
+        #[barrier] dead(x) :- object(x), !live(x);
+        leaks(y) :- dead(x), points(x, y);",
+    );
+    let rule = "for the rule `dead(x) :- object(x), !live(x);`, which negates `live`.";
+    for (field, sentence) in [
+        ("live", "It never waits at a barrier: its rows are final as they come.".to_owned()),
+        ("dead", format!("It waits at a barrier {rule}")),
+        ("leaks", format!("It waits at a barrier, through `dead`, {rule}")),
+    ] {
+        assert!(expansion.contains(&format!("[doc = {sentence:?}] pub {field} :")), "{field}");
+    }
+}
+
 /// Each optimisation is found whatever the order of the atoms and the names.
 #[test]
 fn the_plan_shows_each_optimisation() {

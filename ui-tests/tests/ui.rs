@@ -1,5 +1,7 @@
 //! What a user sees from rustc.
 
+#[path = "ui/rustc.rs"]
+mod rustc;
 #[path = "ui/warnings.rs"]
 mod warnings;
 
@@ -11,6 +13,15 @@ use dlx_lang::{Code, Diagnostic};
 
 fn faults(program: &str) -> Vec<Diagnostic> {
     dlx_lang::analyse(program.parse().unwrap()).diagnostics
+}
+
+/// The files under a path that have this ending, but for those that a build made.
+fn files(path: &Path, ending: &str) -> Vec<PathBuf> {
+    match fs::read_dir(path) {
+        Ok(_) if path.ends_with("target") => Vec::new(),
+        Ok(entries) => entries.flat_map(|entry| files(&entry.unwrap().path(), ending)).collect(),
+        Err(_) => Vec::from_iter(path.extension().filter(|it| *it == ending).map(|_| path.into())),
+    }
 }
 
 /// The program that a page of the manual has under the name of an error or a warning.
@@ -31,16 +42,20 @@ fn faulty_programs_get_their_messages() {
 }
 
 #[test]
-fn sound_programs_and_suggested_rewrites_run() {
-    let cases = trybuild::TestCases::new();
-    cases.pass("tests/pass/*.rs");
-    cases.pass(write_rewrites());
+fn sound_programs_run() {
+    let cases = files("tests/pass".as_ref(), "rs");
+    assert!(!cases.is_empty());
+    cases.iter().for_each(|case| rustc::run(case));
+}
+
+#[test]
+fn suggested_rewrites_run() {
+    rustc::run(&write_rewrites());
 }
 
 #[test]
 fn every_error_has_a_case() {
-    let files = fs::read_dir("tests/fail").unwrap().map(|entry| entry.unwrap().path());
-    let outputs = files.filter(|path| path.extension().is_some_and(|ending| ending == "stderr"));
+    let outputs = files("tests/fail".as_ref(), "stderr").into_iter();
     let messages: String = outputs.map(|path| fs::read_to_string(path).unwrap()).collect();
     for code in Code::ALL {
         assert!(messages.contains(&format!("error: [{}]", code.name())), "no case for {code:?}");

@@ -94,7 +94,9 @@ impl Program {
     /// The items of a module whose `solve` measures the program in dlx.
     pub fn dlx(&self) -> String {
         let (declarations, rules) = (self.declarations("input", "output"), self.rules(DLX));
-        format!("dlx_runtime::dlx! {{\n{declarations}{rules}}}\nharness::dlx_{}", self.workload())
+        // A random rule may well be a cross product, or contradict itself.
+        let program = format!("#![allow(warnings)]\n{declarations}{rules}");
+        format!("dlx_runtime::dlx! {{\n{program}}}\nharness::dlx_{}", self.workload())
     }
 
     /// The same for ascent.

@@ -140,14 +140,12 @@ impl Emitter<'_> {
 
             /// Solves the program on this thread.
             #[inline]
-            #[must_use = "the rows are in the result, and not in the program"]
             pub fn run(self) -> #output {
                 __rt::run_freely(self)
             }
 
             /// Solves the program on up to `threads` threads, or on one for each core if that is 0.
             #[inline]
-            #[must_use = "the rows are in the result, and not in the program"]
             pub fn run_parallel(self, threads: ::core::primitive::usize) -> #output where for<'__x> Self: #runtime::AnyParallel<Answer = #output> {
                 __rt::run_parallel_freely(self, threads)
             }

@@ -1,52 +1,16 @@
-//! Warnings, as rustc shows them. trybuild keeps the text only of a build that fails, so these
-//! tests run rustc themselves.
+//! Warnings, as rustc shows them.
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
-use std::sync::LazyLock;
+use std::path::Path;
 use std::{env, fs};
 
 use dlx_lang::{Lint, Warning};
 use proc_macro2::{TokenStream, TokenTree};
 
-/// The folder of this test's dependencies.
-fn dependencies() -> PathBuf {
-    env::current_exe().unwrap().parent().unwrap().to_owned()
-}
-
-/// The latest build of the runtime that this rustc can use. There is one for each set of features.
-static RUNTIME: LazyLock<PathBuf> = LazyLock::new(|| {
-    let files = fs::read_dir(dependencies()).unwrap().map(|entry| entry.unwrap().path());
-    let is_runtime = |name: &str| name.starts_with("libdlx_runtime-") && name.ends_with(".rlib");
-    let mut builds: Vec<_> =
-        files.filter(|path| is_runtime(&path.file_name().unwrap().to_string_lossy())).collect();
-    builds.sort_by_key(|path| path.metadata().unwrap().modified().unwrap());
-    let empty = Path::new(env!("CARGO_TARGET_TMPDIR")).join("links.rs");
-    fs::write(&empty, "pub use dlx_runtime::dlx;").unwrap();
-    let mut latest_first = builds.into_iter().rev();
-    latest_first
-        .find(|build| rustc(&empty, build).status.success())
-        .expect("a build of dlx-runtime")
-});
-
-/// Checks a file as a library, under `-D warnings`.
-fn rustc(source: &Path, runtime: &Path) -> Output {
-    Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()))
-        .args(["--edition=2024", "--crate-type=lib", "--emit=metadata", "-Dwarnings"])
-        .args(["--out-dir", env!("CARGO_TARGET_TMPDIR")])
-        .arg(format!("-Ldependency={}", dependencies().display()))
-        .arg(format!("--extern=dlx_runtime={}", runtime.display()))
-        .arg(source)
-        .output()
-        .unwrap()
-}
+use crate::{files, rustc};
 
 /// What rustc says of a case, which must build.
 fn messages(case: &str) -> String {
-    let output = rustc(Path::new(&format!("tests/warn/{case}.rs")), &RUNTIME);
-    let text = String::from_utf8(output.stderr).unwrap();
-    assert!(output.status.success(), "{case} does not build:\n{text}");
-    text
+    rustc::check(Path::new(&format!("tests/warn/{case}.rs")))
 }
 
 /// Compares what rustc says of a case with its `.stderr` file, as trybuild does.
@@ -78,7 +42,6 @@ fn every_warning_shows_and_builds_under_deny_warnings() {
 fn rustc_gives_its_own_warnings_on_the_users_code() {
     assert_shows("misspelt_variant", "unused variable: `Rde`");
     assert_shows("unused_let", "unused variable: `gap`");
-    assert_shows("dropped_result", "unused return value");
 }
 
 #[test]
@@ -100,15 +63,6 @@ fn every_warning_is_in_the_manual_with_an_example_that_draws_it() {
         let program = crate::example("warnings", lint.name()) + "r(x) :- node(x), edge(x, _);";
         let found = dlx_lang::analyse(program.parse().unwrap()).warnings;
         assert!(!found.is_empty() && found.iter().all(|it| it.lint == lint), "{found:#?}");
-    }
-}
-
-/// The files under a path that have this ending, but for those that a build made.
-fn files(path: &Path, ending: &str) -> Vec<PathBuf> {
-    match fs::read_dir(path) {
-        Ok(_) if path.ends_with("target") => Vec::new(),
-        Ok(entries) => entries.flat_map(|entry| files(&entry.unwrap().path(), ending)).collect(),
-        Err(_) => Vec::from_iter(path.extension().filter(|it| *it == ending).map(|_| path.into())),
     }
 }
 
@@ -134,7 +88,8 @@ fn drawn(tokens: TokenStream, programs: &mut usize) -> Vec<Warning> {
 fn the_examples_the_manual_and_the_benchmarks_draw_none() {
     let mut sources = Vec::new();
     for path in ["../examples/src", "../benches"].iter().flat_map(|it| files(it.as_ref(), "rs")) {
-        sources.push((fs::read_to_string(&path).unwrap(), path));
+        // Without its `$`, a type that a `macro_rules!` passes in is a name like any other.
+        sources.push((fs::read_to_string(&path).unwrap().replace('$', ""), path));
     }
     for path in ["../docs", "../README.md"].iter().flat_map(|it| files(it.as_ref(), "md")) {
         let page = fs::read_to_string(&path).unwrap();

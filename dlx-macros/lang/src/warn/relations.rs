@@ -3,7 +3,11 @@
 use super::{Lint, Sink, Warning};
 use crate::{Action, Kind, Literal, Program, RelId, Relation, Rule};
 
+/// A program with no rules is spared: it may serve just to load or to place rows.
 pub(super) fn unused(program: &Program, sink: &mut Sink<'_>) {
+    if program.rules.is_empty() {
+        return;
+    }
     let mut reads = vec![Vec::new(); program.relations.len()];
     program.dependencies.edges.iter().for_each(|edge| reads[edge.head.0].push(edge.read));
     let mut needed: Vec<bool> = program.relations.iter().map(|it| it.output).collect();

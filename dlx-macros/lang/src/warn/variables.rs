@@ -80,7 +80,7 @@ pub(super) fn singletons(program: &Program, rule: &Rule, written: &syntax::Rule)
         if counts[name] > 1 || name.starts_with('_') {
             continue;
         }
-        let message = format!("`{name}` stands only once in this rule, so it matches anything");
+        let message = format!("`{name}` stands only once in this rule, so nothing uses its value");
         let mut warning = Warning::new(Lint::SingletonVariable, named.ident.span(), message);
         if let Some(near) = text::nearest(name, names.iter().copied().filter(|it| *it != name)) {
             warning = warning.help(format!("did you mean `{near}`?"));

@@ -93,7 +93,8 @@ fn unused_relations() {
             ("input output a(u32); growing g(u32); g(x) :- a(x); g(x + 1) :- g(x);", "`g`"),
         ],
         &[
-            "input _spare(u32);",
+            "input a(u32);",
+            "input _spare(u32); output r(u32); r(1);",
             "input a(u32); input b(u32); output r(u32); r(x) :- a(x), !b(x);",
             "input a(u32); input b(u32); output r(u32); r(x) :- a(x), !(b(x), if x > 1);",
             "input a(u32); output shrinking s(u32); init { s(x) :- a(x); }",
