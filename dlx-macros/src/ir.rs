@@ -4,7 +4,7 @@
 
 pub use dlx_lang::{Form, Reducer};
 use proc_macro2::Span;
-use quote::ToTokens;
+use quote::{ToTokens, format_ident};
 use syn::{Attribute, Expr, Generics, Ident, Type, Visibility};
 
 use crate::plan::Mode;
@@ -71,6 +71,8 @@ pub struct Interface {
     pub attrs: Vec<Attribute>,
     pub vis: Visibility,
     pub name: Ident,
+    /// The suffix of each generated type that has a name of the user's, and that name.
+    pub renamed: Vec<(Ident, Ident)>,
     pub generics: Generics,
     /// The first model that suffices.
     pub model: Model,
@@ -84,6 +86,16 @@ pub struct Interface {
     pub explains: bool,
     /// `GRAPH`.
     pub graph: String,
+}
+
+impl Interface {
+    /// `<Name><suffix>`, unless the program gives that type another name.
+    pub fn name_of(&self, suffix: &str) -> Ident {
+        match self.renamed.iter().find(|it| it.0 == suffix) {
+            Some((_, name)) => name.clone(),
+            None => format_ident!("{}{suffix}", self.name, span = self.name.span()),
+        }
+    }
 }
 
 /// `param field: ty;`. In a rule it is a constant, or a name in Rust code.

@@ -21,6 +21,8 @@ pub struct Marks {
     pub allowed: Vec<Ident>,
     /// The names in `deny(..)`.
     pub denied: Vec<Ident>,
+    /// Each `Node = Peer` of `#![rename(..)]`.
+    pub renamed: Vec<(Ident, Ident)>,
 }
 
 impl Marks {
@@ -40,6 +42,9 @@ impl Marks {
             if !list.is_empty() {
                 text += &format!("{sign}[{name}({})] ", join(list, ", "));
             }
+        }
+        for (suffix, name) in &self.renamed {
+            text += &format!("{sign}[rename({suffix} = {name})] ");
         }
         text
     }

@@ -99,7 +99,7 @@ struct Emitter<'a> {
 impl<'a> Emitter<'a> {
     /// `<Name><suffix>`.
     fn name(&self, suffix: &str) -> Ident {
-        format_ident!("{}{suffix}", self.interface.name, span = self.interface.name.span())
+        self.interface.name_of(suffix)
     }
 
     /// The same, with the generic arguments.

@@ -51,8 +51,8 @@ impl Emitter<'_> {
             &[],
             &quote! {
                 #[inline]
-                fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-                    ::core::fmt::Debug::fmt(&self.0, f)
+                fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                    ::core::fmt::Debug::fmt(&self.0, __f)
                 }
             },
         );
@@ -106,7 +106,7 @@ impl Emitter<'_> {
                 /// # Panics
                 /// If this node has not stepped in the stage.
                 #[inline]
-                pub fn end_stage(&mut self) -> bool {
+                pub fn end_stage(&mut self) -> ::core::primitive::bool {
                     self.0.end_stage()
                 }
             }

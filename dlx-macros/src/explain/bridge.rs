@@ -35,7 +35,7 @@ impl Bridge<'_> {
             .then(|| quote!(__program: ::core::marker::PhantomData));
         let has_fields = relations.iter().any(|it| it.input) || !parameters.is_empty();
         let input_marker = marker.clone().filter(|_| !has_fields);
-        let output = format_ident!("{}Output", header.name, span = header.name.span());
+        let output = lower::interface(self.program).name_of("Output");
         quote! {
             let __twin = __Kept { #(#copies,)* #(#fields: self.#fields,)* #input_marker };
             let (__kept, __domains) = __why::run_keeping(__twin, __control)?;
@@ -94,8 +94,8 @@ impl Bridge<'_> {
 
     /// The runtime's `Facts`.
     fn facts(&self) -> TokenStream {
-        let (interface, name) = (lower::interface(self.program), &self.program.header.name);
-        let fact = format_ident!("{name}Fact", span = name.span());
+        let interface = lower::interface(self.program);
+        let fact = interface.name_of("Fact");
         let (mut decode, mut encode) = (Vec::new(), Vec::new());
         for (port, variant) in interface.ports.iter().zip(emit::variants(&interface)) {
             let relation = port.relation.0;

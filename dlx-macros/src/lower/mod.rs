@@ -43,6 +43,7 @@ pub fn interface(program: &lang::Program) -> ir::Interface {
         attrs: header.attrs.clone(),
         vis: header.vis.clone(),
         name: header.name.clone(),
+        renamed: header.marks.renamed.clone(),
         generics: header.generics.clone(),
         model: match program.model {
             lang::Model::Monotone => ir::Model::Monotone,

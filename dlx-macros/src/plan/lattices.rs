@@ -80,7 +80,7 @@ fn home_of_key(width: usize) -> Home {
 
 /// Takes the value out of each atom of a lattice that `moves`, and adds the literal that reads it.
 pub fn read_by_key(flow: &Flow, clause: &mut Clause, moves: impl Fn(RelId) -> bool) {
-    let named = |var: Var| Named { var, ident: Ident::new("value", Span::mixed_site()) };
+    let named = |var: Var| Named { var, ident: Ident::new("__value", Span::mixed_site()) };
     for mut literal in std::mem::take(&mut clause.body) {
         let mut read = None;
         if let Literal::Atom(atom) = &mut literal

@@ -105,3 +105,12 @@ fn a_panic_in_a_rule_reaches_the_caller() {
         assert_eq!(message(&|| program().run_parallel(threads).reach.len()), "no room for 700");
     }
 }
+
+#[test]
+fn a_panic_in_a_rule_names_it() {
+    let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+    let ran = child.arg("a_panic_in_a_rule_reaches_the_caller").env("RUST_BACKTRACE", "0").output();
+    let told = String::from_utf8(ran.unwrap().stderr).unwrap();
+    let line = "dlx: the panic was in the rule `reach(checked(y)) :- reach(x), edge(x, y);`\n";
+    assert_eq!(told, line.repeat(7), "once for each run");
+}

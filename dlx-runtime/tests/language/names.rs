@@ -90,7 +90,28 @@ fn a_program_may_come_from_a_macro() {
     assert_eq!(rows!(everywhere!(Large { a: vec![3, 4] }), r), [4]);
 }
 
-#[expect(dead_code, reason = "the types are here only to hide those of the prelude")]
+#[test]
+fn generated_types_may_be_renamed() {
+    struct GraphNode(u32);
+    struct GraphFact;
+    dlx! {
+        #![explain]
+        #![rename(Node = Peer, Output = Reached, Fact = Row, Message = Letter)]
+        struct Graph;
+        input growing edge(u32, u32);
+        output target(u32);
+        target(y) :- edge(_, y);
+    }
+    let (own, _) = (GraphNode(2), GraphFact);
+    let mut peer: Peer = Graph::default().start();
+    peer.add_edge((1, own.0));
+    assert_eq!(peer.step(Vec::<Letter>::new()).inserted, [Row::Target(2)]);
+    let reached: Reached = peer.into_output();
+    assert_eq!(reached.target.to_sorted_vec(), [2]);
+}
+
+#[expect(dead_code, reason = "the items are here only to hide the usual ones")]
+#[expect(non_camel_case_types, non_upper_case_globals, reason = "the same")]
 mod hostile {
     #![no_implicit_prelude]
 
@@ -102,12 +123,16 @@ mod hostile {
     struct None;
     trait Clone {}
     trait Default {}
+    struct u32;
+    struct bool;
+    const row: u8 = 0;
+    const f: u8 = 0;
 
     ::dlx_runtime::dlx! {
         pub struct Bare;
-        input edge(u32, u32);
-        output well_founded win(u32);
-        output degree(u32, usize);
+        input edge(u8, u8);
+        output well_founded win(u8);
+        output degree(u8, usize);
         win(x) :- edge(x, y), !win(y), for y in 0..9;
         degree(x, n) :- win(x), agg n = count() in edge(x, _);
     }

@@ -2,12 +2,16 @@
 
 use proc_macro2::Delimiter;
 use syn::parse::ParseStream;
-use syn::{Attribute, Generics, Token};
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Generics, Ident, Token};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use super::marks::Place;
 use crate::{Code, Diagnostic, Extent, Header, Marks, Model, text};
+
+/// What the generated types add to the name of the struct.
+const SUFFIXES: [&str; 4] = ["Output", "Fact", "Node", "Message"];
 
 /// Whether the `struct` line comes next.
 pub(crate) fn starts(cursor: &Cursor<'_>) -> bool {
@@ -59,10 +63,12 @@ impl Parser<'_> {
             if self.source.marks.read(&attr, Place::Program) {
                 continue;
             }
-            if !attr.path().is_ident("model") {
+            if attr.path().is_ident("rename") {
+                self.rename(&attr);
+            } else if !attr.path().is_ident("model") {
                 let fault = fault(
                     "a program takes only `#![model(..)]`, `#![explain]`, `#![assume_monotone]`, \
-                     `#![allow(..)]` and `#![deny(..)]`",
+                     `#![rename(..)]`, `#![allow(..)]` and `#![deny(..)]`",
                 );
                 self.report
                     .add(fault.help("write other attributes and `///` comments on the struct"));
@@ -78,9 +84,40 @@ impl Parser<'_> {
         Ok(())
     }
 
+    fn rename(&mut self, attr: &Attribute) {
+        let pair = |input: ParseStream<'_>| {
+            let (suffix, _): (Ident, Token![=]) = (input.parse()?, input.parse()?);
+            Ok((suffix, input.parse::<Ident>()?))
+        };
+        let pairs = attr.parse_args_with(|input: ParseStream<'_>| {
+            Punctuated::<_, Token![,]>::parse_terminated_with(input, pair)
+        });
+        let fault = |at: Extent, message: String| {
+            Diagnostic::new(Code::InvalidAttribute, at, message)
+                .note(format!("the generated types end in {}", text::list(&SUFFIXES)))
+                .help("write, for example, `#![rename(Node = Peer)]`")
+        };
+        let Ok(pairs) = pairs else {
+            let message = "`rename` takes a list of generated types and their new names";
+            return self.report.add(fault(Extent::of(attr), message.into()));
+        };
+        for (suffix, name) in pairs {
+            let renamed = &mut self.source.marks.renamed;
+            if !SUFFIXES.iter().any(|known| suffix == known) {
+                let message = format!("no generated type ends in `{suffix}`");
+                self.report.add(fault(suffix.span().into(), message));
+            } else if renamed.iter().any(|it| it.0 == suffix || it.1 == name) {
+                let message = "a type takes one new name, and a name goes to one type";
+                self.report.add(fault(name.span().into(), message.into()));
+            } else {
+                renamed.push((suffix, name));
+            }
+        }
+    }
+
     fn model(&mut self, attr: &Attribute) {
         self.source.model_at = Some(Extent::of(attr));
-        let word = attr.parse_args::<syn::Ident>().ok();
+        let word = attr.parse_args::<Ident>().ok();
         let written = word.as_ref().map(ToString::to_string).unwrap_or_default();
         let names = Model::ALL.map(|model| model.to_string());
         let meant = text::nearest(&written, names.iter().map(String::as_str));

@@ -83,7 +83,11 @@ impl Nest<'_> {
         match step {
             Step::Delta { slots, set, by_key, .. } => self.delta(slots, *set, *by_key, inner),
             Step::Keys { index, var, unary, ranged } => {
-                let range = if *ranged { quote!(__cx.keys()) } else { quote!(0..u32::MAX) };
+                let range = if *ranged {
+                    quote!(__cx.keys())
+                } else {
+                    quote!(0..::core::primitive::u32::MAX)
+                };
                 let index = self.index(*index);
                 let keys = if *unary { quote!(members().ids) } else { quote!(keys) };
                 loops::each(id(*var), quote!(#index.#keys(#range)), inner)

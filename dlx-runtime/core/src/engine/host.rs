@@ -1,8 +1,9 @@
 //! The typed side of a run, behind a trait object, so that the engine is compiled once.
 
+use std::io::Write;
 use std::ops::Range;
 
-use super::{AnyRising, Context, Out};
+use super::{AnyRising, Context, Database, Env, Out};
 use crate::bridge::{Codes, DomainTree, InputTree};
 use crate::bridge::{Compiled, Fire};
 use crate::spread::spread;
@@ -39,6 +40,27 @@ pub(super) fn share<J: Send, R: Send>(
     match host.shared() {
         Some(host) => spread(jobs, |job| work(host, job)),
         None => jobs.into_iter().map(|job| work(host, job)).collect(),
+    }
+}
+
+/// An order that is running. It is dropped only by a panic, which it leaves as it is, and then says
+/// on standard error which rule that was in.
+struct Suspect<'a> {
+    cx: &'a Context<'a>,
+    order: usize,
+    rules: &'static [&'static str],
+}
+
+impl Drop for Suspect<'_> {
+    #[cold]
+    fn drop(&mut self) {
+        let Env { database: &Database { plan, .. }, watch, .. } = *self.cx.env;
+        let routine = plan.routines.iter().find(|it| it.orders.contains(&self.order));
+        let rule = routine.and_then(|it| self.rules.get(plan.clauses[it.clause].rule?));
+        if let Some(rule) = rule.filter(|_| watch.is_first_panic()) {
+            // `eprintln!` would abort the process if it could not write.
+            _ = writeln!(std::io::stderr(), "dlx: the panic was in the rule `{rule}`");
+        }
     }
 }
 
@@ -130,6 +152,8 @@ impl<P: AnyProgram> Host for Instance<P> {
     }
 
     fn fire(&self, order: usize, cx: &Context, out: &mut Out) {
+        let suspect = Suspect { cx, order, rules: P::INFO.rules };
         (self.fire)(self.dictionaries(), order, cx, out);
+        std::mem::forget(suspect);
     }
 }

@@ -11,6 +11,7 @@ use crate::{Control, RuleStats, Stopped};
 pub(crate) struct Watch<'a> {
     pub(crate) control: Option<&'a Control>,
     halted: AtomicBool,
+    has_panicked: AtomicBool,
     reason: OnceLock<Stopped>,
     is_eager: bool,
 }
@@ -19,7 +20,8 @@ impl<'a> Watch<'a> {
     pub(crate) fn new(control: Option<&'a Control>, rules: &'static [&'static str]) -> Self {
         control.inspect(|control| control.start(rules));
         let is_eager = control.is_some_and(|control| control.eager);
-        Self { control, halted: AtomicBool::new(false), reason: OnceLock::new(), is_eager }
+        let (halted, has_panicked, reason) = Default::default();
+        Self { control, halted, has_panicked, reason, is_eager }
     }
 
     #[inline]
@@ -30,6 +32,11 @@ impl<'a> Watch<'a> {
     /// Stops the other threads when one has panicked.
     pub(crate) fn halt(&self) {
         self.halted.store(true, Relaxed);
+    }
+
+    /// Notes a panic in a rule, and tells whether it is the first of the run.
+    pub(super) fn is_first_panic(&self) -> bool {
+        !self.has_panicked.swap(true, Relaxed)
     }
 
     /// Checks the limits, given that some relation is about to have at least `coming` rows.
