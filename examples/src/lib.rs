@@ -1,6 +1,7 @@
 //! What the example programs share.
 
 mod command;
+pub mod hierarchy;
 pub mod packages;
 mod why;
 pub mod win_move;
@@ -55,3 +56,7 @@ mod tutorial {}
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 mod readme {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/results.md")]
+mod results {}

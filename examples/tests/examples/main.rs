@@ -1,5 +1,6 @@
 //! The examples, run as commands. The tests in `real_data` are ignored unless asked for.
 
+mod access;
 mod argumentation;
 mod borrow_check;
 mod command;
