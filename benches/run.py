@@ -34,7 +34,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[Table]]] = {
     "cluster": network.cluster,
     "builds": builds.build_times,
 }
-WORKLOADS = [*speed.WORKLOADS, *everyday.WORKLOADS, *everyday.TEXTBOOK]
+WORKLOADS = [*speed.WORKLOADS, *everyday.WORKLOADS, *everyday.TEXTBOOK, *everyday.FORMS]
 
 
 def arguments() -> argparse.Namespace:

@@ -11,12 +11,14 @@ WORKLOADS = (
     "overlap", "hops", "dispatch", "guard", "inherit",
 )
 TEXTBOOK = ("ontology", "star", "tiny-runs")
+FORMS = ("equivalence", "conditional-sum", "pattern")
 # These take linear time in the written order, and quadratic time in some others.
 CLIFFS = ("guard", "dispatch")
 
 
 def job(bench: Bench, name: str, engine: str = "dlx", factor: float = 1.0) -> Job:
-    return Job(f"everyday-{engine}", name, engine, bench.generated("everyday.py", name, factor), capped=True)
+    script = "forms.py" if name in FORMS else "everyday.py"
+    return Job(f"everyday-{engine}", name, engine, bench.generated(script, name, factor), capped=True)
 
 
 def race(bench: Bench, name: str, factor: float = 1.0) -> Race:
@@ -32,9 +34,9 @@ def race_table(title: str, races: dict[str, Race]) -> Table:
     return table
 
 
-def growth_table(bench: Bench, races: dict[str, Race]) -> Table:
+def growth_table(bench: Bench, races: dict[str, Race], names: tuple[str, ...]) -> Table:
     table = Table("Ten times the scale", ["Workload", *COLUMNS, "growth of dlx's time", "of ascent's"])
-    for name in bench.chosen(CLIFFS):
+    for name in bench.chosen(names):
         small, large = races[name], race(bench, name, 10)
         pairs = ((large.dlx, small.dlx), (large.ascent, small.ascent))
         table.add(name, *large.cells(), *(ratio(a.seconds / b.seconds, [a], [b]) for a, b in pairs))
@@ -44,6 +46,9 @@ def growth_table(bench: Bench, races: dict[str, Race]) -> Table:
 def everyday(bench: Bench) -> Iterator[Table]:
     races = {name: race(bench, name) for name in bench.chosen(WORKLOADS)}
     yield race_table("Everyday programs on one thread", races)
-    yield growth_table(bench, races)
+    yield growth_table(bench, races, CLIFFS)
     races = {name: race(bench, name) for name in bench.chosen(TEXTBOOK)}
     yield race_table("Ontology reasoning, a star join and many tiny runs", races)
+    races = {name: race(bench, name) for name in bench.chosen(FORMS)}
+    yield race_table("An equivalence, an aggregate with a condition and a pattern", races)
+    yield growth_table(bench, races, ("equivalence",))

@@ -4,6 +4,7 @@
 
 mod cliffs;
 mod doop;
+mod forms;
 mod joins;
 mod ontology;
 mod rdfs;
@@ -17,7 +18,7 @@ const USAGE: &str = "\
 usage: everyday-ascent WORKLOAD ENGINE FACTS_DIR
 
 WORKLOAD   doop rdfs chain-first chain-last chain-mended social-replies overlap hops dispatch
-           guard inherit ontology star tiny-runs
+           guard inherit ontology star tiny-runs equivalence conditional-sum pattern
 ENGINE     ascent";
 
 fn main() -> ExitCode {
@@ -36,6 +37,9 @@ fn main() -> ExitCode {
             "ontology" => ontology::ontology,
             "star" => star::star,
             "tiny-runs" => tiny::tiny_runs,
+            "equivalence" => forms::equivalence,
+            "conditional-sum" => forms::conditional_sum,
+            "pattern" => forms::pattern,
             _ => return Err(USAGE.into()),
         };
         if engine == "ascent" { solve(dir) } else { Err(USAGE.into()) }

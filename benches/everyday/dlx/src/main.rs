@@ -2,6 +2,7 @@
 
 mod cliffs;
 mod doop;
+mod forms;
 mod joins;
 mod ontology;
 mod rdfs;
@@ -15,7 +16,7 @@ const USAGE: &str = "\
 usage: everyday-dlx WORKLOAD ENGINE FACTS_DIR
 
 WORKLOAD   doop rdfs chain-first chain-last chain-mended social-replies overlap hops dispatch
-           guard inherit ontology star tiny-runs
+           guard inherit ontology star tiny-runs equivalence conditional-sum pattern
 ENGINE     dlx dlx-2 dlx-start dlx-plan dlx-stats";
 
 fn main() -> ExitCode {
@@ -34,6 +35,9 @@ fn main() -> ExitCode {
             "ontology" => ontology::ontology,
             "star" => star::star,
             "tiny-runs" => tiny::tiny_runs,
+            "equivalence" => forms::equivalence,
+            "conditional-sum" => forms::conditional_sum,
+            "pattern" => forms::pattern,
             _ => return Err(USAGE.into()),
         };
         solve(engine, dir)
