@@ -134,9 +134,16 @@ fn it_does_not_guess() {
         assert!(matches!(solve(&rules, "a(1);"), Err(Failure::NotEvaluable(_))), "{expr}");
         check(&rules, "", "");
     }
-    let overflow =
-        solve("input a(i8); output r(i8); r(s) :- agg s = sum(x) in a(x);", "a(100); a(30);");
-    assert!(matches!(overflow, Err(Failure::NotEvaluable(_))));
+}
+
+#[test]
+fn a_sum_overflows_only_if_its_total_does_not_fit() {
+    let rule = "r(s) :- agg s = sum(x) in a(x);";
+    let program =
+        program(&format!("#![model(coordinated)] struct Test; input a(i8); output r(i8); {rule}"));
+    let overflows = |facts| Interpreter::new(&program).solve(&input(facts)).unwrap().overflows;
+    assert_eq!(overflows("a(100); a(30);"), [rule]);
+    assert!(overflows("a(100); a(30); a(-9);").is_empty());
 }
 
 #[test]
