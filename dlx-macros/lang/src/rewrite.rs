@@ -94,7 +94,8 @@ fn print(source: &Source, replaced: &[Option<String>]) -> Option<String> {
         let marks = declaration.marks.text("#");
         writeln!(out, "{}{marks}{declaration}", text::join(attrs, "")).ok()?;
     }
-    for (rule, replacement) in source.rules.iter().zip(replaced) {
+    // The declaration of an `equivalence` brings its implied rules again.
+    for (rule, replacement) in source.rules.iter().zip(replaced).filter(|(it, _)| !it.implied) {
         let item = replacement.clone().unwrap_or_else(|| with_attributes(rule, &rule.to_string()));
         writeln!(out, "{item}").ok()?;
     }

@@ -1,6 +1,6 @@
 //! `#[barrier]`, `#[coordination_free]`, and what a program says of where it waits.
 
-use dlx_generator::{Family, Size, interpreter};
+use dlx_generator::{Family, Size, forms, interpreter, lattices};
 use dlx_lang::{Code, Model, Program};
 
 use crate::{accept, analyse, one_fault, program};
@@ -58,10 +58,17 @@ fn the_other_rules_are_checked_as_ever() {
 #[test]
 fn removing_a_needed_barrier_gives_one_error_whose_help_puts_it_back() {
     let mut removed = 0;
-    for seed in 0..60 {
+    let plain = (0..30).map(|seed| {
         let family = if seed % 3 == 0 { Family::Doubled } else { Family::Stratified };
-        let generated = dlx_generator::Program::of(family, seed);
-        let mut text = generated.to_string().replace("#![model(coordinated)]", "");
+        (seed, dlx_generator::Program::of(family, seed))
+    });
+    let richer = [forms::SEEDS.start, lattices::FIRST_SEED].map(|first| first..first + 80);
+    let richer = richer.into_iter().flatten().map(|it| (it, dlx_generator::Program::valid(it)));
+    for (seed, generated) in plain.chain(richer) {
+        let source = generated.to_string();
+        let Some(mut text) = source.strip_prefix("#![model(coordinated)]").map(String::from) else {
+            continue;
+        };
         while let Some(mended) = with_one_more_barrier(&text) {
             text = mended;
         }
@@ -80,7 +87,7 @@ fn removing_a_needed_barrier_gives_one_error_whose_help_puts_it_back() {
             removed += 1;
         }
     }
-    assert!(removed > 100, "only {removed} barriers");
+    assert!(removed > 80, "only {removed} barriers");
 }
 
 #[test]
