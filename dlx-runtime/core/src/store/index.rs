@@ -280,7 +280,15 @@ impl Index {
         rows: &'a [R],
         mut holds: impl FnMut(&R) -> bool,
     ) -> &'a [R] {
-        &rows[rows.partition_point(|row| !holds(row))..]
+        // With one call of the test, it is inlined, as it is not in `partition_point`.
+        let (mut first, mut unknown) = (0, rows.len());
+        while unknown > 0 {
+            let half = unknown / 2;
+            let is_past = holds(&rows[first + half]);
+            first = std::hint::select_unpredictable(is_past, first, first + unknown - half);
+            unknown = half;
+        }
+        &rows[first..]
     }
 
     /// Those that pass a test which holds up to some value.
