@@ -68,6 +68,4 @@ codes! {
     NeedsBarrier = "needs-barrier",
     /// A value that may still rise is used in a way that could be taken back.
     NotMonotone = "not-monotone",
-    /// `#![explain]` cannot cover a part of the program.
-    NotExplainable = "not-explainable",
 }
