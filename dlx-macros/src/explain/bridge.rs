@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use dlx_lang::{Program, RelId, text_of};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::{Expr, ExprLit, Index, Lit};
+use syn::{Expr, ExprLit, Ident, Index, Lit};
 
 use super::code::{self, dictionary};
 use super::layout::Layout;
@@ -36,11 +36,13 @@ impl Bridge<'_> {
         let has_fields = relations.iter().any(|it| it.input) || !parameters.is_empty();
         let input_marker = marker.clone().filter(|_| !has_fields);
         let output = lower::interface(self.program).name_of("Output");
+        let stores =
+            self.layout.lattices.keys().map(|_| quote!(::core::default::Default::default()));
         quote! {
             let __twin = __Kept { #(#copies,)* #(#fields: self.#fields,)* #input_marker };
             let (__kept, __domains) = __why::run_keeping(__twin, __control)?;
             let __output = #output { #(#outputs: ::core::clone::Clone::clone(&__kept.#outputs),)* #marker };
-            ::core::result::Result::Ok((__output, (__kept, __domains)))
+            ::core::result::Result::Ok((__output, __Finished(__kept, __domains, (#(#stores,)*))))
         }
     }
 
@@ -49,26 +51,16 @@ impl Bridge<'_> {
         let field = |output: RelId| &self.twin.program.relation(output).field;
         let names: Vec<_> =
             (0..self.layout.classes.len()).map(|it| format_ident!("__class{it}")).collect();
-        let classes =
-            self.layout.classes.iter().zip(&names).enumerate().map(|(class, (members, name))| {
-                let members = members.iter().map(|&(output, column)| {
-                    let (field, column) = (field(output), Index::from(column));
-                    quote!(&__why::dictionaries(&__kept.#field).#column)
-                });
-                let dictionary = dictionary(class);
-                quote! {
-                    let __members = [#(#members),*];
-                    let __tag = &__why::Tag::within(__members[0]);
-                    let #name = __why::Class::new(&__members, __tag.shower(), __tag.reader());
-                    let #dictionary = #name.dictionary();
-                }
-            });
+        let classes = names.iter().enumerate().map(|(class, name)| self.class(class, name));
         let tables =
             self.layout.tables.iter().map(|table| match (field(table.output), table.undefined) {
                 (field, true) => quote!(__why::table(__kept.#field.undefined())),
                 (field, false) => quote!(__why::table(&__kept.#field)),
             });
         let constants = constants.iter().map(|&(class, expr)| match (dictionary(class), expr) {
+            _ if self.layout.lattices.contains_key(&class) => {
+                code::encode(self.layout, class, &quote!(&(#expr)))
+            }
             (dictionary, Expr::Lit(ExprLit { lit: Lit::Str(_), .. })) => {
                 quote!(__rt::text(#dictionary, #expr))
             }
@@ -89,7 +81,36 @@ impl Bridge<'_> {
             );
         };
         let body = emit::read_parameters(&lower::interface(self.program).parameters, body);
-        quote!(let (__kept, __domains) = __finished; #body)
+        quote!(let __Finished(__kept, __domains, __stores) = __finished; #body)
+    }
+
+    /// Binds `name` to the runtime's `Values` for a class, and binds its dictionary.
+    fn class(&self, class: usize, name: &Ident) -> TokenStream {
+        let members = self.layout.classes[class].iter().map(|&(output, column)| {
+            let (field, column) = (&self.twin.program.relation(output).field, Index::from(column));
+            quote!(__why::dictionaries(&__kept.#field).#column)
+        });
+        let dictionary = dictionary(class);
+        let Some(ty) = self.layout.lattices.get(&class) else {
+            return quote! {
+                let __members = [#(&#members),*];
+                let __tag = &__why::Tag::within(__members[0]);
+                let #name = __why::Class::new(&__members, __tag.shower(), __tag.reader());
+                let #dictionary = #name.dictionary();
+            };
+        };
+        let store = Index::from(self.layout.lattices.range(..class).count());
+        quote! {
+            let __tag = &__why::Tag::<#ty>::NEW;
+            let #name = __why::Elements::<#ty> {
+                store: &__stores.#store,
+                members: &[#(&|__id| #members.value(__id)),*],
+                shower: __tag.shower(),
+                reader: __tag.reader(),
+                digester: __tag.digester(),
+            };
+            let #dictionary = &#name;
+        }
     }
 
     /// The runtime's `Facts`.
@@ -99,18 +120,21 @@ impl Bridge<'_> {
         let (mut decode, mut encode) = (Vec::new(), Vec::new());
         for (port, variant) in interface.ports.iter().zip(emit::variants(&interface)) {
             let relation = port.relation.0;
-            let dictionaries: Vec<_> =
-                self.layout.relations[relation].classes.iter().copied().map(dictionary).collect();
-            let values = dictionaries
+            let classes = &self.layout.relations[relation].classes;
+            let values = classes
                 .iter()
                 .enumerate()
-                .map(|(at, it)| quote!(__rt::value(#it, __ids[#at])));
+                .map(|(at, &class)| code::decode(self.layout, class, &quote!(__ids[#at])));
             let row = types::bare(values.collect());
             decode.push(quote!(#relation => ::core::option::Option::Some(#fact::#variant(#row)),));
-            let names: Vec<_> = (0..dictionaries.len()).map(|at| format_ident!("__{at}")).collect();
+            let names: Vec<_> = (0..classes.len()).map(|at| format_ident!("__{at}")).collect();
             let row = types::bare(names.iter().map(|name| quote!(ref #name)).collect());
+            let ids = classes
+                .iter()
+                .zip(&names)
+                .map(|(&class, name)| code::encode(self.layout, class, &quote!(#name)));
             encode.push(quote! {
-                #fact::#variant(#row) => (#relation, ::core::convert::From::from([#(__rt::intern(#dictionaries, #names)),*])),
+                #fact::#variant(#row) => (#relation, ::core::convert::From::from([#(#ids),*])),
             });
         }
         quote! {

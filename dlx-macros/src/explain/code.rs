@@ -11,7 +11,7 @@ use syn::spanned::Spanned;
 
 use super::layout::Layout;
 use super::schema::option;
-use super::tree::{Code, Condition, Rule, Test};
+use super::tree::{Code, Condition, Rule, Summary, Test};
 
 pub fn closure(layout: &Layout, rule: &Rule<'_>) -> TokenStream {
     let nest = Nest { layout, rule }.conditions(&rule.body.conditions, &[], &TokenStream::new());
@@ -21,6 +21,24 @@ pub fn closure(layout: &Layout, rule: &Rule<'_>) -> TokenStream {
 /// The name of the dictionary of a class.
 pub fn dictionary(class: usize) -> Ident {
     format_ident!("__dictionary{class}")
+}
+
+/// The id of a value of a class, given a reference to it.
+pub fn encode(layout: &Layout, class: usize, value: &TokenStream) -> TokenStream {
+    let dictionary = dictionary(class);
+    match layout.lattices.contains_key(&class) {
+        true => quote!(#dictionary.intern(#value)),
+        false => quote!(__rt::intern(#dictionary, #value)),
+    }
+}
+
+/// The value of a class that has an id.
+pub fn decode(layout: &Layout, class: usize, id: &TokenStream) -> TokenStream {
+    let dictionary = dictionary(class);
+    match layout.lattices.contains_key(&class) {
+        true => quote!(#dictionary.value(#id)),
+        false => quote!(__rt::value(#dictionary, #id)),
+    }
 }
 
 /// The name of the value of a variable that has no class.
@@ -75,8 +93,7 @@ impl Nest<'_> {
             |variable: &usize| !self.rule.has_class(*variable) && !scope.contains(variable);
         let new: Vec<usize> = code.binds.iter().copied().filter(is_new).collect();
         let ids = binds.iter().filter_map(|Named { var, ident, .. }| {
-            let dictionary = dictionary(self.layout.class_of(self.rule, var.0)?);
-            Some(quote!(__rt::intern(#dictionary, &#ident)))
+            Some(encode(self.layout, self.layout.class_of(self.rule, var.0)?, &quote!(&#ident)))
         });
         let found = quote!(__call.found(__item, &[#(#ids),*]););
         if new.is_empty() {
@@ -145,10 +162,8 @@ impl Nest<'_> {
                 let values = format_ident!("__values{number}");
                 let value = summary.argument.map_or(quote!(()), |variable| self.value(variable));
                 let nest = self.conditions(&body.conditions, scope, &quote!(#values.push(#value);));
-                let (results, ty) = (
-                    self.reduce(&summary.reducer, &values),
-                    summary.ty.map_or(quote!(_), |ty| quote!(#ty)),
-                );
+                let (results, ty) =
+                    (self.reduce(summary, &values), summary.ty.map_or(quote!(_), |ty| quote!(#ty)));
                 let (result, inside) = (&summary.result.ident, number + 1);
                 let end = self.rule.conditions[number].end;
                 quote! {
@@ -163,10 +178,14 @@ impl Nest<'_> {
         }
     }
 
-    fn reduce(self, reducer: &Reducer, values: &Ident) -> TokenStream {
+    fn reduce(self, summary: &Summary<'_>, values: &Ident) -> TokenStream {
         let (order, rule) =
             (quote!(__rt::aggregate::kind_of(&#values).order()), &self.rule.written.text);
-        match reducer {
+        match &summary.reducer {
+            Reducer::Count if summary.rising => quote!([__why::Max(#values.len())]),
+            Reducer::Sum if summary.rising => quote!([__why::total(#values)]),
+            Reducer::Min if summary.rising => quote!(__why::extreme(#values, __why::Min)),
+            Reducer::Max if summary.rising => quote!(__why::extreme(#values, __why::Max)),
             Reducer::Count => quote!([#values.len()]),
             Reducer::Sum => quote!([__rt::aggregate::Adds::sum(#order, &mut #values, #rule)]),
             Reducer::Min => quote!(__rt::aggregate::min(#order, &mut #values)),
@@ -197,8 +216,8 @@ impl Nest<'_> {
     /// A variable's value, owned.
     fn value(self, variable: usize) -> TokenStream {
         let held = held(variable);
-        match self.layout.class_of(self.rule, variable).map(dictionary) {
-            Some(dictionary) => quote!(__rt::value(#dictionary, __call.slot(#variable))),
+        match self.layout.class_of(self.rule, variable) {
+            Some(class) => decode(self.layout, class, &quote!(__call.slot(#variable))),
             None => quote!(__rt::copy(&#held)),
         }
     }

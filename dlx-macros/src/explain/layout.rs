@@ -1,6 +1,9 @@
 //! The tables that a run keeps, and the classes of their columns.
 
+use std::collections::BTreeMap;
+
 use dlx_lang::{Kind, Program, RelId};
+use syn::Type;
 
 use super::tree::Rule;
 use super::twin::Twin;
@@ -11,6 +14,8 @@ pub struct Layout {
     pub relations: Vec<Relation>,
     /// The columns of the twin in each class. A variable can carry a value from any to any other.
     pub classes: Vec<Vec<(RelId, usize)>>,
+    /// The classes that have the last column of a lattice, each with its type.
+    pub lattices: BTreeMap<usize, Type>,
 }
 
 /// The true or the undefined rows of an output of the twin.
@@ -36,9 +41,15 @@ pub struct Relation {
 impl Layout {
     pub fn new(program: &Program, twin: &Twin, rules: &[Rule<'_>]) -> Self {
         let (classes, count) = classes(program, rules);
+        let lattices =
+            program.relations.iter().zip(&classes).filter(|(relation, _)| relation.lattice);
+        let lattices = lattices
+            .filter_map(|(it, classes)| Some((*classes.last()?, it.columns.last()?.ty.clone())))
+            .collect();
         let relation = |classes| Relation { classes, ..Relation::default() };
         let relations = classes.into_iter().map(relation).collect();
-        let mut layout = Self { tables: Vec::new(), relations, classes: vec![Vec::new(); count] };
+        let mut layout =
+            Self { tables: Vec::new(), relations, classes: vec![Vec::new(); count], lattices };
         // The first column of a class gives it its ids. That should be the one that most rows share.
         for id in (0..program.relations.len()).map(RelId) {
             let not_false = layout.add(twin, id, id);

@@ -15,6 +15,7 @@ mod wording;
 use dlx_lang::Program;
 use proc_macro2::TokenStream;
 use quote::quote;
+use syn::Generics;
 
 use self::bridge::Bridge;
 use self::layout::Layout;
@@ -48,10 +49,7 @@ pub fn emit(
     let Parts { items, kept, schema, keep, bridge, readable } = match &twin {
         None => stub(TokenStream::new()),
         Some(twin) => match crate::compile_checked(runtime, &twin.program, source) {
-            Ok(items) => {
-                let kept = quote!((__KeptOutput #arguments, <__Kept #arguments as #runtime::AnyProgram>::Domains));
-                parts(program, twin, items, kept)
-            }
+            Ok(items) => parts(runtime, program, twin, &generics, &items),
             Err(fault) => stub(fault.to_compile_error()),
         },
     };
@@ -65,7 +63,7 @@ pub fn emit(
         )]
         const _: () = {
             use #runtime::__private as __rt;
-            use __rt::explain::{self as __why, Opaque as _, Parsed as _, Shown as _};
+            use __rt::explain::{self as __why, Hashable as _, Opaque as _, Parsed as _, Shown as _};
             #items
             // A constant in scope would turn the argument of this name into a pattern.
             fn control() {}
@@ -110,7 +108,13 @@ pub fn emit(
     }
 }
 
-fn parts(program: &Program, twin: &Twin, items: TokenStream, kept: TokenStream) -> Parts {
+fn parts(
+    runtime: &TokenStream,
+    program: &Program,
+    twin: &Twin,
+    generics: &Generics,
+    items: &TokenStream,
+) -> Parts {
     let computed: Vec<bool> = twin.extras.iter().map(|extras| extras.computed).collect();
     let rule = |number| tree::Rule::new(program, number, &computed);
     let rules: Vec<_> = (0..program.rules.len()).filter_map(rule).collect();
@@ -119,7 +123,18 @@ fn parts(program: &Program, twin: &Twin, items: TokenStream, kept: TokenStream) 
     let methods = Bridge { program, twin, layout: &layout };
     let (keep, bridge, readable) =
         (methods.keep(), methods.bridge(&rules, &constants), methods.readable());
-    Parts { items, kept, schema, keep, bridge, readable }
+    let ((parameters, arguments, clause), lattices) =
+        (generics.split_for_impl(), layout.lattices.values());
+    // Its fields are private, so they may have the user's private types.
+    let items = quote! {
+        #items
+        pub struct __Finished #parameters (
+            __KeptOutput #arguments,
+            <__Kept #arguments as #runtime::AnyProgram>::Domains,
+            (#(__why::Store<#lattices>,)*),
+        ) #clause;
+    };
+    Parts { items, kept: quote!(__Finished #arguments), schema, keep, bridge, readable }
 }
 
 fn stub(items: TokenStream) -> Parts {

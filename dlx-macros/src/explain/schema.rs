@@ -1,6 +1,6 @@
 //! The runtime's `Schema`, as a constant.
 
-use dlx_lang::{Action, Kind, Program, RelId, text_of};
+use dlx_lang::{Action, Kind, Literal, Program, RelId, text_of};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::Expr;
@@ -67,6 +67,7 @@ fn relation(
         }
     }
     let component = program.components.iter().take_while(|it| !it.relations.contains(&id)).count();
+    let (lattice, rises) = (declared.lattice, rises(program, component));
     let (name, computed) = (&declared.name, twin.extras[id.0].computed);
     let types = list(declared.columns.iter().map(|column| text_of(&column.ty)));
     let [classes, given, rows, not_false, possible] =
@@ -75,9 +76,25 @@ fn relation(
     let (sources, deleters) = (list(sources), list(deleters));
     quote!(__why::Relation {
         name: #name, kind: __why::Kind::#kind, component: #component, computed: #computed,
+        lattice: #lattice, rises: #rises,
         classes: #classes, types: #types, given: #given, rows: #rows, not_false: #not_false,
         possible: #possible, sources: #sources, deleters: #deleters,
     })
+}
+
+/// Whether a rule of a component reads a lattice or an aggregate of that component.
+fn rises(program: &Program, component: usize) -> bool {
+    let is_own =
+        |atom: &dlx_lang::Atom| program.components[component].relations.contains(&atom.relation);
+    let mut rises = false;
+    for rule in program.rules.iter().filter(|rule| rule.heads.iter().any(|it| is_own(&it.atom))) {
+        Literal::walk(&rule.body, &mut |literal| {
+            rises |= literal.atom().filter(|atom| is_own(atom)).is_some_and(|atom| {
+                program.relation(atom.relation).lattice || matches!(literal, Literal::Aggregate(_))
+            });
+        });
+    }
+    rises
 }
 
 /// For each rule, a height below which no proof ends with it, judged by its plain atoms alone.

@@ -40,6 +40,8 @@ pub struct Summary<'p> {
     pub reducer: Reducer,
     /// The variable whose values it combines, if it does more than count.
     pub argument: Option<usize>,
+    /// Whether its result is a `Min` or a `Max`.
+    pub rising: bool,
 }
 
 pub struct Condition<'p> {
@@ -226,7 +228,13 @@ impl<'p> Builder<'p> {
                     Function::Max(var) => (Reducer::Max, Some(var.0)),
                 };
                 this.aggregate(
-                    Summary { result: &written.result, ty: None, reducer, argument },
+                    Summary {
+                        result: &written.result,
+                        ty: None,
+                        reducer,
+                        argument,
+                        rising: written.rising,
+                    },
                     body,
                 )
             }),
@@ -239,7 +247,10 @@ impl<'p> Builder<'p> {
                 let body =
                     this.scope(|this| subquery.body.iter().map(|it| this.counted(it)).collect());
                 let (reducer, argument) = (reducer.clone(), argument.map(|var| var.0));
-                this.aggregate(Summary { result, ty: ty.as_ref(), reducer, argument }, body)
+                this.aggregate(
+                    Summary { result, ty: ty.as_ref(), reducer, argument, rising: false },
+                    body,
+                )
             }),
             Literal::Rust(written) => self.rust(text, written, false),
         }
@@ -278,18 +289,23 @@ impl<'p> Builder<'p> {
         Code { binds, item: has_items.then(|| self.slot()), counted: false }
     }
 
-    /// A plain atom. If its rows are `counted`, each wildcard becomes a variable.
+    /// A plain atom. Each wildcard becomes a variable if its rows are `counted`, and in a lattice,
+    /// where a match must say which of a key's values it read.
     fn plain(&mut self, written: &'p lang::Atom, counted: bool) -> usize {
+        let is_named = counted || self.program.relation(written.relation).lattice;
         let mut atom = self.atom(written, &[]);
         for (column, term) in atom.terms.iter_mut().enumerate() {
-            if counted && matches!(term, Term::Wildcard) {
+            if is_named && matches!(term, Term::Wildcard) {
                 let slot = self.slot();
                 self.rule.slots[slot].columns.push((written.relation, column));
                 *term = Term::Variable(slot);
             }
         }
         written.variables().for_each(|var| self.bind(var.0));
-        self.add(String::new(), Vec::new(), |_| Test::Atom(atom))
+        let repeats =
+            written.variables().any(|var| written.variables().filter(|&it| it == var).count() > 1);
+        let text = repeats.then(|| super::wording::atom(self.program, self.rule.written, written));
+        self.add(text.unwrap_or_default(), Vec::new(), |_| Test::Atom(atom))
     }
 
     /// An atom, with wildcards for the variables that are `unnamed`.

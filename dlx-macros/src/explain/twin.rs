@@ -32,6 +32,7 @@ impl Twin {
         header.name = format_ident!("__Kept");
         (header.vis, header.declared) = (syn::parse_quote!(pub), Model::Coordinated);
         (header.attrs, header.marks) = (Vec::new(), Marks::default());
+        header.marks.assume_monotone = original.header.marks.assume_monotone;
         program.graph.clear();
         for relation in &mut program.relations {
             (relation.output, relation.attrs) = (true, Vec::new());
@@ -74,7 +75,9 @@ impl Twin {
             if relation.input && relation.kind != Kind::Fixed {
                 let given = self.copy(id, "given");
                 let copy = &mut self.program.relations[given.0];
-                (copy.input, copy.kind, copy.lattice) = (true, Kind::Fixed, false);
+                // The values of a lattice need not be fit for a plain column.
+                (copy.input, copy.kind) =
+                    (true, if copy.lattice { copy.kind } else { Kind::Fixed });
                 self.extras[id.0].given = Some(given);
             }
         }

@@ -7,6 +7,10 @@ pub fn literal(program: &Program, rule: &Rule, literal: &Literal) -> String {
     Wording { program, rule }.literal(literal)
 }
 
+pub fn atom(program: &Program, rule: &Rule, atom: &Atom) -> String {
+    Wording { program, rule }.atom(atom)
+}
+
 #[derive(Clone, Copy)]
 struct Wording<'p> {
     program: &'p Program,

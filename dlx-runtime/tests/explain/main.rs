@@ -3,6 +3,7 @@
 mod forms;
 mod games;
 mod large;
+mod lattices;
 mod missing;
 mod proofs;
 mod questions;

@@ -39,8 +39,8 @@ pub(super) struct Assembler<'a, F> {
     pub conditions: HashMap<NodeId, usize>,
     facts: Facts<'a, F>,
     run: u64,
-    /// By relation, pattern and whether it is a mere mention.
-    rows: HashMap<(usize, Vec<u32>, bool), usize>,
+    /// By relation, pattern, truth and whether it is a mere mention.
+    rows: HashMap<(usize, Vec<u32>, Option<bool>, bool), usize>,
     tasks: VecDeque<Task>,
     asked: HashSet<usize>,
 }
@@ -53,7 +53,7 @@ impl<'a, F> Assembler<'a, F> {
 
     pub fn explain(mut self, relation: usize, pattern: Vec<u32>) -> Explanation<F> {
         let truth = self.graph.matcher.relations.truth(relation, &pattern);
-        self.row(Verdict::of(truth), relation, pattern, Detail::Question(0));
+        self.row(Verdict::of(truth), relation, pattern.clone(), Detail::Question(0));
         while let Some(task) = self.tasks.pop_front() {
             match task {
                 Task::Prove { claim, goal } => {
@@ -62,7 +62,13 @@ impl<'a, F> Assembler<'a, F> {
                 Task::Question { claim, depth } => self.question(claim, depth),
             }
         }
-        Explanation { claims: self.claims }
+        let Graph { mut matcher, mut stuck, .. } = self.graph;
+        stuck.retain(|component| !matcher.relations.past.replayed.contains(component));
+        if stuck.is_empty() {
+            return Explanation { claims: self.claims };
+        }
+        stuck.into_iter().for_each(|component| matcher.replay(component));
+        Self::new(Graph::new(matcher), self.facts, self.run).explain(relation, pattern)
     }
 
     pub fn push(
@@ -88,7 +94,7 @@ impl<'a, F> Assembler<'a, F> {
             if is_one_of_many { self.best(verdict, relation, pattern, detail) } else { pattern };
         let goal = self.graph.row(verdict, relation, ids.clone());
         let is_mention = detail == Detail::Mention && goal != AXIOM;
-        let key = (relation, ids, is_mention);
+        let key = (relation, ids, verdict.truth(), is_mention);
         let claim = self.rows.get(&key).copied().unwrap_or_else(|| {
             let is_proved = !is_mention && self.graph.prove(goal);
             let row = self.describe(verdict, relation, &key.1, goal, is_proved);
@@ -133,18 +139,22 @@ impl<'a, F> Assembler<'a, F> {
     }
 
     fn describe(
-        &self,
+        &mut self,
         verdict: Verdict,
         relation: usize,
         ids: &[u32],
         goal: NodeId,
         is_proved: bool,
     ) -> Row<F> {
-        let relations = &self.graph.matcher.relations;
+        let relations = &mut self.graph.matcher.relations;
         let declared = &relations.schema.relations[relation];
+        let superseded =
+            declared.lattice && verdict == Verdict::True && !relations.has(declared.rows, ids);
+        let classes = relations.bridge.classes;
         let is_pattern = ids.contains(&FREE);
         let reason = match verdict {
             Verdict::True if goal == AXIOM => Reason::Input,
+            Verdict::True if is_proved && self.graph.used(goal).len() > 1 => Reason::Joined,
             Verdict::True => Reason::Derived,
             Verdict::Undefined => Reason::Undefined,
             Verdict::False(_) if goal == AXIOM => Reason::Absent,
@@ -152,15 +162,14 @@ impl<'a, F> Assembler<'a, F> {
             Verdict::False(_) if declared.kind == Kind::Shrinking => Reason::Deleted,
             Verdict::False(_) => Reason::Refuted,
         };
-        let show = |(&id, &class): (&u32, &usize)| {
-            (id != FREE).then(|| relations.bridge.classes[class].show(id))
-        };
+        let show = |(&id, &class): (&u32, &usize)| (id != FREE).then(|| classes[class].show(id));
         let has_height = is_proved && !matches!(reason, Reason::Absent | Reason::Undefined);
         Row {
             relation: declared.name,
             values: ids.iter().zip(declared.classes).map(show).collect(),
             fact: if is_pattern { None } else { (self.facts.decode)(relation, ids) },
             reason,
+            superseded,
             height: has_height.then(|| self.graph.node(goal).height as usize),
             cut: !is_proved || (reason == Reason::Absent && !declared.sources.is_empty()),
             key: Key { run: self.run, relation, ids: ids.to_vec() },
@@ -191,6 +200,15 @@ impl<'a, F> Assembler<'a, F> {
             _ if *holds == Some(true) => declared.deleters,
             _ => &[],
         };
+        let key = declared.any_value(&ids);
+        if *holds == Some(false)
+            && !ids.contains(&FREE)
+            && key != ids
+            && self.graph.matcher.relations.has(declared.rows, &key)
+        {
+            let instead = self.row(Verdict::True, relation, key, Detail::Proof);
+            self.claims[claim].premises.push(instead);
+        }
         let rule_of = |&premise: &usize| match &self.claims[premise].subject {
             Subject::Match(blocked) if self.claims[premise].holds != Some(true) => {
                 Some(blocked.rule)

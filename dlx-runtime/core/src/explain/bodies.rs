@@ -27,6 +27,10 @@ impl<F> Assembler<'_, F> {
                     let premises = self.proved(premise, rule, &conditions, &env);
                     claims.push(self.matched(rule, body.variables, &env, conditions, premises));
                 }
+                Goal::Input { relation } => {
+                    let row = self.graph.ids(premise).to_vec();
+                    claims.push(self.row(Verdict::True, relation, row, Detail::Proof));
+                }
                 _ => claims.extend(self.matches_below(premise)),
             }
         }
@@ -126,10 +130,20 @@ impl<F> Assembler<'_, F> {
 
     fn condition(&mut self, at: At<'_>, verdict: Verdict, detail: Detail) -> usize {
         let asked = &self.graph.matcher.rule(at.rule).conditions[at.condition];
-        let relations = &self.graph.matcher.relations;
+        let relations = &mut self.graph.matcher.relations;
         let (form, premises) = match (&asked.test, detail) {
             (Test::Atom(atom), _) => {
-                return self.row(verdict, atom.relation, relations.pattern(atom, at.env), detail);
+                let pattern = relations.pattern(atom, at.env);
+                // A pattern cannot say that two of its open columns must be the same.
+                let is_open = |slot: usize| {
+                    at.env[slot] == FREE && atom.variables().filter(|&it| it == slot).count() > 1
+                };
+                if !atom.variables().any(is_open)
+                    || relations.truth(atom.relation, &pattern) == Some(false)
+                {
+                    return self.row(verdict, atom.relation, pattern, detail);
+                }
+                (Form::Atom, Vec::new())
             }
             (Test::Absent(atom), _) => {
                 let pattern = relations.pattern(atom, at.env);
@@ -250,7 +264,8 @@ impl<F> Assembler<'_, F> {
 
 fn form_of(test: &Test) -> Form {
     match test {
-        Test::Atom(_) | Test::Absent(_) => Form::NegatedAtom,
+        Test::Atom(_) => Form::Atom,
+        Test::Absent(_) => Form::NegatedAtom,
         Test::Not(_) => Form::NegatedBody,
         Test::Forall(_) => Form::Forall,
         Test::Any { .. } => Form::Alternatives,

@@ -2,11 +2,13 @@
 
 use std::cell::RefCell;
 use std::fmt::Debug;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::elements::Joins;
 use super::join::Matches;
 use super::schema::{FREE, Schema};
 use crate::store::Rows;
@@ -83,12 +85,19 @@ pub trait Values {
     fn show(&self, id: u32) -> String;
     /// The id of the value that `text` spells.
     fn read(&self, text: &str) -> Result<u32, String>;
+    /// Their joins, if they are a lattice's.
+    fn joins(&self) -> Option<&dyn Joins> {
+        None
+    }
 }
 
 /// How to print a `T`, if it is `Debug`.
 pub type Shower<T> = Option<fn(&T) -> String>;
 /// How to read a `T`, if it is `FromStr`.
 pub type Reader<T> = Option<fn(&str) -> Result<T, String>>;
+
+/// How to hash a `T`, if it is `Hash`.
+pub type Digester<T> = Option<fn(&T) -> u64>;
 
 /// Columns that some variable connects. The first dictionary gives them all their ids.
 ///
@@ -129,8 +138,7 @@ impl<T: Column> Values for Class<'_, T> {
     }
 
     fn show(&self, id: u32) -> String {
-        // With no `Debug`, the id still tells which values are the same.
-        self.shower.map_or_else(|| format!("#{id}"), |show| show(&self.dictionary().value(id)))
+        show(self.shower, id, &self.dictionary().value(id))
     }
 
     fn read(&self, text: &str) -> Result<u32, String> {
@@ -138,12 +146,27 @@ impl<T: Column> Values for Class<'_, T> {
     }
 }
 
-/// The value that `text` spells.
-pub fn read<T>(reader: Reader<T>, text: &str) -> Result<T, String> {
-    reader.ok_or("its type has no `FromStr`")?(text)
+/// With no `Debug`, the id still tells which values are the same.
+pub(super) fn show<T>(shower: Shower<T>, id: u32, value: &T) -> String {
+    shower.map_or_else(|| format!("#{id}"), |show| show(value))
 }
 
-/// Stands for the type `T` in `(&tag).shower()` and `(&tag).reader()`. Method resolution picks the
+/// The value that `text` spells. It may have the wrapper that `Debug` prints, as in `Min(3)`.
+pub fn read<T>(reader: Reader<T>, text: &str) -> Result<T, String> {
+    let read = reader.ok_or("its type has no `FromStr`")?;
+    read(text).or_else(|fault| {
+        let wrapped = text.strip_suffix(')').and_then(|text| text.split_once('('));
+        wrapped
+            .filter(|(name, _)| name.starts_with(char::is_uppercase))
+            .map_or(Err(fault), |it| read(it.1))
+    })
+}
+
+pub(super) fn digest<T: Hash>(value: &T) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(value)
+}
+
+/// Stands for the type `T` in `(&tag).shower()` and the like. Method resolution picks the
 /// trait that `T` has the bounds for, and otherwise [`Opaque`].
 pub struct Tag<T>(PhantomData<T>);
 
@@ -186,6 +209,18 @@ impl<T: FromStr> Parsed<T> for Tag<T> {
     }
 }
 
+/// The first choice for `digester`.
+pub trait Hashable<T> {
+    /// `Hash`.
+    fn digester(&self) -> Digester<T>;
+}
+
+impl<T: Hash> Hashable<T> for Tag<T> {
+    fn digester(&self) -> Digester<T> {
+        Some(digest)
+    }
+}
+
 /// The second choice.
 pub trait Opaque<T> {
     /// Nothing.
@@ -195,6 +230,11 @@ pub trait Opaque<T> {
 
     /// Nothing.
     fn reader(&self) -> Reader<T> {
+        None
+    }
+
+    /// Nothing.
+    fn digester(&self) -> Digester<T> {
         None
     }
 }

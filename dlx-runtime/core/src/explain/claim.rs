@@ -43,6 +43,41 @@ impl<F> Explanation<F> {
         let distinct = inputs.filter(|row| seen.insert((row.key.relation, &row.key.ids)));
         distinct.filter_map(|row| row.fact.clone()).collect()
     }
+
+    /// The same, with facts of another type.
+    #[doc(hidden)]
+    pub fn map<G>(self, convert: fn(&F) -> G) -> Explanation<G> {
+        let claim = |Claim { subject, holds, premises }| {
+            let subject = match subject {
+                Subject::Row(Row {
+                    relation,
+                    values,
+                    fact,
+                    reason,
+                    superseded,
+                    height,
+                    cut,
+                    key,
+                }) => {
+                    let fact = fact.as_ref().map(convert);
+                    Subject::Row(Row {
+                        relation,
+                        values,
+                        fact,
+                        reason,
+                        superseded,
+                        height,
+                        cut,
+                        key,
+                    })
+                }
+                Subject::Match(matched) => Subject::Match(matched),
+                Subject::Condition(condition) => Subject::Condition(condition),
+            };
+            Claim { subject, holds, premises }
+        };
+        Explanation { claims: self.claims.into_iter().map(claim).collect() }
+    }
 }
 
 /// One thing that an explanation says.
@@ -90,6 +125,8 @@ pub struct Row<F> {
     pub fact: Option<F>,
     /// How it came to hold or not.
     pub reason: Reason,
+    /// Whether it is a row of a lattice that held once, and whose value has risen since.
+    pub superseded: bool,
     /// If its proof is given: the most rules on a path from here down to an input. No proof has fewer.
     pub height: Option<usize>,
     /// Whether its premises are left out. [`Explained::expand`](super::Explained::expand) gives them.
@@ -116,9 +153,13 @@ pub enum Reason {
     Input,
     /// A rule gave it. The premise is the match.
     Derived,
+    /// It is of a lattice, and its value is the join of several. The premises are the matches that gave
+    /// them, and perhaps the input's row.
+    Joined,
     /// A rule deleted it. The premise is the match.
     Deleted,
-    /// Neither the input nor a rule ever gave it.
+    /// Neither the input nor a rule ever gave it, or it is of a lattice whose key has another value.
+    /// If it is asked about, that row is the first premise.
     Absent,
     /// It is of a well-founded relation, and each match that might have given it has a false
     /// condition. The premises are those matches. Rows that only support one another form a cycle.
@@ -161,7 +202,7 @@ pub struct Binding {
     pub variable: usize,
 }
 
-/// A condition that is no plain atom.
+/// A condition that no row stands for.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Condition {
@@ -179,6 +220,8 @@ pub struct Condition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Form {
+    /// A plain atom such as `edge(x, x)` that fails for every `x`. It has no premises.
+    Atom,
     /// A negated atom. The premise is its row.
     NegatedAtom,
     /// A negated body. The premises are the matches that it might have had, or one that it has.

@@ -6,12 +6,13 @@
 //! false condition.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use hashbrown::HashMap;
 
 use super::join::{Matches, Query, Wanted};
-use super::matcher::{Matcher, Site};
+use super::matcher::{Matcher, Site, identity};
 use super::relations::{Doubt, View};
 use super::schema::{Body, FREE, HeadId, Kind, Rule, Term, Test};
 
@@ -46,14 +47,6 @@ impl Verdict {
         Self::of(self.truth().map(|holds| !holds))
     }
 
-    fn view(self) -> View {
-        match self {
-            Self::True => View::TRUE,
-            Self::False(doubt) => View::possible(doubt),
-            Self::Undefined => View::NOT_FALSE,
-        }
-    }
-
     /// How it rests on the matches of a body. It rests on the conditions of one in the other way.
     fn over_matches(self) -> Gate {
         if matches!(self, Self::False(_)) { Gate::All } else { Gate::Any }
@@ -69,12 +62,18 @@ impl Verdict {
 pub(super) enum Gate {
     All,
     Any,
+    /// Enough offers to give a lattice's value.
+    Join,
 }
 
-/// What a goal is about. Its ids are a pattern for the first two, and otherwise an environment.
+/// What a goal is about. Its ids are a pattern for the first three, and otherwise an environment.
 #[derive(Clone, Copy)]
 pub(super) enum Goal {
     Row {
+        relation: usize,
+    },
+    /// What the input offers a key of a lattice.
+    Input {
         relation: usize,
     },
     /// The matches of one head that give a row.
@@ -83,10 +82,11 @@ pub(super) enum Goal {
         rule: usize,
         condition: usize,
     },
-    /// The matches of the rest of a `forall`, for one match of its guard.
-    Guarded {
+    /// The matches of a body whose first few conditions have matched, such as the guard of a `forall`.
+    Rest {
         rule: usize,
-        forall: &'static Body,
+        body: &'static Body,
+        matched: usize,
     },
     Match {
         rule: usize,
@@ -118,12 +118,15 @@ pub(super) struct Graph<'a> {
     conditions: HashMap<(Verdict, Site), NodeId>,
     /// Whether a false row rests on another with no negation between, so that they may form a loop.
     pub may_loop: bool,
+    /// The components in which some row has no proof, and might have one from their past.
+    pub stuck: BTreeSet<usize>,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(matcher: Matcher<'a>) -> Self {
-        let (nodes, premises, ids, rows, conditions) = Default::default();
-        let mut graph = Self { matcher, nodes, premises, ids, rows, conditions, may_loop: false };
+        let (nodes, premises, ids, rows, conditions, stuck) = Default::default();
+        let mut graph =
+            Self { matcher, nodes, premises, ids, rows, conditions, may_loop: false, stuck };
         let axiom = graph.add(Goal::Row { relation: 0 }, Verdict::True, &[], Gate::All, 0);
         axiom.premises = Some(0..0);
         axiom.proof = Some(AXIOM);
@@ -138,7 +141,18 @@ impl<'a> Graph<'a> {
         &self.ids[self.node(node).ids.clone()]
     }
 
-    fn add(
+    /// The rows that can bear on a verdict.
+    pub fn view(&self, verdict: Verdict) -> View {
+        match verdict {
+            Verdict::True => {
+                View { past: !self.matcher.relations.past.replayed.is_empty(), ..View::TRUE }
+            }
+            Verdict::False(doubt) => View::possible(doubt),
+            Verdict::Undefined => View::NOT_FALSE,
+        }
+    }
+
+    pub fn add(
         &mut self,
         goal: Goal,
         verdict: Verdict,
@@ -154,7 +168,7 @@ impl<'a> Graph<'a> {
         self.nodes.last_mut().expect("one was just added")
     }
 
-    fn last(&self) -> NodeId {
+    pub fn last(&self) -> NodeId {
         (self.nodes.len() - 1) as NodeId
     }
 
@@ -166,8 +180,12 @@ impl<'a> Graph<'a> {
         let is_axiom = match (verdict, declared.kind) {
             (_, Kind::Fixed) | (Verdict::False(_), Kind::Growing) => true,
             (Verdict::False(_), _) => !relations.has(declared.possible, &pattern),
-            // A shrinking relation may have lost the input row that matches, and kept another.
-            (_, Kind::Shrinking) if pattern.contains(&FREE) => false,
+            // The input row that matches may have been deleted or superseded.
+            (_, kind)
+                if (kind == Kind::Shrinking || declared.lattice) && pattern.contains(&FREE) =>
+            {
+                false
+            }
             _ => relations.has(declared.given, &pattern),
         };
         if is_axiom {
@@ -222,17 +240,32 @@ impl<'a> Graph<'a> {
         }
         let ids = self.ids(node).to_vec();
         let premises = match goal {
+            Goal::Row { relation }
+                if self.matcher.relations.schema.relations[relation].lattice
+                    && !ids.contains(&FREE) =>
+            {
+                let (gate, offers) = self.unfold_value(relation, &ids);
+                self.nodes[node as usize].gate = gate;
+                offers
+            }
             Goal::Row { relation } => self.unfold_row(verdict, relation, &ids),
+            Goal::Input { .. } => Vec::new(),
             Goal::Head(head) => {
-                let found = self.matcher.instances(head, verdict.view(), &ids);
+                let found = self.matcher.instances(head, self.view(verdict), &ids);
                 self.add_matches(verdict, head.rule, &self.matcher.rule(head.rule).body, &found)
             }
             Goal::Condition { rule, condition } => {
                 self.unfold_condition(verdict, rule, condition, &ids)
             }
-            Goal::Guarded { rule, forall } => self.find_matches(verdict, rule, forall, 1, &ids),
+            Goal::Rest { rule, body, matched } => {
+                self.find_matches(verdict, rule, body, matched, &ids)
+            }
             Goal::Match { rule, body } => self.unfold_match(verdict, rule, body, &ids),
         };
+        self.set_premises(node, premises)
+    }
+
+    pub fn set_premises(&mut self, node: NodeId, premises: Vec<NodeId>) -> Range<usize> {
         let range = self.premises.len()..self.premises.len() + premises.len();
         self.premises.extend(premises);
         self.nodes[node as usize].premises = Some(range.clone());
@@ -244,7 +277,7 @@ impl<'a> Graph<'a> {
         if pattern.contains(&FREE) {
             let tables = match verdict {
                 Verdict::False(_) => declared.possible,
-                _ => verdict.view().tables(declared),
+                _ => self.view(verdict).tables(declared),
             };
             let rows = self.matcher.relations.matching(tables, pattern);
             return rows.into_iter().map(|row| self.row(verdict, relation, row)).collect();
@@ -283,9 +316,11 @@ impl<'a> Graph<'a> {
                 vec![self.row(Verdict::True, atom.relation, pattern)]
             }
             Test::Not(body) if verdict == Verdict::True => {
-                let own = schema.relations[schema.rules[rule].heads[0].relation].component;
+                // Only the earliest head can be in a recursion with what the rule reads.
+                let heads = schema.rules[rule].heads.iter();
+                let own = heads.map(|head| schema.relations[head.relation].component).min();
                 // Code may not run on rows that a finished relation has lost.
-                let doubt = if asked.computes { Doubt::Component(own) } else { Doubt::Beyond(own) };
+                let doubt = own.filter(|_| asked.computes).map_or(Doubt::Derived, Doubt::Component);
                 self.find_matches(Verdict::False(doubt), rule, body, 0, env)
             }
             Test::Not(body) => self.find_matches(verdict.negated(), rule, body, 0, env),
@@ -296,7 +331,7 @@ impl<'a> Graph<'a> {
                     let must_fail = matches!(verdict, Verdict::False(_));
                     if !(must_fail && self.matcher.exists(rule, rest, View::NOT_FALSE, env)) {
                         self.add(
-                            Goal::Guarded { rule, forall },
+                            Goal::Rest { rule, body: forall, matched: 1 },
                             verdict,
                             env,
                             verdict.over_matches(),
@@ -309,7 +344,23 @@ impl<'a> Graph<'a> {
             }
             Test::Aggregate { body, slot, .. } => {
                 let found = self.matcher.aggregated[env[*slot] as usize].clone();
-                self.add_matches(Verdict::True, rule, body, &found)
+                let Some(slots) = identity(self.matcher.rule(rule), body.conditions) else {
+                    return self.add_matches(Verdict::True, rule, body, &found);
+                };
+                // Any side of the alternatives will do.
+                let add = |found: &[u32]| {
+                    let mut env = env.to_vec();
+                    slots.iter().for_each(|&slot| env[slot] = found[slot]);
+                    self.add(
+                        Goal::Rest { rule, body, matched: 0 },
+                        Verdict::True,
+                        &env,
+                        Gate::Any,
+                        0,
+                    );
+                    self.last()
+                };
+                found.iter().map(add).collect()
             }
             Test::Atom(_) | Test::Any { .. } | Test::Code(_) => Vec::new(),
         }
@@ -326,11 +377,11 @@ impl<'a> Graph<'a> {
     ) -> Vec<NodeId> {
         let (conditions, wanted) = (&body.conditions[matched..], Wanted::Distinct(None));
         let found =
-            self.matcher.matches(Query { rule, conditions, view: verdict.view(), wanted }, env);
+            self.matcher.matches(Query { rule, conditions, view: self.view(verdict), wanted }, env);
         self.add_matches(verdict, rule, body, &found)
     }
 
-    fn add_matches(
+    pub fn add_matches(
         &mut self,
         verdict: Verdict,
         rule: usize,
@@ -356,7 +407,7 @@ impl<'a> Graph<'a> {
         conditions.retain(|&condition| schema.conditions[condition].derived);
         conditions.sort_by_key(|&condition| Reverse(passed_through(schema, condition)));
         let mut premises = Vec::new();
-        for condition in conditions {
+        for &condition in &conditions {
             let is_negation =
                 matches!(schema.conditions[condition].test, Test::Absent(_) | Test::Not(_));
             let counts = match verdict {
@@ -370,13 +421,11 @@ impl<'a> Graph<'a> {
                 premises.push(self.condition(verdict, rule, condition, env));
             }
         }
-        if premises.is_empty() && matches!(verdict, Verdict::False(_)) {
-            // Only an undefined row is in the way, which is enough under a negated body.
+        if body.two_valued && matches!(verdict, Verdict::False(_)) {
+            // Under a negated body, an undefined row is enough to block a match.
             let is_undefined =
                 |&condition: &usize| self.matcher.truth(rule, condition, env).is_none();
-            premises.extend(
-                (body.two_valued && body.conditions.iter().any(is_undefined)).then_some(AXIOM),
-            );
+            premises.extend(conditions.iter().any(is_undefined).then_some(AXIOM));
         }
         premises
     }

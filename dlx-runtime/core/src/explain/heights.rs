@@ -4,9 +4,9 @@
 //! high, and so unfolds little. That takes a pass for each level. A higher proof is found by unfolding
 //! breadth first, and working out heights from the leaves each time that the graph has doubled.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
-use super::graph::{AXIOM, Gate, Graph, NodeId, Verdict};
+use super::graph::{AXIOM, Gate, Goal, Graph, NodeId, Verdict};
 
 /// The greatest height that deepening looks for. It also bounds its recursion.
 const DEEPEST: u32 = 24;
@@ -15,8 +15,8 @@ const DEEPEST: u32 = 24;
 struct Loop;
 
 impl Graph<'_> {
-    /// Gives a goal, and each that its proof uses, a proof of least height. It fails only if the
-    /// rules' code is not pure.
+    /// Gives a goal, and each that its proof uses, a proof of least height. It fails if the goal
+    /// needs a past that has not been replayed, or if the rules' code is not pure.
     pub fn prove(&mut self, goal: NodeId) -> bool {
         self.node(goal).proof.is_some()
             || matches!(self.deepen(goal, DEEPEST, &mut Vec::new()), Ok(true))
@@ -28,7 +28,7 @@ impl Graph<'_> {
         let node = self.node(goal);
         match node.gate {
             Gate::Any => node.proof.as_slice(),
-            Gate::All => &self.premises[node.premises.clone().unwrap_or_default()],
+            Gate::All | Gate::Join => &self.premises[node.premises.clone().unwrap_or_default()],
         }
     }
 
@@ -60,15 +60,22 @@ impl Graph<'_> {
         if gate == Gate::All && self.premises[premises.clone()].iter().any(is_too_high) {
             return Ok(None);
         }
+        let mut offers = Vec::new();
         for at in premises {
             let premise = self.premises[at];
             match (gate, self.deepen(premise, most, path)?) {
                 (Gate::Any, true) => return Ok(Some(premise)),
                 (Gate::All, false) => return Ok(None),
+                (Gate::Join, true) => offers.push(premise),
                 _ => {}
             }
         }
-        Ok((gate == Gate::All).then_some(AXIOM))
+        if gate == Gate::Join
+            && let Some(offers) = self.enough(goal, offers)
+        {
+            self.narrow(goal, offers);
+        }
+        Ok((self.node(goal).gate == Gate::All).then_some(AXIOM))
     }
 
     /// Unfolds the goals in the order of their depth below `root`. A proof that uses one which is
@@ -103,6 +110,9 @@ impl Graph<'_> {
     fn adopt(&mut self, root: NodeId, most: u32) -> bool {
         let proofs = Ascent::new(self).up_to(root, most);
         if proofs[root as usize].is_none_or(|proof| proof.height > most) {
+            if most == u32::MAX {
+                self.note_stuck(&proofs);
+            }
             return false;
         }
         let mut pending = vec![root];
@@ -110,10 +120,35 @@ impl Graph<'_> {
             let node = &mut self.nodes[goal as usize];
             if let (None, Some(Proof { height, premise })) = (node.proof, proofs[goal as usize]) {
                 (node.height, node.proof) = (height, Some(premise));
+                if let Some(offers) = self.offers_up_to(goal, height, &proofs) {
+                    self.narrow(goal, offers);
+                }
                 pending.extend(self.used(goal));
             }
         }
         true
+    }
+
+    /// For a goal that joins offers: enough of them with proofs up to a height, if there are so many.
+    fn offers_up_to(
+        &self,
+        goal: NodeId,
+        most: u32,
+        proofs: &[Option<Proof>],
+    ) -> Option<Vec<NodeId>> {
+        let is_low = |&offer: &NodeId| proofs[offer as usize].is_some_and(|it| it.height <= most);
+        let offers = (self.node(goal).gate == Gate::Join).then(|| self.used(goal))?;
+        self.enough(goal, offers.iter().copied().filter(is_low).collect())
+    }
+
+    fn note_stuck(&mut self, proofs: &[Option<Proof>]) {
+        let relations = self.matcher.relations.schema.relations;
+        for (node, proof) in self.nodes.iter().zip(proofs) {
+            if let (Goal::Row { relation }, Some(_), None) = (node.goal, &node.premises, proof) {
+                self.stuck
+                    .extend(relations[relation].rises.then_some(relations[relation].component));
+            }
+        }
     }
 }
 
@@ -141,9 +176,11 @@ impl<'g, 'a> Ascent<'g, 'a> {
     fn new(graph: &'g Graph<'a>) -> Self {
         let goals = graph.nodes.len();
         let mut starts = vec![0; goals + 1];
-        graph.premises.iter().for_each(|&premise| starts[premise as usize] += 1);
+        for premises in graph.nodes.iter().filter_map(|node| node.premises.clone()) {
+            graph.premises[premises].iter().for_each(|&premise| starts[premise as usize] += 1);
+        }
         (0..goals).for_each(|goal| starts[goal + 1] += starts[goal]);
-        let (mut users, mut missing) = (vec![0; graph.premises.len()], vec![1; goals]);
+        let (mut users, mut missing) = (vec![0; starts[goals]], vec![1; goals]);
         for (goal, node) in graph.nodes.iter().enumerate() {
             let Some(premises) = node.premises.clone() else { continue };
             if node.gate == Gate::All {
@@ -183,6 +220,7 @@ impl<'g, 'a> Ascent<'g, 'a> {
         while level <= most && self.proofs[root as usize].is_none() && !self.untold[0].is_empty() {
             while !self.untold[0].is_empty() {
                 let touched = self.tell(level);
+                self.settle_joins(&touched, level);
                 if self.graph.may_loop {
                     self.settle_unfounded(touched, level);
                 }
@@ -200,7 +238,8 @@ impl<'g, 'a> Ascent<'g, 'a> {
             for at in self.starts[goal as usize]..self.starts[goal as usize + 1] {
                 let user = self.users[at];
                 if self.proofs[user as usize].is_none() {
-                    self.missing[user as usize] -= 1;
+                    self.missing[user as usize] -=
+                        u32::from(self.graph.node(user).gate != Gate::Join);
                     match self.missing[user as usize] {
                         0 => self.settle(user, level, goal),
                         _ => touched.push(user),
@@ -209,6 +248,16 @@ impl<'g, 'a> Ascent<'g, 'a> {
             }
         }
         touched
+    }
+
+    /// Proves the `touched` rows of lattices that now have enough offers.
+    fn settle_joins(&mut self, touched: &[NodeId], level: u32) {
+        let joins = touched.iter().copied().filter(|&it| self.graph.node(it).gate == Gate::Join);
+        for goal in BTreeSet::from_iter(joins) {
+            if self.graph.offers_up_to(goal, level, &self.proofs).is_some() {
+                self.settle(goal, level, AXIOM);
+            }
+        }
     }
 
     /// Proves the greatest *unfounded set* above the `touched` goals: rows that are false because each

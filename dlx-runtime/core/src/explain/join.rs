@@ -130,8 +130,13 @@ impl Join<'_, '_> {
             Test::Any { sides, slot, .. } => self.sides(at, sides, *slot, once),
             Test::Code(code) => self.code(condition, code, once),
             Test::Aggregate { slot, code, .. } => {
-                self.env[*slot] = self.matcher.aggregate(self.query.rule, condition, &self.env);
-                let flow = self.code(condition, code, once);
+                let Query { rule, view, .. } = self.query;
+                let flow = self.matcher.aggregates(rule, condition, view, &self.env).try_for_each(
+                    |place| {
+                        self.env[*slot] = place;
+                        self.code(condition, code, once)
+                    },
+                );
                 self.env[*slot] = FREE;
                 flow
             }
@@ -212,8 +217,12 @@ impl Join<'_, '_> {
             (_, id) => Want::Is(id),
         };
         let wants: Vec<Want> = atom.terms.iter().map(want).collect();
-        let tables = self.query.view.tables(&relations.schema.relations[atom.relation]);
-        let found = relations.select(tables, &wants);
+        let (view, declared) = (self.query.view, &relations.schema.relations[atom.relation]);
+        let found =
+            match view.past && declared.lattice && relations.has_past(self.rule, atom.relation) {
+                true => relations.select_past(atom.relation, &wants),
+                false => relations.select(view.tables(declared), &wants),
+            };
         self.matcher.work += found.len as u64 / 8;
         let free: Vec<usize> = atom.variables().filter(|&slot| self.env[slot] == FREE).collect();
         (0..found.len)

@@ -1,13 +1,14 @@
 //! Whether one condition holds, and which matches of a rule give a row.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 
 use super::bridge::{Call, Results};
 use super::join::{Matches, Query, Wanted};
 use super::relations::{Relations, View};
-use super::schema::{Atom, Body, FREE, HeadId, Kind, Rule, Term, Test};
+use super::schema::{Atom, Body, Condition, FREE, HeadId, Kind, Rule, Term, Test};
 
 /// A rule is not indexed by its head until searches have wasted this much work on it.
 const LEAST_WASTE: u64 = 1 << 14;
@@ -40,7 +41,7 @@ pub(super) struct Matcher<'a> {
     pub work: u64,
     /// The matches of aggregates.
     pub aggregated: Vec<Matches>,
-    aggregates: HashMap<Site, u32>,
+    aggregates: HashMap<(Site, bool), Range<u32>>,
     quantified: HashMap<(Site, View), bool>,
     heads: HashMap<(HeadId, View), Head>,
 }
@@ -49,6 +50,11 @@ impl<'a> Matcher<'a> {
     pub fn new(relations: Relations<'a>) -> Self {
         let (aggregated, aggregates, quantified, heads) = Default::default();
         Self { relations, work: 0, aggregated, aggregates, quantified, heads }
+    }
+
+    /// Drops all that it has found, for the relations have changed.
+    pub fn forget(&mut self) {
+        (self.aggregated, self.aggregates, self.quantified, self.heads) = Default::default();
     }
 
     pub fn rule(&self, rule: usize) -> &'static Rule {
@@ -63,10 +69,11 @@ impl<'a> Matcher<'a> {
 
     pub fn site(&self, rule: usize, condition: usize, env: &[u32]) -> Site {
         let Rule { conditions, variables, .. } = self.rule(rule);
-        let reads = conditions[condition].reads;
+        let Condition { reads, test, .. } = &conditions[condition];
+        let matches = if let Test::Aggregate { slot, .. } = test { Some(slot) } else { None };
         // A variable with no class may depend on any other slot.
         let values = match reads.iter().all(|&slot| variables[slot].class.is_some()) {
-            true => reads.iter().map(|&slot| env[slot]).collect(),
+            true => reads.iter().chain(matches).map(|&slot| env[slot]).collect(),
             false => env.into(),
         };
         Site { rule, condition, values }
@@ -91,7 +98,7 @@ impl<'a> Matcher<'a> {
             return holds;
         }
         let holds = match test {
-            Test::Not(_) if body.two_valued && view == View::TRUE => {
+            Test::Not(_) if body.two_valued && View { past: false, ..view } == View::TRUE => {
                 !self.exists(rule, body.conditions, view, env)
             }
             Test::Not(_) => !self.exists(rule, body.conditions, view.negated(), env),
@@ -135,26 +142,49 @@ impl<'a> Matcher<'a> {
         guards.iter().find(fails).map(<[u32]>::to_vec)
     }
 
-    /// The place in `aggregated` of the matches of an aggregate.
+    /// The place in `aggregated` of the matches that an aggregate ends with.
     pub fn aggregate(&mut self, rule: usize, condition: usize, env: &[u32]) -> u32 {
-        let Test::Aggregate { body, slot, .. } = &self.rule(rule).conditions[condition].test else {
+        self.aggregates(rule, condition, View::TRUE, env).start
+    }
+
+    /// The same, or the places of all that it has had, if the view shows its past.
+    pub fn aggregates(
+        &mut self,
+        rule: usize,
+        condition: usize,
+        view: View,
+        env: &[u32],
+    ) -> Range<u32> {
+        let schema = self.rule(rule);
+        let Test::Aggregate { body, slot, .. } = &schema.conditions[condition].test else {
             unreachable!("only an aggregate has matches to keep")
         };
         if env[*slot] != FREE {
-            return env[*slot];
+            return env[*slot]..env[*slot] + 1;
         }
-        let site = self.site(rule, condition, env);
-        if let Some(&known) = self.aggregates.get(&site) {
-            return known;
+        let key = (self.site(rule, condition, env), view.past);
+        if let Some(known) = self.aggregates.get(&key) {
+            return known.clone();
         }
         let conditions = body.conditions;
-        let found =
+        let mut found =
             self.matches(Query { rule, conditions, view: View::TRUE, wanted: Wanted::Every }, env);
-        let found = distinct(self.rule(rule), conditions, found);
-        let place = self.aggregated.len() as u32;
-        self.aggregated.push(found);
-        self.aggregates.insert(site, place);
-        place
+        if let Some(slots) = identity(schema, conditions) {
+            let (all, mut seen) = (std::mem::take(&mut found), HashSet::new());
+            let is_new =
+                |env: &&[u32]| seen.insert(Vec::from_iter(slots.iter().map(|&it| env[it])));
+            all.iter().filter(is_new).for_each(|env| found.push(env));
+        }
+        let first = self.aggregated.len() as u32;
+        match &schema.conditions[conditions[0]].test {
+            Test::Atom(atom) if view.past && self.relations.has_past(schema, atom.relation) => {
+                self.aggregated.extend(self.relations.growth(atom, &found));
+            }
+            _ => self.aggregated.push(found),
+        }
+        let places = first..self.aggregated.len() as u32;
+        self.aggregates.insert(key, places.clone());
+        places
     }
 
     /// Runs the code of a condition. With `show`, it also prints the variables that have no class.
@@ -180,7 +210,7 @@ impl<'a> Matcher<'a> {
         Some(env)
     }
 
-    /// The matches of a rule that give a row.
+    /// The matches of a rule that give a row, or any value to a key of a lattice.
     ///
     /// Searching from the row is slow where it gives no key, as in `count(n + 1) :- count(n)`, and a
     /// long proof would then be quadratic. So each time that the work wasted on a head has doubled,
@@ -205,9 +235,11 @@ impl<'a> Matcher<'a> {
             let all =
                 self.matches_within(query, &vec![FREE; rule.variables.len()], state.wasted / 4);
             state.by_row = all.map(|all| {
+                let declared = &self.relations.schema.relations[atom.relation];
                 let mut by_row = HashMap::<_, Matches>::new();
                 for env in all.iter() {
-                    by_row.entry(self.relations.pattern(atom, env)).or_default().push(env);
+                    let key = declared.any_value(&self.relations.pattern(atom, env));
+                    by_row.entry(key).or_default().push(env);
                 }
                 by_row
             });
@@ -217,8 +249,8 @@ impl<'a> Matcher<'a> {
     }
 }
 
-/// The matches of a body that differ in more than which of some alternatives hold.
-fn distinct(rule: &Rule, body: &[usize], found: Matches) -> Matches {
+/// If an aggregate's body has alternatives, the slots that tell its matches apart. Which side holds does not.
+pub(super) fn identity(rule: &Rule, body: &[usize]) -> Option<Vec<usize>> {
     let (mut slots, mut has_sides) = (Vec::new(), false);
     for &condition in body {
         match &rule.conditions[condition].test {
@@ -230,20 +262,11 @@ fn distinct(rule: &Rule, body: &[usize], found: Matches) -> Matches {
                 slots.extend(*binds);
             }
             // Values with no id cannot be compared here.
-            Test::Any { .. } => return found,
+            Test::Any { .. } => return None,
             test => {
                 slots.extend(test.code().into_iter().flat_map(|it| it.binds.iter().chain(&it.item)))
             }
         }
     }
-    if !has_sides {
-        return found;
-    }
-    let (mut seen, mut kept) = (HashSet::new(), Matches::default());
-    for env in found.iter() {
-        if seen.insert(Vec::from_iter(slots.iter().map(|&slot| env[slot]))) {
-            kept.push(env);
-        }
-    }
-    kept
+    has_sides.then_some(slots)
 }

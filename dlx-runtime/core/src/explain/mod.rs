@@ -24,7 +24,8 @@
 // The run records nothing. An explanation is a search backwards from the asked row, by the user's own
 // rules (`schema`) over the relations that the run has finished (`relations`, `table`). `join` and
 // `matcher` find the matches of a rule, `graph` and `heights` the lowest proof, and `nearest` the match
-// that fails last. `assemble` and `bodies` turn those into claims, which `text` and `dot` print.
+// that fails last. `assemble` and `bodies` turn those into claims, which `text` and `dot` print. Lattices
+// add `elements`, `offers` and `past`.
 
 mod assemble;
 mod bodies;
@@ -32,12 +33,15 @@ mod bridge;
 mod claim;
 mod command;
 mod dot;
+mod elements;
 mod graph;
 mod heights;
 mod join;
 mod matcher;
 mod nearest;
+mod offers;
 mod outline;
+mod past;
 mod question;
 mod relations;
 mod schema;
@@ -121,7 +125,8 @@ impl<P: Explain> Explained<P> {
         let mut answer = None;
         P::bridge(&self.kept, &mut |bridge, facts| {
             answer = Some(asked(bridge, &facts).map(|(relation, pattern)| {
-                let relations = Relations { schema: P::SCHEMA, bridge, caches: &mut caches };
+                let (schema, past) = (P::SCHEMA, past::Past::default());
+                let relations = Relations { schema, bridge, caches: &mut caches, past };
                 let graph = graph::Graph::new(matcher::Matcher::new(relations));
                 Assembler::new(graph, facts, self.run).explain(relation, pattern)
             }));
@@ -134,14 +139,17 @@ impl<P: Explain> Explained<P> {
 #[doc(hidden)]
 pub mod generated {
     pub use super::bridge::{
-        Bridge, Call, Class, Facts, Opaque, Parsed, Shown, Tag, Values, dictionaries, read, table,
+        Bridge, Call, Class, Facts, Hashable, Opaque, Parsed, Shown, Tag, Values, dictionaries,
+        read, table,
     };
+    pub use super::elements::{Elements, Store, extreme, total};
     pub use super::schema::{
         Atom, Body, Code, Condition, HeadId, Kind, Relation, Rule, Schema, Stored, Term, Test,
         Variable,
     };
     pub use super::{Explain, Why};
     pub use crate::batch::run_keeping;
+    pub use crate::lattice::{Max, Min};
 
     use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

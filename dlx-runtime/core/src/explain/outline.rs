@@ -76,15 +76,17 @@ impl<F> Explanation<F> {
             Subject::Row(row) => {
                 let rule = self.own_match(claim).map(|(_, matched)| matched.text);
                 let by = if rule.is_some() { " by" } else { "" };
-                (format!("{row} {}{by}", predicate(row, claim)), rule)
+                let aside = if row.superseded { ", later superseded," } else { "" };
+                (format!("{row}{aside} {}{by}", predicate(row, claim)), rule)
             }
             Subject::Match(matched) => {
                 let (values, rule) =
                     (list(&matched.bindings), entry.of_rule.then_some(matched.text));
+                let blocked = if claim.holds == Some(true) { "" } else { "blocked " };
                 let sentence = match (entry.of_rule, matched.nearest, values.is_empty()) {
                     (true, true, _) => "the nearest match of".to_owned(),
-                    (true, false, true) => "a blocked match of".to_owned(),
-                    (true, false, false) => format!("for {values}, a blocked match of"),
+                    (true, false, true) => format!("a {blocked}match of"),
+                    (true, false, false) => format!("for {values}, a {blocked}match of"),
                     (false, _, true) => "the match".to_owned(),
                     (false, _, false) => format!("for {values}"),
                 };
@@ -104,6 +106,7 @@ fn predicate<F>(row: &Row<F>, claim: &Claim<F>) -> &'static str {
         Reason::Input => "is an input",
         Reason::Derived if survives => "is never deleted, and holds",
         Reason::Derived => "holds",
+        Reason::Joined => "is a join",
         Reason::Deleted => "is deleted",
         Reason::Absent if is_pattern => "matches no row",
         Reason::Absent => "is absent",

@@ -1,6 +1,8 @@
 //! The finished relations of a run, as a condition sees them.
 
 use super::bridge::Bridge;
+use super::elements::Joins;
+use super::past::Past;
 use super::schema::{Atom, FREE, Kind, Relation, Schema, Term};
 use super::table::{Found, Lookups, Want};
 use crate::store::Rows;
@@ -11,6 +13,8 @@ pub(super) struct View {
     /// Whether a row that is in doubt counts.
     pub hopeful: bool,
     pub doubt: Doubt,
+    /// Whether a rule sees the [`Past`] of its own recursion too.
+    pub past: bool,
 }
 
 /// Which rows are in doubt, besides the undefined.
@@ -19,19 +23,19 @@ pub(super) enum Doubt {
     None,
     /// Every possible row of this component.
     Component(usize),
-    /// Those, and every possible row of a shrinking or well-founded relation.
-    Beyond(usize),
+    /// Every possible row of a relation that has rules.
+    Derived,
 }
 
 impl View {
     /// What holds.
-    pub const TRUE: Self = Self { hopeful: false, doubt: Doubt::None };
+    pub const TRUE: Self = Self { hopeful: false, doubt: Doubt::None, past: false };
     /// What holds or is undefined.
-    pub const NOT_FALSE: Self = Self { hopeful: true, doubt: Doubt::None };
+    pub const NOT_FALSE: Self = Self { hopeful: true, ..Self::TRUE };
 
     /// What would hold if all that is in doubt went the right way.
     pub fn possible(doubt: Doubt) -> Self {
-        Self { hopeful: true, doubt }
+        Self { doubt, ..Self::NOT_FALSE }
     }
 
     /// The view under a negation.
@@ -40,11 +44,10 @@ impl View {
     }
 
     pub fn tables(self, relation: &Relation) -> &'static [usize] {
-        let can_fail = matches!(relation.kind, Kind::Shrinking | Kind::WellFounded);
         let in_doubt = match self.doubt {
             Doubt::None => false,
             Doubt::Component(component) => relation.component == component,
-            Doubt::Beyond(component) => relation.component == component || can_fail,
+            Doubt::Derived => relation.kind != Kind::Fixed,
         };
         match (in_doubt, self.hopeful) {
             (true, true) => relation.possible,
@@ -68,9 +71,16 @@ pub(super) struct Relations<'a> {
     pub schema: &'static Schema,
     pub bridge: Bridge<'a>,
     pub caches: &'a mut [Cache],
+    pub past: Past,
 }
 
-impl Relations<'_> {
+impl<'a> Relations<'a> {
+    /// Those of a lattice's values.
+    pub fn joins(&self, relation: usize) -> &'a dyn Joins {
+        let class = self.schema.relations[relation].classes.last();
+        class.and_then(|&class| self.bridge.classes[class].joins()).expect("it is a lattice")
+    }
+
     pub fn len(&self, tables: &[usize]) -> usize {
         tables.iter().map(|&table| self.bridge.tables[table].0.len()).sum()
     }
@@ -123,7 +133,10 @@ impl Relations<'_> {
 
     fn select_one(&mut self, table: usize, wants: &[Want]) -> Found {
         let (stored, rows) = (&self.schema.tables[table], self.bridge.tables[table].0);
-        let classes = self.schema.relations[stored.relation].classes;
+        let Relation { classes, component, .. } = self.schema.relations[stored.relation];
+        if self.past.replaying == Some(component) {
+            return self.select_past(stored.relation, wants);
+        }
         let values = |column: usize| self.bridge.classes[classes[column]];
         let Cache { renumbered, lookups } = &mut self.caches[table];
         let renumbered = renumbered.get_or_insert_with(|| {

@@ -39,6 +39,10 @@ pub struct Relation {
     pub kind: Kind,
     /// Relations that depend on one another have the same number.
     pub component: usize,
+    /// Whether its last column is a value that rises.
+    pub lattice: bool,
+    /// Whether its recursion passes through a lattice or an aggregate.
+    pub rises: bool,
     /// Whether a run computes it.
     pub computed: bool,
     /// The class of each column. Columns that a variable connects have one class.
@@ -117,7 +121,8 @@ pub struct Body {
 pub struct Condition {
     /// What it asks.
     pub test: Test,
-    /// As it was written. Empty for an expression that was written as a term.
+    /// As it was written. Empty for an expression that was written as a term, and for a plain
+    /// atom that repeats no variable.
     pub text: &'static str,
     /// The variables that must be bound first.
     pub reads: &'static [usize],
@@ -184,6 +189,15 @@ pub enum Term {
     Constant(usize),
     /// Any value.
     Wildcard,
+}
+
+impl Relation {
+    /// A row or a pattern, with [`FREE`] for the value if this is a lattice.
+    pub(super) fn any_value(&self, row: &[u32]) -> Vec<u32> {
+        let mut key = row.to_vec();
+        key.last_mut().filter(|_| self.lattice).into_iter().for_each(|value| *value = FREE);
+        key
+    }
 }
 
 impl Atom {

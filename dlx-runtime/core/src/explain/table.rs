@@ -41,10 +41,14 @@ impl Found {
             return if self.len == 0 { other } else { self };
         }
         let rows = [&self, &other].map(|found| (0..found.len).map(|row| found.row(row).collect()));
-        let mut rows: Vec<Vec<u32>> = rows.into_iter().flatten().collect();
+        Self::of(rows.into_iter().flatten().collect())
+    }
+
+    pub fn of(mut rows: Vec<Vec<u32>>) -> Self {
         rows.sort_unstable();
         rows.dedup();
-        let columns = (0..rows[0].len()).flat_map(|column| rows.iter().map(move |row| row[column]));
+        let width = rows.first().map_or(0, Vec::len);
+        let columns = (0..width).flat_map(|column| rows.iter().map(move |row| row[column]));
         Self { len: rows.len(), ids: columns.collect() }
     }
 }
