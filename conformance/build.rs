@@ -8,6 +8,7 @@ use dlx_lang::{Kind, Model, Parameter, Program, Relation};
 
 /// The single seeds have shapes that are rare among the others. The last range has more forms.
 const DEFAULT_SEEDS: &str = "0..210,512,538,1031,50000..50030";
+const DEFAULT_EXPLAINED: &str = "0..14,50000..50006";
 const DEFAULT_JOINS: &str = "0..60";
 
 fn main() {
@@ -17,6 +18,11 @@ fn main() {
     write(
         &folder.join("joins.rs"),
         &format!("pub static SUBJECTS: &[crate::Subject] = &[{joins}];"),
+    );
+    let explained = join(seeds("DLX_EXPLAINED", DEFAULT_EXPLAINED), explained_subject);
+    write(
+        &folder.join("explained.rs"),
+        &format!("pub static PROGRAMS: &[(u64, crate::Explaining)] = &[{explained}];"),
     );
     let seeds = seeds("DLX_SEEDS", DEFAULT_SEEDS);
     let mut index = String::new();
@@ -81,6 +87,28 @@ fn join_subject(seed: u64) -> String {
         run: |inputs, threads, control| dump(&load(inputs).run_parallel_with(threads, control).unwrap()),
         start: |inputs| dump(load(inputs).start().view()),
     }}
+}}"
+    )
+}
+
+/// An expression for a seed and its `Explaining`, of `tests/explain`.
+fn explained_subject(seed: u64) -> String {
+    let generated = dlx_generator::Program::valid(seed);
+    let program = generated.checked();
+    let arms = program.relations.iter().filter(|it| it.output).map(|relation| {
+        format!("{:?} => CaseFact::{}(Row::of(&fact.row)), ", relation.name, relation.variant())
+    });
+    let (glue, arms) = (glue(&program), arms.collect::<String>());
+    format!(
+        "{{
+    use dlx_conformance::prelude::*;
+    dlx! {{\n#![explain]\n#![allow(warnings)]\n{generated}}}
+    {glue}
+    fn own(fact: &Fact) -> CaseFact {{ match &*fact.relation {{ {arms} _ => unreachable!() }} }}
+    ({seed}, crate::Explaining {{
+        subject: || Subject::new::<Case>({seed}),
+        ask: |input, asked| crate::ask(&<Case as Glue>::load(input).run_explained(), &Vec::from_iter(asked.iter().map(own))),
+    }})
 }}"
     )
 }

@@ -114,7 +114,7 @@ impl Value {
 }
 
 /// Gives the numbers in a lattice's value the widths that its type names.
-fn admit(ty: &Type, value: &Value) -> Option<Value> {
+pub(super) fn admit(ty: &Type, value: &Value) -> Option<Value> {
     match (ty, spelling(ty).and_then(|(_, argument)| argument), value) {
         (Type::Tuple(tuple), _, Value::Tuple(fields)) => {
             let fields = tuple.elems.iter().zip(fields).map(|(ty, field)| admit(ty, field));

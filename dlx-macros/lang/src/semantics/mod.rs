@@ -12,6 +12,7 @@ mod instance;
 mod integer;
 mod lattice;
 mod outcomes;
+mod parts;
 mod random;
 mod solve;
 mod trace;
