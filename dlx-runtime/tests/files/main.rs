@@ -6,6 +6,7 @@ mod columns;
 mod doubts;
 mod encodings;
 mod facts;
+mod lattices;
 mod random;
 mod random_tables;
 mod release;

@@ -6,6 +6,7 @@
 mod answers;
 mod failures;
 mod harness;
+mod lattices;
 mod loading;
 mod programs;
 mod relay;
@@ -55,6 +56,8 @@ fn main() -> ExitCode {
         Ok("unspaced") => dlx_runtime::main::<programs::unspaced::City>(),
         Ok("heavy") => dlx_runtime::main::<programs::Heavy>(),
         Ok("echo") => dlx_runtime::main::<programs::Echo>(),
+        Ok("reaching") => dlx_runtime::main::<lattices::Reaching>(),
+        Ok("forgetful") => dlx_runtime::main::<lattices::Forgetful>(),
         Ok(other) => panic!("there is no program {other}"),
         Err(_) => libtest_mimic::run(&Arguments::from_args(), tests()).exit_code(),
     }
@@ -97,6 +100,9 @@ fn tests() -> Vec<Trial> {
         trust::programs_that_differ_in_a_literal_are_refused,
         trust::parameters_must_be_the_same_on_every_node,
         trust::a_wrong_parameter_is_explained,
+        lattices::each_supplied_lattice_gives_the_answer_of_one_process,
+        lattices::a_value_that_its_home_lacks_is_an_error,
+        lattices::a_value_that_serde_changes_is_named,
         saving::the_shares_of_an_earlier_run_are_removed,
         saving::shares_in_the_spreadsheet_form_load_end_to_end,
         saving::a_node_may_listen_on_another_address_than_the_listed_one,

@@ -18,7 +18,7 @@ fn game(nodes: usize, count: u32) -> Site {
 }
 
 #[track_caller]
-fn all_fail(site: &Site, processes: Vec<Process>, parts: &[&str]) {
+pub fn all_fail(site: &Site, processes: Vec<Process>, parts: &[&str]) {
     for mut process in processes {
         let message = process.fails();
         assert!(parts.iter().all(|part| message.contains(part)), "{parts:?} in: {message}");

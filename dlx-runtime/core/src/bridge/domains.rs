@@ -35,6 +35,8 @@ impl<L: std::fmt::Debug, R: std::fmt::Debug> std::fmt::Debug for Either<L, R> {
 pub trait DomainTree {
     /// The number of domains.
     const LEAVES: usize;
+    /// Whether any holds the values of a lattice.
+    const HAS_PAYLOAD: bool = false;
     /// A value of any of them.
     type Value: Clone;
 
@@ -120,6 +122,7 @@ impl<T: Column> DomainTree for Domain<T> {
 
 impl<T: Column> DomainTree for Unplaced<T> {
     const LEAVES: usize = 1;
+    const HAS_PAYLOAD: bool = T::IS_PAYLOAD;
     type Value = T::Value;
 
     fn span(&self, leaf: usize) -> usize {
@@ -153,6 +156,7 @@ impl<T: Column> DomainTree for Unplaced<T> {
 
 impl<L: DomainTree, R: DomainTree> DomainTree for (L, R) {
     const LEAVES: usize = L::LEAVES + R::LEAVES;
+    const HAS_PAYLOAD: bool = L::HAS_PAYLOAD || R::HAS_PAYLOAD;
     type Value = Either<L::Value, R::Value>;
 
     fn span(&self, leaf: usize) -> usize {

@@ -17,5 +17,7 @@ pub use noted::*;
 pub use parameters::*;
 pub use program::*;
 pub use relation::*;
+#[cfg(feature = "cluster")]
+pub(crate) use row_set::RowSet;
 pub use state::*;
 pub use trees::*;

@@ -23,7 +23,7 @@ fn hash<C: AnyColumns>(hasher: &DefaultHashBuilder, row: &C::Values) -> u64 {
 }
 
 impl<C: AnyColumns> RowSet<C> {
-    pub(super) fn new(orders: Option<C::Orders>) -> Self {
+    pub(crate) fn new(orders: Option<C::Orders>) -> Self {
         Self { rows: HashTable::new(), hasher: DefaultHashBuilder::default(), orders }
     }
 

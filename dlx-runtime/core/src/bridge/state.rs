@@ -19,6 +19,7 @@ pub struct WithState<D, P, L> {
 
 impl<D: DomainTree, P, L> DomainTree for WithState<D, P, L> {
     const LEAVES: usize = D::LEAVES;
+    const HAS_PAYLOAD: bool = D::HAS_PAYLOAD;
     type Value = D::Value;
 
     fn span(&self, leaf: usize) -> usize {

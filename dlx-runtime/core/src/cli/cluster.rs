@@ -93,7 +93,7 @@ pub(super) fn solve<P: Command>(
     parameters: P::Parameters,
     texts: &[&str],
 ) -> Result<(), Failure> {
-    let Codecs { messages, dealer } = P::Code::codec().ok_or(
+    let Codecs { messages, dealer, .. } = P::Code::codec().ok_or(
         "`--cluster` needs serde's `Serialize` and `Deserialize` for every column of the \
          program; a generic program must have them in its bounds",
     )?;

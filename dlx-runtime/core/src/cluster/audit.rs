@@ -192,7 +192,7 @@ impl Balances {
 }
 
 /// An input's or an output's column in the domain, or else just its type.
-fn describe_domain<P: AnyProgram>(domain: usize) -> String {
+pub(super) fn describe_domain<P: AnyProgram>(domain: usize) -> String {
     let plan = P::Code::BATCH;
     let ports =
         P::INFO.inputs.iter().zip(plan.inputs).chain(P::INFO.outputs.iter().zip(plan.outputs));

@@ -14,6 +14,7 @@ use twox_hash::XxHash64;
 
 use super::codec::{decode_lasting, encode};
 use super::error::Halt;
+use super::lattices::is_changed;
 use super::load::Loader;
 use super::post::BATCH;
 use crate::AnyColumns;
@@ -40,6 +41,8 @@ pub(super) fn deal<C: Dealable<N>, N>(
         if parcels.has_addressee() {
             encoded.clear();
             is_carried &= encode(row, &mut encoded).is_ok();
+            // The checksum leaves out a lattice's value.
+            is_carried &= !(C::HAS_PAYLOAD && is_changed(row, C::same));
             parcels.add(&encoded, checksum(hashes));
         }
         is_own
@@ -72,7 +75,7 @@ fn all_went_well(
     turns: &Turns,
     balance: Wrapping<u64>,
 ) -> Result<bool, Halt> {
-    let no_fault = loader.all_have(no_fault_here.into())? && no_fault_here;
+    let no_fault = loader.all_can(no_fault_here)?;
     let same_text = loader.all_have(turns.seen.finish())?;
     let balances = loader.mesh.votes(balance.0, loader.control)?;
     let same_rows = balances.into_iter().fold(0, u64::wrapping_add) == 0;

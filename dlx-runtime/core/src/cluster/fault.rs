@@ -42,6 +42,8 @@ pub enum Fault {
     OtherHash(String),
     /// A value of this column came to it with another hash than it had at the sender.
     ChangedValue(String),
+    /// serde gives back another value of this lattice than it was given there.
+    ChangedLattice(String),
     /// `holder` has rows of an input that live on this node, which does not have them. The `Hash` of
     /// the `suspect` column may be why.
     Lacks {
@@ -88,6 +90,9 @@ impl fmt::Display for Fault {
                 "found that values of {column} have other hashes once they are sent: {HASH}, and serde \
                  must give back the same value; {SERDE}"
             ),
+            Self::ChangedLattice(column) => {
+                write!(f, "found that serde does not give back a value of {column}: {SERDE}")
+            }
             Self::Lacks { rows, relation, holder, suspect } => {
                 let (plural, verb) = if *rows == 1 { ("", "lives") } else { ("s", "live") };
                 write!(
@@ -109,5 +114,9 @@ pub struct Failure(pub Vec<(usize, Fault)>);
 impl Failure {
     pub fn of(node: usize, fault: Fault) -> Self {
         Self(vec![(node, fault)])
+    }
+
+    pub fn unencoded(node: usize, error: &postcard::Error) -> Self {
+        Self::of(node, Fault::Failed(format!("cannot encode a row: {error}")))
     }
 }

@@ -12,6 +12,7 @@ use std::vec;
 use super::audit::Census;
 use super::deal::{Dealable, Turns, deal, hash_values};
 use super::error::Halt;
+use super::lattices;
 use super::mesh::Mesh;
 use crate::__private::{Info, Noted, RelationInfo, Text};
 use crate::bridge::{Input, InputTree};
@@ -27,7 +28,7 @@ const NO_FILE: u64 = 0;
 
 /// One node while it loads. Every node must load once: from memory, or from files after it has
 /// compared its parameters.
-pub(crate) struct Loader<'a> {
+pub struct Loader<'a> {
     pub(super) mesh: &'a Mesh,
     pub(super) control: &'a Control,
     pub(super) placement: &'a Placement,
@@ -41,7 +42,9 @@ impl Loader<'_> {
         let (inputs, parameters) = program.into_parts();
         self.compare_parameters::<P>(&parameters, &[])?;
         self.compare(P::INFO.inputs.iter().map(|_| NO_FILE))?;
-        let mut hashes = Vec::new();
+        let checks = lattices::checks::<P>();
+        let compares_lattices = self.all_can(checks.is_some())?;
+        let (checks, mut hashes) = (checks.filter(|_| compares_lattices), Vec::new());
         for (leaf, input) in P::INFO.inputs.iter().enumerate() {
             let (rows, mut census) = (inputs.codes(leaf), Census::new(self));
             for row in 0..rows.rows() {
@@ -50,6 +53,7 @@ impl Loader<'_> {
                 census.add(&hashes);
             }
             census.check(input, None)?;
+            checks.iter().try_for_each(|all| (all.compare)(&inputs, leaf, self, input))?;
         }
         let program = P::from_parts(inputs, parameters);
         Ok(shards(program, self.placement).swap_remove(self.mesh.node()))
@@ -72,7 +76,9 @@ impl Loader<'_> {
         let waiting = |((file, input), is_alike)| Waiting { file, input, is_alike };
         let files = Vec::from_iter(files.into_iter().zip(info.inputs).zip(alike).map(waiting));
         let may_lend = dealer.as_ref().is_some_and(|dealer| dealer.may_lend);
-        let mut queue = Queue { loader: self, files: files.into_iter(), may_lend };
+        let compares_lattices = self.all_can(dealer.is_some())?;
+        let mut queue =
+            Queue { loader: self, files: files.into_iter(), may_lend, compares_lattices };
         match dealer {
             Some(dealer) => (dealer.load)(&mut queue),
             None => I::load(&mut queue),
@@ -87,6 +93,11 @@ impl Loader<'_> {
     /// Waits until every node has called this, and gives whether all gave the same number.
     pub(super) fn all_have(&self, number: u64) -> Result<bool, Halt> {
         Ok(self.mesh.votes(number, self.control)?.iter().all(|&theirs| theirs == number))
+    }
+
+    /// As [`Self::all_have`], and gives whether all said yes.
+    pub(super) fn all_can(&self, can: bool) -> Result<bool, Halt> {
+        Ok(self.all_have(can.into())? && can)
     }
 
     /// The nodes of a row whose values have these hashes. One with no values lives on all.
@@ -110,6 +121,7 @@ pub struct Queue<'a> {
     loader: &'a Loader<'a>,
     files: vec::IntoIter<Waiting<'a>>,
     may_lend: bool,
+    compares_lattices: bool,
 }
 
 struct Waiting<'a> {
@@ -128,7 +140,30 @@ impl Queue<'_> {
             self.files.next();
             return Ok(Input(rows));
         }
-        self.next_input::<C, N>().map(Input)
+        if !C::HAS_PAYLOAD || !self.compares_lattices {
+            return self.next_input::<C, N>().map(Input);
+        }
+        let (loader, input) = (self.loader, next.input);
+        let mut rows = self.read_next::<C, N>(true)?;
+        lattices::compare::<C>(&rows, loader, input)?;
+        let (mut hashes, mut homes) = (Vec::new(), Vec::new());
+        rows.retain(|row| {
+            loader.homes(hash_values::<C>(row, &mut hashes), &mut homes);
+            homes.contains(&loader.mesh.node())
+        });
+        Ok(Input(rows))
+    }
+
+    /// Reads the next file whole, and keeps this node's rows or all.
+    fn read_next<C: ParseRow<N>, N>(&mut self, keeps_all: bool) -> Result<Vec<C::Values>, Halt> {
+        let Waiting { file, input, .. } = self.files.next().expect("a file for each input");
+        let (mut census, mut turns, mut hashes) =
+            (Census::new(self.loader), Turns::new(0, 1), vec![]);
+        let keep = |row: &C::Values| census.add(hash_values::<C>(row, &mut hashes)) || keeps_all;
+        let (rows, doubts) = file.rows::<C, N>(&mut turns, keep)?;
+        file.report(doubts)?;
+        census.check(input, Some(turns.seen.finish()))?;
+        Ok(rows)
     }
 }
 
@@ -136,14 +171,7 @@ impl Supply for Queue<'_> {
     type Error = Halt;
 
     fn next_input<C: ParseRow<N>, N>(&mut self) -> Result<Vec<C::Values>, Halt> {
-        let Waiting { file, input, .. } = self.files.next().expect("a file for each input");
-        let (mut census, mut turns, mut hashes) =
-            (Census::new(self.loader), Turns::new(0, 1), vec![]);
-        let (rows, doubts) =
-            file.rows::<C, N>(&mut turns, |row| census.add(hash_values::<C>(row, &mut hashes)))?;
-        file.report(doubts)?;
-        census.check(input, Some(turns.seen.finish()))?;
-        Ok(rows)
+        self.read_next::<C, N>(false)
     }
 }
 

@@ -5,8 +5,8 @@
 //! `fault`. `pipe` hides all failure from timely, whose `dataflow` moves batches and detects the end
 //! of a stage. `post` packs messages and bounds the queues, and `driver` works one node in slices.
 //! Before that, `load` gets the node its share of the input, and `deal` divides the parsing.
-//! `audit` checks that the nodes agree on inputs and hashes, and `run` puts it all together for a
-//! program. Nothing here knows of the command line.
+//! `audit` and `lattices` check that the nodes agree on inputs and values, and `run` puts it all
+//! together for a program. Nothing here knows of the command line.
 
 mod address;
 mod audit;
@@ -24,6 +24,7 @@ mod fault;
 mod frame;
 mod handshake;
 mod lasting;
+mod lattices;
 mod link;
 mod load;
 mod mesh;

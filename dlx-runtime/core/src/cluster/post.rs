@@ -99,9 +99,8 @@ impl<'a> Post<'a> {
         let mut batches = Vec::new();
         let mut open = vec![Vec::new(); self.mesh.nodes()];
         for (to, message) in messages {
-            (codec.encode)(&message, &mut open[to]).map_err(|error| {
-                Failure::of(from, Fault::Failed(format!("cannot encode a row: {error}")))
-            })?;
+            (codec.encode)(&message, &mut open[to])
+                .map_err(|error| Failure::unencoded(from, &error))?;
             if open[to].len() >= BATCH {
                 batches.push(Batch { from, to, bytes: std::mem::take(&mut open[to]) });
             }

@@ -7,7 +7,10 @@
 use std::marker::PhantomData;
 
 use super::codec::{Borrowed, Codec, Decoding};
-use super::load::{Deal, Dealer};
+use super::error::Halt;
+use super::lattices::{WireDomains, WireInputs};
+use super::load::{Deal, Dealer, Loader};
+use crate::__private::RelationInfo;
 use crate::Message;
 use crate::bridge::DomainTree;
 
@@ -17,7 +20,13 @@ pub struct Codecs<D: DomainTree, I> {
     pub messages: Codec<Message<D::Value>>,
     /// For what they parse. A generic program has none unless `FromStr` is in its bounds.
     pub dealer: Option<Dealer<I>>,
+    /// [`WireDomains::is_changed`].
+    pub(super) is_changed: fn(&D::Value) -> bool,
+    pub(super) compare: Compare<I>,
 }
+
+/// [`WireInputs::compare`].
+type Compare<I> = fn(&I, usize, &Loader<'_>, &RelationInfo) -> Result<(), Halt>;
 
 /// Stands for a program with the dictionaries `D` and the inputs `I`.
 pub struct Probe<D, I>(PhantomData<(D, I)>);
@@ -35,12 +44,13 @@ pub trait WithSerde<D: DomainTree, I> {
 
 // Method lookup ignores lifetimes. Asking for `Owned` here would choose this for `&str`, and then
 // fail the build.
-impl<D: DomainTree, I> WithSerde<D, I> for Probe<D, I>
+impl<D: WireDomains, I: WireInputs> WithSerde<D, I> for Probe<D, I>
 where
     Borrowed: Decoding<Message<D::Value>>,
 {
     fn codecs(&self, dealer: Option<Dealer<I>>) -> Option<Codecs<D, I>> {
-        Some(Codecs { messages: Borrowed::codec(), dealer })
+        let (is_changed, compare) = (D::is_changed, I::compare);
+        Some(Codecs { messages: Borrowed::codec(), dealer, is_changed, compare })
     }
 }
 

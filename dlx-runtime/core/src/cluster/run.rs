@@ -7,14 +7,15 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::address::system_resolver;
-use super::audit::Balances;
+use super::audit::{Balances, describe_domain};
 use super::codec::{Codec, Decoding, Owned};
 use super::directory::Peers;
 use super::driver::{Transducer, drive};
 use super::error::Halt;
+use super::fault::{Failure, Fault};
 use super::handshake::digest;
 use super::load::{Dealer, Loader};
-use super::{Cluster, ClusterError};
+use super::{Cluster, ClusterError, lattices};
 use crate::bridge::{Compiled, DomainTree};
 use crate::files::Load;
 use crate::node::{Node, Setup, ShardError};
@@ -148,8 +149,12 @@ impl Cluster {
                 let setup = Setup { is_cut_here: true, is_eager: control.eager, helpers: 0 };
                 let node = build(shard, placement, mesh.node(), setup)
                     .map_err(|error| ClusterError::Setup(error.to_string()))?;
-                let mut audited = Audited { node, balances: Balances::new::<P>() };
+                let mut audited = Audited::new(node);
                 drive(&mut audited, codec, mesh, control)?;
+                if let Some(domain) = audited.changed {
+                    let fault = Fault::ChangedLattice(describe_domain::<P>(domain));
+                    return Err(Failure::of(mesh.node(), fault).into());
+                }
                 audited.balances.check::<P>(mesh)?;
                 audited.node.into_output()
             };
@@ -176,6 +181,17 @@ pub(crate) struct Steps<L, R, B, S> {
 struct Audited<P: AnyProgram> {
     node: Node<P>,
     balances: Balances,
+    is_changed: fn(&P::Value) -> bool,
+    /// The domain of the first value of a lattice that serde did not give back.
+    changed: Option<usize>,
+}
+
+impl<P: AnyProgram> Audited<P> {
+    fn new(node: Node<P>) -> Self {
+        let is_changed =
+            lattices::checks::<P>().map_or((|_| false) as fn(&_) -> _, |all| all.is_changed);
+        Self { node, balances: Balances::new::<P>(), is_changed, changed: None }
+    }
 }
 
 impl<P: AnyProgram> Transducer for Audited<P> {
@@ -191,7 +207,11 @@ impl<P: AnyProgram> Transducer for Audited<P> {
         }
         let outbox = self.node.work(inbox, control)?;
         for value in outbox.iter().flat_map(|(_, message)| message.values()) {
-            self.balances.sent(P::Domains::hash(value));
+            let (domain, hash) = P::Domains::hash(value);
+            self.balances.sent((domain, hash));
+            if self.changed.is_none() && (self.is_changed)(value) {
+                self.changed = Some(domain);
+            }
         }
         Ok(outbox)
     }
