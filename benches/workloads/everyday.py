@@ -306,15 +306,15 @@ WORKLOADS: dict[str, Callable[[Random, float], Facts]] = {
 }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("workload", choices=WORKLOADS)
+def main(workloads: dict[str, Callable[[Random, float], Facts]]) -> None:
+    parser = argparse.ArgumentParser(description="Write the facts of one workload, made up from a seed.")
+    parser.add_argument("workload", choices=workloads)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--scale", type=float, default=1)
     args = parser.parse_args()
 
-    facts = WORKLOADS[args.workload](Random(args.seed), args.scale)
+    facts = workloads[args.workload](Random(args.seed), args.scale)
     args.folder.mkdir(parents=True, exist_ok=True)
     for name, rows in facts.items():
         # ascent would count a repeated input row twice.
@@ -323,4 +323,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(WORKLOADS)
