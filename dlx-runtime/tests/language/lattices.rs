@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use dlx_runtime::lattice::{Flat, Lattice, Max, Min, Union};
-use dlx_runtime::{Control, Model, Stopped, dlx};
+use dlx_runtime::simulator::Simulator;
+use dlx_runtime::{Control, Model, Placement, Stopped, dlx};
 
 use crate::support::{Random, VALUES, after, least, sorted};
 
@@ -44,6 +45,25 @@ fn shortest_paths_need_no_barrier() {
             rows!(solved, near),
             sorted(expected.iter().filter(|it| it.1 <= 4).map(|it| it.0))
         );
+    }
+}
+
+#[test]
+fn the_rows_of_a_lattice_may_lie_anywhere() {
+    let by_fact = Placement::by_fact(3, |fact: &RoutesFact| match fact {
+        RoutesFact::Road((_, to, _)) => [*to as usize % 3],
+        RoutesFact::Distance((place, _)) | RoutesFact::Near(place) => [(*place as usize + 1) % 3],
+    });
+    for (mut random, seed) in Random::seeds().zip(0..) {
+        let road = roads(&mut random);
+        let expected = bellman_ford(&road);
+        let routes = Routes { road, distance: vec![(0, Min(7)), (0, Min(0)), (0, Min(2))] };
+        let simulator = Simulator::new(seed).repeats(0.3).crashes(1);
+        let solved = [
+            simulator.run(routes.clone(), &Placement::anywhere(3)).unwrap().output,
+            simulator.run(routes, &by_fact).unwrap().output,
+        ];
+        assert_eq!(rows!(solved, distance), expected);
     }
 }
 
@@ -136,6 +156,72 @@ fn a_value_needs_neither_ord_nor_hash() {
         assert_eq!([0, 2, 3].map(range), [Some((-0.5, 2.0)), Some((-0.5, 5.0)), None]);
         assert_eq!(output.lowest.get(&()), Some(&Min(-0.5)));
     }
+}
+
+#[test]
+fn the_type_of_a_lattice_may_be_a_parameter() {
+    dlx! {
+        struct Spread<K: Clone + Ord + std::hash::Hash, L: Lattice>;
+        input flows(K, K);
+        input output lattice held(K, L);
+        held(y, v) :- held(x, v), flows(x, y);
+    }
+    dlx! {
+        struct Gathered<T: Clone + Ord + std::hash::Hash>;
+        input has(u32, T);
+        output lattice all(u32, Union<T>);
+        all(x, Union::singleton(item)) :- has(x, item);
+    }
+    let (flows, held) = (vec![('a', 'b'), ('b', 'c')], vec![('a', Max(2)), ('c', Max(3))]);
+    let solved = everywhere!(Spread { flows, held });
+    assert_eq!(rows!(solved, held), [('a', Max(2)), ('b', Max(2)), ('c', Max(3))]);
+    let solved = everywhere!(Gathered { has: vec![(1, "p"), (1, "q")] });
+    assert_eq!(rows!(solved, all), [(1, Union::from(["p", "q"]))]);
+}
+
+#[test]
+fn a_for_meets_each_item_of_a_set_that_grows() {
+    dlx! {
+        #![model(monotone)]
+        struct Closure;
+        input edge(u32, u32);
+        output lattice reach(u32, Union<u32>);
+        output path(u32, u32);
+        reach(x, Union::singleton(y)) :- edge(x, y);
+        reach(x, further) :- reach(x, near), for y in near, reach(y, further);
+        path(x, y) :- reach(x, all), for y in all;
+    }
+    for mut random in Random::seeds() {
+        let edge = random.pairs();
+        assert_eq!(rows!(everywhere!(Closure { edge: edge.clone() }), path), closure(&edge));
+    }
+}
+
+fn closure(edge: &[(u32, u32)]) -> Vec<(u32, u32)> {
+    least(|known| {
+        let further = known.iter().flat_map(|&(x, y)| after(edge, y).map(move |z| (x, z)));
+        further.chain(edge.iter().copied()).collect::<Vec<_>>()
+    })
+}
+
+#[test]
+fn a_lattice_may_feed_a_well_founded_relation_and_read_it() {
+    dlx! {
+        #![model(coordinated)]
+        struct Priced;
+        input offer(u32, u32, u32);
+        lattice price(u32, u32, Min<u32>);
+        output well_founded win(u32);
+        output lattice best(Max<u32>);
+        price(x, y, Min(p)) :- offer(x, y, p);
+        win(x) :- price(x, y, p), if p <= 5, !win(y);
+        best(Max(x)) :- win(x);
+    }
+    let offer = vec![(1, 2, 9), (1, 2, 5), (2, 3, 6), (3, 4, 0), (8, 9, 1), (9, 8, 1)];
+    let solved = in_stages!(Priced { offer });
+    assert_eq!(rows!(solved, win), [1, 3]);
+    assert_eq!(rows!(solved, win.undefined()), [8, 9]);
+    assert_eq!(rows!(solved, best), [Max(3)]);
 }
 
 #[test]
@@ -290,6 +376,9 @@ fn a_barrier_gives_the_final_values_to_every_form() {
         output greatest(u32);
         output total(u32, u32);
         output all_low();
+        output local(u32);
+        output unshared(u32);
+        output zeros(usize);
         label(y, Min(x)) :- edge(x, y);
         label(y, l) :- label(x, l), edge(x, y);
         #[barrier] root(l.0) :- label(_, l);
@@ -298,20 +387,26 @@ fn a_barrier_gives_the_final_values_to_every_form() {
         #[barrier] greatest(m.0) :- agg m = max(l) in label(_, l);
         #[barrier] total(x, t) :- edge(x, _), agg t = sum(l.0) in (edge(x, y), label(y, l));
         #[barrier] all_low() :- forall x, l (label(x, l) => if l.0 <= x);
+        #[barrier] local(x) :- edge(x, _), !(edge(x, y), label(y, l), if l.0 < x);
+        #[barrier] unshared(x) :- label(x, l), forall y (label(y, l) => if y == x);
+        #[barrier] zeros(n) :- agg n = count() in label(_, Min(0));
     }
     for mut random in Random::seeds() {
         let edge = sorted(random.pairs());
-        let reaches = least(|known| {
-            let further = known.iter().flat_map(|&(x, y)| after(&edge, y).map(move |z| (x, z)));
-            further.chain(edge.iter().copied()).collect::<Vec<_>>()
-        });
+        let reaches = closure(&edge);
         let label = |y: u32| reaches.iter().filter(|it| it.1 == y).map(|it| it.0).min();
         let (labels, sources) = ((0..VALUES).filter_map(label), edge.iter().map(|it| it.0));
         let apart = edge.iter().filter(|&&(x, y)| label(x).is_some() && label(x) != label(y));
         let total = sources.clone().map(|x| (x, after(&edge, x).filter_map(label).sum()));
         let is_low = (0..VALUES).all(|x| label(x).is_none_or(|l| l <= x));
+        let local = sources.clone().filter(|&x| after(&edge, x).all(|y| label(y) >= Some(x)));
+        let with_label = |l: u32| labels.clone().filter(|&it| it == l).count();
+        let unshared = (0..VALUES).filter(|&x| label(x).is_some_and(|l| with_label(l) == 1));
 
         let solved = in_stages!(Finals { edge: edge.clone() });
+        assert_eq!(rows!(solved, local), sorted(local));
+        assert_eq!(rows!(solved, unshared), sorted(unshared));
+        assert_eq!(rows!(solved, zeros), [with_label(0)]);
         assert_eq!(rows!(solved, root), sorted(labels.clone()));
         assert_eq!(rows!(solved, apart), sorted(apart.copied()));
         assert_eq!(rows!(solved, unlabelled), sorted(sources.filter(|&x| label(x).is_none())));
