@@ -10,7 +10,7 @@ dlx_runtime::dlx! {
     input growing paid(u32, Money);
     input lattice distance(u32, Distance);
     input lattice width(u32, Max<u64>);
-    input lattice balance(u32, Min<i64>);
+    input output lattice balance(u32, Min<i64>);
     input lattice seen(u32, Union<u32>);
     input lattice common(u32, Intersection<u32>);
     output found(u32);
