@@ -17,6 +17,9 @@ pub struct RelId(pub usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(pub usize);
 
+/// How the name of a variable starts in Rust code of our own.
+pub const HIDDEN: &str = "lowered_";
+
 /// An index into [`Program::constants`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ConstId(pub usize);
@@ -356,6 +359,8 @@ pub struct Fold {
 pub struct Rust {
     pub form: Form,
     pub expr: Expr,
+    /// The user's own text for `expr`, which may have been rewritten since.
+    pub written: Option<String>,
     /// The rule's variables that `expr` reads, each with the name that it has there.
     pub reads: Vec<Named>,
     /// The names that the pattern binds. One whose variable is already bound is compared.
@@ -378,7 +383,7 @@ pub enum Access {
 
 impl Rust {
     pub fn new(form: Form, expr: Expr, reads: Vec<Named>, binds: Vec<Named>) -> Self {
-        Self { form, expr, reads, binds, forest: None, access: None }
+        Self { form, expr, written: None, reads, binds, forest: None, access: None }
     }
 }
 

@@ -62,6 +62,19 @@ fn the_documentation_of_each_output_says_whether_it_waits() {
     }
 }
 
+#[test]
+fn the_plan_shows_rust_code_as_it_was_written() {
+    let plan = plan(
+        "struct P; input e(u32, u32); input lattice depth(u32, Min<u32>); output far(u32, u32);
+        depth(y, d + 1) :- depth(x, d), e(x, y), if d <= u32::MAX / 2;
+        #[barrier] far(x, d.0) :- depth(x, d);",
+    );
+    for written in [": Min<u32> = d + 1", "if d <= u32::MAX / 2", "let d = value"] {
+        assert!(plan.contains(written), "no `{written}` in {plan}");
+    }
+    assert!(!plan.contains("__rt") && !plan.contains("lowered"), "{plan}");
+}
+
 /// Each optimisation is found whatever the order of the atoms and the names.
 #[test]
 fn the_plan_shows_each_optimisation() {

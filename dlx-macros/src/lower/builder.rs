@@ -220,5 +220,5 @@ pub fn moved(atom: &Atom, relation: RelId) -> Atom {
 
 /// A name for a variable in Rust code of our own, which the user's code cannot see.
 pub fn hidden(var: Var) -> Named {
-    Named { var, ident: Ident::new(&format!("lowered_{}", var.0), Span::mixed_site()) }
+    Named { var, ident: Ident::new(&format!("{}{}", crate::ir::HIDDEN, var.0), Span::mixed_site()) }
 }

@@ -135,6 +135,7 @@ impl Step {
         let (mut rust, position) = (rust.clone(), hidden(var));
         let name = &position.ident;
         let items: syn::Expr = parse_quote!(::core::iter::IntoIterator::into_iter(#expr));
+        rust.written = None;
         if let Items::At(_) = self.items {
             rust.form = Form::IfLet(parse_quote!(::core::option::Option::Some(#item)));
             rust.expr = parse_quote!(::core::iter::Iterator::nth(&mut #items, #name));

@@ -194,6 +194,7 @@ impl<'a> Importer<'a> {
         let mut rust = Rust {
             form: self.values.typed(rust),
             expr: rust.checked.as_ref().unwrap_or(&rust.expr).clone(),
+            written: Some(lang::text_of(&rust.expr)),
             reads: rust.reads.iter().map(named).collect(),
             binds: rust.binds.iter().map(named).collect(),
             forest: None,

@@ -1,9 +1,10 @@
 //! The parts of clauses as text.
 
+use dlx_lang::text_of;
 use quote::ToTokens;
 
 use super::{Clause, Flow, Order, Step};
-use crate::ir::{self, Atom, Form, Literal, Term, Var};
+use crate::ir::{self, Atom, Form, Literal, Rust, Term, Var};
 
 /// What has the names.
 #[derive(Clone, Copy)]
@@ -38,12 +39,13 @@ impl Text<'_> {
                 format!("its value {}", name(rust.binds[0].var))
             }
             Literal::Rust(rust) => {
-                let expr = rust.expr.to_token_stream();
+                let expr = rust.written.clone().unwrap_or_else(|| code(clause, rust, &rust.expr));
+                let pattern = |pat| code(clause, rust, pat);
                 match &rust.form {
                     Form::If => format!("if {expr}"),
-                    Form::Let(pat) => format!("let {} = {expr}", pat.to_token_stream()),
-                    Form::IfLet(pat) => format!("if let {} = {expr}", pat.to_token_stream()),
-                    Form::For(pat) => format!("for {} in {expr}", pat.to_token_stream()),
+                    Form::Let(pat) => format!("let {} = {expr}", pattern(pat)),
+                    Form::IfLet(pat) => format!("if let {} = {expr}", pattern(pat)),
+                    Form::For(pat) => format!("for {} in {expr}", pattern(pat)),
                 }
             }
         }
@@ -62,10 +64,22 @@ impl Text<'_> {
             Term::Var(var) => {
                 clause.variables.get(var.0).map_or("_".into(), |variable| variable.name.clone())
             }
-            Term::Const(id) => {
-                self.program.constants[id.0].to_token_stream().to_string().replace(" :: ", "::")
-            }
+            Term::Const(id) => text_of(&self.program.constants[id.0]),
             Term::Wildcard => "_".into(),
         }
     }
+}
+
+/// A part of `rust`, with the clause's names for variables and no paths into the runtime.
+fn code(clause: &Clause, rust: &Rust, tokens: &impl ToTokens) -> String {
+    let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
+    let shown = |piece: &str| {
+        let (word, rest) = piece.split_at(piece.trim_end_matches(|c| !is_in_name(c)).len());
+        let mut names = rust.reads.iter().chain(&rust.binds);
+        let named = names.find(|named| word.starts_with(ir::HIDDEN) && named.ident == word);
+        let variable = named.and_then(|named| clause.variables.get(named.var.0));
+        format!("{}{rest}", variable.map_or(word, |variable| &variable.name))
+    };
+    let text: String = text_of(tokens).split_inclusive(|c| !is_in_name(c)).map(shown).collect();
+    text.replace("__rt::", "")
 }
