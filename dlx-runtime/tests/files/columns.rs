@@ -11,7 +11,9 @@ dlx! {
     input output span(id: u32, range: (u32, (i8, String)));
 }
 
-fn spans(name: &str, content: &str) -> Result<Vec<(u32, (u32, (i8, String)))>, String> {
+type Span = (u32, (u32, (i8, String)));
+
+fn spans(name: &str, content: &str) -> Result<Vec<Span>, String> {
     read_with(name, content, |path| Spans::load(path.parent().unwrap()).map(|loaded| loaded.span))
 }
 

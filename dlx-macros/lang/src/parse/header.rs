@@ -94,7 +94,7 @@ impl Parser<'_> {
         });
         let fault = |at: Extent, message: String| {
             Diagnostic::new(Code::InvalidAttribute, at, message)
-                .note(format!("the generated types end in {}", text::list(&SUFFIXES)))
+                .note(format!("the generated types end in {}", text::list(SUFFIXES)))
                 .help("write, for example, `#![rename(Node = Peer)]`")
         };
         let Ok(pairs) = pairs else {

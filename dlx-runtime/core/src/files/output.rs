@@ -63,7 +63,7 @@ impl<Left: Save, Right: Save> Save for (Left, Right) {
 fn sort<C: PrintRow<N>, N>(relation: &Relation<C>, leaf: Leaf<'_>) -> Result<(), FileError> {
     let kinds = C::kinds();
     if relation.orders().is_some() && !Printed::suits(&kinds) {
-        return leaf(kinds, &Typed::<C, N>(relation.in_order(|_| ()), PhantomData));
+        return leaf(kinds, &Typed::<C, N>(relation.in_order(|_| 0), PhantomData));
     }
     let mut printed = Printed::new(&kinds, relation.len());
     let mut fields = vec![String::new(); kinds.len()];

@@ -59,6 +59,7 @@ fn cast<N: Copy + 'static>(value: &dyn Any) -> Option<N> {
 
 /// A number's place in its type's order. Only what is wider than 64 bits shares a place.
 #[inline(always)]
+#[expect(clippy::useless_conversion, reason = "each case takes in its widest type")]
 fn place<T: 'static>(value: &T) -> Option<u64> {
     const SIGN: u64 = 1 << 63;
     macro_rules! case {

@@ -37,12 +37,13 @@ fn facts<P: Program<Fact: Debug>>(step: Step<P>) -> String {
 
 fn simulate<P: Placed<K> + CoordinationFree, K>(
     placement: &Placement<K>,
-) -> Result<(P::Output, Vec<Certain<P::Fact>>), SimulationError> {
+) -> Result<P::Output, SimulationError> {
     let (program, mut seen) = (P::default(), Vec::<(P::Output, Vec<P::Fact>)>::new());
     let observe = |step: &Observation<'_, P>| seen.push((step.view.clone(), step.inserted.into()));
     Simulator::new(1).run_observed(program.clone(), placement, observe)?;
     let report: Report<P> = Simulator::new(1).run(program, placement)?;
-    Ok((report.output, report.inserted))
+    let _: Vec<Certain<P::Fact>> = report.inserted;
+    Ok(report.output)
 }
 
 fn with_domain<P: Placed<Hashed> + Parallel>(program: P) -> Option<P::Output> {
