@@ -73,7 +73,38 @@ pub(crate) fn program(random: &mut Random) -> Program {
     }
     let mut program = Program::from_schema(schema, random);
     program.rules.extend(facts);
+    if main.is_number() && family.quantifies() && random.chance(50) {
+        add_total(&mut program, random);
+    }
     program
+}
+
+/// Adds aggregates over the first input, among them a sum that overflows or rounds on many inputs.
+fn add_total(program: &mut Program, random: &mut Random) {
+    let source = &program.schema.relations[0];
+    let read = |second: &str| {
+        let mut terms = vec!["x".to_owned(), second.to_owned()];
+        terms.resize(source.columns.len(), "_".to_owned());
+        atom(source, &terms)
+    };
+    let (ty, rows) = (source.columns[0].name(), read("y"));
+    let is_large = source.columns[0].is_integer() && random.chance(60);
+    let term = if is_large { format!("y % 3 + {ty}::MAX / 5") } else { "y".to_owned() };
+    let aggregates = [
+        format!("agg t: {ty} = sum({term}) in {rows}"),
+        format!("agg t: {ty} = runners_up(y) in {rows}, agg m = mean(y) in {rows}, if m > 1.25"),
+    ];
+    let rule = |aggregate| Rule {
+        heads: vec!["total(x, t)".to_owned()],
+        parts: vec![read("_"), aggregate],
+        ..Rule::default()
+    };
+    program.rules.extend(aggregates.map(rule));
+    let (name, columns) = ("total".to_owned(), source.columns[..2].to_vec());
+    let (kind, level) = (Kind::Growing, usize::MAX);
+    let total =
+        Relation { name, kind, columns, equivalence: false, input: false, output: true, level };
+    program.schema.relations.push(total);
 }
 
 impl Body<'_> {
