@@ -49,6 +49,10 @@ impl<Leaf: InputTree, N> InputTree for Noted<Leaf, N> {
     fn push(&mut self, leaf: usize, with: &Self::Dictionaries, ids: &[u32]) {
         self.0.push(leaf, with, ids);
     }
+
+    fn copy_rows(&mut self, leaf: usize, from: &Self, rows: &[usize]) {
+        self.0.copy_rows(leaf, &from.0, rows);
+    }
 }
 
 impl<Leaf: OutputTree, N> OutputTree for Noted<Leaf, N> {

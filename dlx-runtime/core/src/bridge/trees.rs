@@ -94,6 +94,8 @@ pub trait InputTree: Default + Clone {
     fn truncate(&mut self, leaf: usize, len: usize);
     /// Adds a row to an input.
     fn push(&mut self, leaf: usize, with: &Self::Dictionaries, ids: &[u32]);
+    /// Adds some rows of the same input of another tree.
+    fn copy_rows(&mut self, leaf: usize, from: &Self, rows: &[usize]);
 }
 
 impl InputTree for () {
@@ -113,6 +115,8 @@ impl InputTree for () {
     fn truncate(&mut self, _: usize, _: usize) {}
 
     fn push(&mut self, _: usize, (): &(), _: &[u32]) {}
+
+    fn copy_rows(&mut self, _: usize, (): &(), _: &[usize]) {}
 }
 
 impl<C: AnyColumns> InputTree for Input<C> {
@@ -141,6 +145,13 @@ impl<C: AnyColumns> InputTree for Input<C> {
 
     fn push(&mut self, _: usize, with: &C::Dictionaries, ids: &[u32]) {
         self.0.push(C::decode(ids, with));
+    }
+
+    fn copy_rows(&mut self, _: usize, from: &Self, rows: &[usize]) {
+        self.0.reserve(rows.len());
+        for &row in rows {
+            self.0.push(from.0[row].clone());
+        }
     }
 }
 
@@ -171,6 +182,11 @@ impl<L: InputTree, R: InputTree> InputTree for (L, R) {
     fn push(&mut self, leaf: usize, with: &Self::Dictionaries, ids: &[u32]) {
         let tree = self;
         descend!(leaf, tree: mut, with: ref => tree.push(leaf, with, ids));
+    }
+
+    fn copy_rows(&mut self, leaf: usize, from: &Self, rows: &[usize]) {
+        let tree = self;
+        descend!(leaf, tree: mut, from: ref => tree.copy_rows(leaf, from, rows));
     }
 }
 

@@ -1,5 +1,6 @@
 //! How messages and rows are turned into bytes.
 
+use postcard::ser_flavors::Flavor;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -38,7 +39,33 @@ impl<M: Serialize + Deserialize<'static>> Decoding<M> for Borrowed {
 }
 
 pub(super) fn encode<M: Serialize>(message: &M, bytes: &mut Vec<u8>) -> postcard::Result<()> {
-    postcard::to_io(message, bytes).map(drop)
+    postcard::serialize_with_flavor(message, Appending(bytes))
+}
+
+/// Appends to a batch. Most pieces are numbers of a few bytes, too short for a call of `memcpy`.
+struct Appending<'a>(&'a mut Vec<u8>);
+
+impl Flavor for Appending<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+        self.0.push(byte);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn try_extend(&mut self, bytes: &[u8]) -> postcard::Result<()> {
+        match bytes.len() {
+            ..=5 => bytes.iter().for_each(|&byte| self.0.push(byte)),
+            _ => self.0.extend_from_slice(bytes),
+        }
+        Ok(())
+    }
+
+    fn finalize(self) -> postcard::Result<()> {
+        Ok(())
+    }
 }
 
 fn decode_owned<M: DeserializeOwned>(bytes: Vec<u8>, out: &mut Vec<M>) -> postcard::Result<()> {

@@ -6,14 +6,14 @@ use crate::AnyProgram;
 use crate::bridge::{Compiled, DomainTree};
 use crate::engine::{Plan, Route, Scope, TablePlan};
 use crate::placement::{Basis, Locator, node_of_hash};
-use crate::values::Integers;
+use crate::values::Consecutive;
 
 /// A placement and one node's dictionaries, with their types hidden.
 pub(crate) trait Atlas {
     fn nodes(&self) -> usize;
     fn basis(&self) -> Basis;
-    /// Each domain, if it is one of dense numbers.
-    fn dense_domains(&self) -> Vec<Option<&dyn Integers>>;
+    /// For each domain, its ids that stand for consecutive integers.
+    fn dense_domains(&self) -> Vec<Option<Consecutive>>;
     /// Appends the nodes of a value.
     fn value_homes(&self, domain: usize, id: u32, out: &mut Vec<usize>);
     /// Appends the nodes of a row of an input, if the placement goes by facts.
@@ -32,9 +32,8 @@ impl<P: AnyProgram> Atlas for Typed<'_, P> {
         self.0.basis()
     }
 
-    fn dense_domains(&self) -> Vec<Option<&dyn Integers>> {
-        let dense = |domain| self.1.integers(domain).filter(|numbers| numbers.is_dense());
-        (0..P::Domains::LEAVES).map(dense).collect()
+    fn dense_domains(&self) -> Vec<Option<Consecutive>> {
+        (0..P::Domains::LEAVES).map(|domain| self.1.integers(domain)?.consecutive()).collect()
     }
 
     fn value_homes(&self, domain: usize, id: u32, out: &mut Vec<usize>) {
@@ -63,7 +62,7 @@ pub(crate) struct Homes<'a> {
     pub(super) basis: Basis,
     pub(super) known: RefCell<KnownHomes>,
     /// Under the hash, the domains whose homes are quicker to work out than to look up.
-    dense: Vec<Option<&'a dyn Integers>>,
+    dense: Vec<Option<Consecutive>>,
     scratch: RefCell<Vec<usize>>,
 }
 
@@ -83,11 +82,16 @@ impl<'a> Homes<'a> {
     }
 
     /// The home of a value, if it has one and that is quick to tell.
-    #[inline]
+    #[inline(always)]
     pub(super) fn only_home(&self, domain: usize, id: u32) -> Option<usize> {
-        if let Some(Some(numbers)) = self.dense.get(domain) {
-            return Some(node_of_hash(numbers.stable_hash(id), self.nodes));
+        match self.dense.get(domain).and_then(|&ids| ids?.stable_hash(id)) {
+            Some(hash) => Some(node_of_hash(hash, self.nodes)),
+            None => self.known_home(domain, id),
         }
+    }
+
+    #[inline]
+    fn known_home(&self, domain: usize, id: u32) -> Option<usize> {
         let known = self.known.borrow().get(domain).and_then(|ids| ids.get(id as usize).copied());
         let home = known.filter(|&home| home != 0).unwrap_or_else(|| self.learn(domain, id));
         (home != ASK).then(|| usize::from(home) - 1)

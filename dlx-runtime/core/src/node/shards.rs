@@ -3,11 +3,15 @@
 use std::fmt;
 
 use super::{Homes, Node, Setup, Typed};
-use crate::bridge::{Compiled, Info, InputTree, OutputTree};
+use crate::bridge::{Codes, Compiled, Info, InputTree, OutputTree};
 use crate::engine::{Instance, Watch, load};
-use crate::placement::Basis;
+use crate::placement::{Basis, node_of_hash};
+use crate::spread::steps;
 use crate::store::Rows;
 use crate::{AnyPlaced, AnyProgram, Placement};
+
+/// So few rows that they are still in the cache when they are copied.
+const DEALT_AT_ONCE: usize = 1 << 13;
 
 /// Why a node refuses a shard.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,15 +89,53 @@ pub(super) fn check(
 
 /// Each node's share of the input.
 pub fn shards<P: AnyPlaced<K>, K>(program: P, placement: &Placement<K>) -> Vec<P> {
-    let ((plan, fire), (program, parameters)) = (P::node_code(), program.with_parameters());
-    let mut host = Instance::new(program, fire);
-    let inputs = load(&mut host, plan, 1, &Watch::new(None, &[]));
-    let (locator, dictionaries) =
-        (P::locator(placement), P::Code::input_dictionaries(host.dictionaries()));
-    let mut shards: Vec<_> = (0..locator.nodes()).map(|_| P::Inputs::default()).collect();
-    let push = &mut |node: usize, input, ids: &[u32]| shards[node].push(input, &dictionaries, ids);
-    deal(&Homes::new(&Typed(&*locator, host.dictionaries()), plan, 0), inputs, push);
+    let mut shards: Vec<_> = (0..placement.nodes()).map(|_| P::Inputs::default()).collect();
+    let locator = P::locator(placement);
+    let parameters = if locator.basis() == Basis::Hash {
+        // The hash needs no dictionary.
+        let (mut inputs, parameters) = program.into_parts();
+        for input in 0..P::Inputs::LEAVES {
+            let copy =
+                &mut |node: usize, rows: &[usize]| shards[node].copy_rows(input, &inputs, rows);
+            deal_by_hash(inputs.codes(input), placement.nodes(), copy);
+            inputs.truncate(input, 0);
+        }
+        parameters
+    } else {
+        let ((plan, fire), (program, parameters)) = (P::node_code(), program.with_parameters());
+        let mut host = Instance::new(program, fire);
+        let inputs = load(&mut host, plan, 1, &Watch::new(None, &[]));
+        let dictionaries = P::Code::input_dictionaries(host.dictionaries());
+        let push =
+            &mut |node: usize, input, ids: &[u32]| shards[node].push(input, &dictionaries, ids);
+        deal(&Homes::new(&Typed(&*locator, host.dictionaries()), plan, 0), inputs, push);
+        parameters
+    };
     shards.into_iter().map(|inputs| P::from_parts(inputs, parameters.clone())).collect()
+}
+
+/// Gives `copy` each node with the places of its rows, in order and some at a time.
+fn deal_by_hash(input: &dyn Codes, nodes: usize, copy: &mut dyn FnMut(usize, &[usize])) {
+    let (mut places, mut hashes) = (vec![Vec::new(); nodes], Vec::new());
+    for rows in steps(0..input.rows(), DEALT_AT_ONCE) {
+        for row in rows {
+            hashes.clear();
+            input.hashes(row, &mut hashes);
+            if hashes.is_empty() {
+                places.iter_mut().for_each(|places| places.push(row));
+            }
+            for &hash in &hashes {
+                let places = &mut places[node_of_hash(hash, nodes)];
+                if places.last() != Some(&row) {
+                    places.push(row);
+                }
+            }
+        }
+        for (node, places) in places.iter_mut().enumerate() {
+            copy(node, places);
+            places.clear();
+        }
+    }
 }
 
 /// Gives `push` each node that gets a row, with the row's input and its ids.

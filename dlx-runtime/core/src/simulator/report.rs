@@ -138,11 +138,13 @@ impl<P: AnyProgram> fmt::Debug for Report<P> {
 pub(super) struct History<F> {
     inserted: Vec<Certain<F>>,
     deleted: Vec<Certain<F>>,
+    /// Whether no row can be inserted twice, so that none need be looked up.
+    pub inserts_once: bool,
 }
 
 impl<F> History<F> {
     pub fn new() -> Self {
-        Self { inserted: Vec::new(), deleted: Vec::new() }
+        Self { inserted: Vec::new(), deleted: Vec::new(), inserts_once: false }
     }
 
     pub fn record(
@@ -159,7 +161,7 @@ impl<F> History<F> {
 
 fn first_of_each<F: Eq + std::hash::Hash>(mut updates: Vec<Certain<F>>) -> Vec<Certain<F>> {
     let is_first: Vec<bool> = {
-        let mut seen = hashbrown::HashSet::new();
+        let mut seen = hashbrown::HashSet::with_capacity(updates.len());
         updates.iter().map(|update| seen.insert(&update.fact)).collect()
     };
     let mut is_first = is_first.into_iter();
@@ -194,7 +196,10 @@ impl<P: AnyProgram> Report<P> {
             steps,
             ticks,
             nodes: rows.into_iter().enumerate().map(node).collect(),
-            inserted: first_of_each(history.inserted),
+            inserted: match history.inserts_once {
+                true => history.inserted,
+                false => first_of_each(history.inserted),
+            },
             deleted: first_of_each(history.deleted),
         }
     }

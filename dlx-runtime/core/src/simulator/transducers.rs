@@ -4,6 +4,7 @@ use super::report::{History, Observation, Report, Rows};
 use super::schedule::{self, Moment, Nodes};
 use super::{SimulationError, Simulator};
 use crate::node::{Node, Setup, merge, shards};
+use crate::placement::Basis;
 use crate::{AnyPlaced, AnyProgram, Message, Placement};
 
 struct Transducers<'a, P: AnyProgram, K, O> {
@@ -86,7 +87,8 @@ pub(super) fn run<P: AnyPlaced<K>, K>(
         Node::with_setup(P::from_parts(inputs, parameters), placement, index, setup)
     };
     let nodes = shards.into_iter().enumerate().map(node).collect::<Result<_, _>>()?;
-    let (ended, history) = (vec![0; placement.nodes()], History::new());
+    let (ended, mut history) = (vec![0; placement.nodes()], History::new());
+    history.inserts_once = settings.crashes == 0 && P::locator(placement).basis() == Basis::Hash;
     let mut all = Transducers { placement, shards: kept, nodes, ended, setup, history, observer };
     let traffic = schedule::run(settings, placement.nodes(), &mut all)?;
     let rows = |node: &Node<P>| Rows { input: node.input_rows(), stored: node.stored_rows() };

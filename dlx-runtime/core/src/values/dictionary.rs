@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::overflow::Overflow;
-use super::{AsColumn, Column, Decoder, Numbering, ValueOrder, code, stable_hash};
+use super::{Column, Decoder, Numbering, ValueOrder, code, stable_hash};
 use crate::prefetch::{AHEAD, MOST_WARMED, prefetch, warm};
 
 /// A dictionary of up to this many values stays in the cache by itself.
@@ -227,11 +227,24 @@ pub trait Integers {
     fn code(&self, id: u32) -> u64;
     /// Writes the id of the number with each code. One that is new is added.
     fn ids(&self, codes: &[u64], ids: &mut [u32]);
-    /// Whether arithmetic turns an id into its number, so that nothing is gained by remembering
-    /// what follows from that.
-    fn is_dense(&self) -> bool;
-    /// The hash that places the number with this id.
-    fn stable_hash(&self, id: u32) -> u64;
+    /// The ids that stand for consecutive integers, if any do.
+    fn consecutive(&self) -> Option<Consecutive>;
+}
+
+/// The ids below `len`, which stand for the integers from `first` on.
+#[derive(Clone, Copy)]
+pub struct Consecutive {
+    /// A negative number has its sign extended.
+    first: u64,
+    len: u32,
+}
+
+impl Consecutive {
+    /// The hash that places the integer with this id, if it is one of them.
+    #[inline(always)]
+    pub(crate) fn stable_hash(self, id: u32) -> Option<u64> {
+        (id < self.len).then(|| stable_hash(&self.first.wrapping_add(id.into())))
+    }
 }
 
 impl<T: Column> Integers for Dictionary<T> {
@@ -252,11 +265,10 @@ impl<T: Column> Integers for Dictionary<T> {
         self.used.fetch_max(used, Relaxed);
     }
 
-    fn is_dense(&self) -> bool {
-        self.direct().is_some()
-    }
-
-    fn stable_hash(&self, id: u32) -> u64 {
-        stable_hash(&AsColumn::<T>(&self.peek(id)))
+    fn consecutive(&self) -> Option<Consecutive> {
+        // Of the numbers, only floats lack a total order.
+        let decoder = self.decoder.as_ref().filter(|decoder| decoder.is_total)?;
+        let first = self.numbering.dense_from()?.wrapping_sub(decoder.zero);
+        Some(Consecutive { first, len: self.numbering.len() })
     }
 }

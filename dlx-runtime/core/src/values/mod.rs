@@ -19,7 +19,7 @@ pub use abilities::{Decodable, Decoder, Opaque, Ordered, TypeTag, Unordered, Val
 pub(crate) use code::{code, mix};
 pub(crate) use column::AsColumn;
 pub use column::{Column, Float, OrderedColumn};
-pub use dictionary::{Dictionary, Integers};
+pub use dictionary::{Consecutive, Dictionary, Integers};
 pub(crate) use numbering::Sample;
 pub use numbering::{Bounds, Numbering};
 pub(crate) use stable_hash::stable_hash;
