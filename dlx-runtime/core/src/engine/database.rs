@@ -35,6 +35,8 @@ pub(crate) struct Database {
     pub(super) forests: Forests,
     pub(super) tallies: Tallies,
     pub(super) threads: usize,
+    /// How many nodes the values are divided among.
+    pub(super) nodes: usize,
     /// The relations that no stage releases.
     held: &'static [usize],
 }
@@ -56,6 +58,7 @@ impl Database {
             forests: Forests::default(),
             tallies: Tallies::default(),
             threads,
+            nodes: 1,
             held: &[],
         };
         for (&relation, rows) in plan.inputs.iter().zip(inputs) {
@@ -64,9 +67,10 @@ impl Database {
         database
     }
 
-    /// Keeps these relations after the last stage of `run` that needs them.
-    pub(crate) fn holding(self, held: &'static [usize]) -> Self {
-        Self { held, ..self }
+    /// That of one of so many nodes. It keeps what an open stage reads after the last stage of
+    /// `run` that needs it.
+    pub(crate) fn of_node(self, nodes: usize) -> Self {
+        Self { nodes, held: self.plan.opening.holds, ..self }
     }
 
     /// Readies a stage.

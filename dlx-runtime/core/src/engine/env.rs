@@ -112,6 +112,9 @@ impl<'a> Env<'a> {
     }
 }
 
+/// A node among this many is the home of so few ids that most of a page of keys would go unused.
+const SPARSE_FROM: usize = 4;
+
 impl Indexes for Env<'_> {
     fn index(&self, index: usize) -> &Arc<Index> {
         self.read(IndexRead { index, atom: None }, &[])
@@ -119,5 +122,9 @@ impl Indexes for Env<'_> {
 
     fn threads_for(&self, rows: usize) -> usize {
         self.watch.threads_for(rows, self.database.threads)
+    }
+
+    fn has_sparse_keys(&self) -> bool {
+        self.database.nodes >= SPARSE_FROM
     }
 }

@@ -175,7 +175,7 @@ impl<P: AnyProgram> Node<P> {
         shards::check(&Homes::new(&atlas, plan, index), P::INFO, &inputs, setup)?;
         let input_rows = inputs.iter().map(Rows::len).sum();
         let database =
-            Database::new(plan, host.constants(), inputs, threads).holding(plan.opening.holds);
+            Database::new(plan, host.constants(), inputs, threads).of_node(locator.nodes());
         let machine = Machine::new(database, index, locator.nodes());
         let output = Some(P::Code::from_outputs(P::Outputs::default()));
         let eager = setup.is_eager.then(|| Control::new().eager());

@@ -8,8 +8,8 @@ use crate::prefetch::warm;
 /// The most rows whose keys are numbered at once.
 pub(super) const BATCH: usize = 32;
 
-/// How many neighbouring ids are numbered together.
-const PAGE: usize = 32;
+/// The logarithm of how many neighbouring ids are numbered together, unless the keys are sparse.
+const PAGE_BITS: u32 = 5;
 
 /// Numbers keys of any one width from 1. The number 0 stands for a key that has none.
 ///
@@ -22,6 +22,7 @@ pub(super) struct Keys {
     width: usize,
     /// The first number of each page of first ids, or 0.
     pages: Vec<u32>,
+    page_bits: u32,
     paged: usize,
     /// For wide keys, by the number of the first id: a word for each key, whose index is its
     /// [`tag`] and whose bits are its number.
@@ -44,7 +45,13 @@ fn tag(key: &[u32]) -> u32 {
 impl Keys {
     pub(super) fn new(width: usize) -> Self {
         let (pages, tables, arena, ids) = Default::default();
-        Self { width, pages, paged: 0, tables, arena, ids, len: 0 }
+        Self { width, pages, page_bits: PAGE_BITS, paged: 0, tables, arena, ids, len: 0 }
+    }
+
+    /// Gives each first id a page to itself, so that no number is spent on its neighbours.
+    pub(super) fn make_sparse(&mut self) {
+        debug_assert!(self.pages.is_empty());
+        self.page_bits = 0;
     }
 
     pub(super) fn width(&self) -> usize {
@@ -134,6 +141,9 @@ impl Keys {
     ) -> [u32; BATCH] {
         let keys = || rows.chunks_exact(stride).map(|row| &row[..width]);
         let mut numbers = [0; BATCH];
+        if self.page_bits == 0 && width > 0 {
+            warm(keys().map(|key| self.find_first(key[0]) as u32));
+        }
         if width > 1 && !self.tables.is_empty() {
             for (first, key) in numbers.iter_mut().zip(keys()) {
                 *first = self.find_first(key[0]) as u32;
@@ -164,7 +174,7 @@ impl Keys {
 
     /// One more than the greatest handle.
     pub(super) fn handles(&self) -> usize {
-        if self.width == 1 { self.pages.len() * PAGE } else { self.end() }
+        if self.width == 1 { self.pages.len() << self.page_bits } else { self.end() }
     }
 
     /// The key and the number of a handle, which for a wide key is not 0.
@@ -198,19 +208,19 @@ impl Keys {
 
     #[inline(always)]
     fn find_first(&self, id: u32) -> usize {
-        match self.pages.get(id as usize / PAGE) {
+        match self.pages.get((id >> self.page_bits) as usize) {
             None | Some(0) => 0,
-            Some(&page) => page as usize + id as usize % PAGE,
+            Some(&page) => page as usize + (id & !(u32::MAX << self.page_bits)) as usize,
         }
     }
 
     #[cold]
     fn add_page(&mut self, id: u32) -> usize {
-        let page = id as usize / PAGE;
+        let page = (id >> self.page_bits) as usize;
         self.pages.resize(self.pages.len().max(page + 1), 0);
         self.pages[page] =
             u32::try_from(1 + self.paged).expect("dlx: a relation has over 2^32 keys");
-        self.paged += PAGE;
+        self.paged += 1 << self.page_bits;
         if self.width > 1 {
             self.tables.resize(1 + self.paged, WordSet::default());
         }

@@ -34,6 +34,11 @@ impl Lists {
         Self { keys, lists, arena: Buffer::default(), tail: columns - key, seen, len: 0 }
     }
 
+    /// Readies an empty table for keys that are few among their neighbours.
+    pub(super) fn make_sparse(&mut self) {
+        self.keys.make_sparse();
+    }
+
     /// The rest of the rows with this key.
     #[inline(always)]
     pub fn get<const KEY: usize, const TAIL: usize>(&self, key: [u32; KEY]) -> &[[u32; TAIL]] {

@@ -69,6 +69,11 @@ impl Sets {
         Self { keys, leaves, arena, len: 0, schedule, links, free_link: 0 }
     }
 
+    /// Readies an empty table for keys that are few among their neighbours.
+    pub(super) fn make_sparse(&mut self) {
+        self.keys.make_sparse();
+    }
+
     /// The last ids of the rows with this key. Some words may be empty, but not all.
     #[inline(always)]
     pub fn get<const KEY: usize>(&self, key: [u32; KEY]) -> &[Word] {

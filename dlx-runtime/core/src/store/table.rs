@@ -96,6 +96,10 @@ pub(crate) trait Indexes {
     fn index(&self, number: usize) -> &Arc<Index>;
     /// How many threads a pass over this many rows may use.
     fn threads_for(&self, rows: usize) -> usize;
+    /// Whether a table gets only a few of any range of first ids, as on one of many nodes.
+    fn has_sparse_keys(&self) -> bool {
+        false
+    }
 }
 
 #[derive(Clone)]
@@ -151,7 +155,7 @@ impl Table {
         indexes: &dyn Indexes,
     ) -> Self {
         let index = |number| Arc::clone(indexes.index(number));
-        let store = match kind {
+        let mut store = match kind {
             TableKind::Bitmap => Store::Bitmap(BitSet::default()),
             TableKind::Sets { graph } => {
                 let schedule = has_delta.then(|| Schedule::new(graph.map(index).as_deref()));
@@ -168,6 +172,11 @@ impl Table {
                 Store::Counters(Counters::new(index(keys), rows, places, threads))
             }
         };
+        match &mut store {
+            Store::Sets(sets) if indexes.has_sparse_keys() => sets.make_sparse(),
+            Store::Lists(lists) if indexes.has_sparse_keys() => lists.make_sparse(),
+            _ => {}
+        }
         let format = kind.format(columns);
         Self { store, format, has_delta, pending: Buffer::default(), changes: 0 }
     }
