@@ -90,6 +90,21 @@ fn the_best_values_go_first() {
     assert!(derived <= 4 * roads, "{derived} rows for {roads} roads");
 }
 
+/// No order reads all of `pair` until `gate` has a value, which is after the pair was taken.
+#[test]
+fn an_index_that_is_built_late_has_the_keys_that_rose_before() {
+    dlx! {
+        struct Late;
+        input lattice pair(u32, u32, Max<u32>);
+        lattice gate(u32, bool);
+        output lattice last(u32, Max<u32>);
+        gate(x, true) :- pair(x, _, _);
+        last(y, n) :- gate(_, open), if open, pair(_, y, n);
+        pair(y, y, n) :- last(y, n);
+    }
+    assert_eq!(rows!(everywhere!(Late { pair: vec![(1, 2, Max(7))] }), last), [(2, Max(7))]);
+}
+
 #[test]
 fn a_value_that_rises_for_ever_is_stopped() {
     dlx! {

@@ -58,10 +58,8 @@ pub(crate) struct Shard {
 
 impl Shard {
     pub(crate) fn new(env: &Env) -> Self {
-        let table = |plan: &TablePlan| {
-            let has_pending = plan.has_delta() && plan.lattice.is_none();
-            Table::new(plan.kind, plan.columns.len(), has_pending, env)
-        };
+        let table =
+            |plan: &TablePlan| Table::new(plan.kind, plan.columns.len(), plan.has_delta(), env);
         Self::of(env, env.stage.tables.iter().map(table).collect(), false)
     }
 
@@ -205,7 +203,12 @@ impl Shard {
             }
             false => delta.extend(&self.risen),
         }
+        // The delta has them already. Left pending, they would be missing from a secondary index.
         self.tables[table].absorb(delta);
+        while self.tables[table].waiting() > 0 {
+            self.tables[table].take(usize::MAX, &mut self.out.ids);
+        }
+        self.out.ids.clear();
     }
 
     /// Applies updates to a table.

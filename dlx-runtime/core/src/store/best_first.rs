@@ -144,3 +144,91 @@ impl BestFirst {
 
 /// Gives the rank that a key's value has now.
 type Ranks<'a> = &'a dyn Fn(u32) -> Option<u64>;
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+    use crate::values::mix;
+
+    /// A queue, beside the rank of each key that is pending.
+    #[derive(Default)]
+    struct Pair {
+        queue: BestFirst,
+        ranks: BTreeMap<u32, Option<u64>>,
+        pending: BTreeMap<u32, Option<u64>>,
+    }
+
+    impl Pair {
+        fn raise(&mut self, key: u32, rank: Option<u64>) {
+            self.ranks.insert(key, rank);
+            self.pending.insert(key, rank);
+            self.queue.raise(key, rank);
+        }
+
+        /// The ranks of the keys that leave, each of which must have been pending.
+        fn take(&mut self, most: usize) -> Vec<Option<u64>> {
+            let mut keys = Vec::new();
+            self.queue.take(most, &|key| self.ranks[&key], &mut keys);
+            assert!(keys.len() <= most);
+            assert_eq!(keys.is_empty(), self.pending.is_empty());
+            let ranks = Vec::from_iter(keys.iter().map(|key| self.pending.remove(key).unwrap()));
+            assert_eq!(self.queue.is_empty(), self.pending.is_empty());
+            ranks
+        }
+    }
+
+    /// Numbers below a bound.
+    fn numbers(seed: u64) -> impl FnMut(u64) -> u64 {
+        let mut count = 0;
+        move |bound| {
+            count += 1;
+            mix(seed << 32 | count) % bound
+        }
+    }
+
+    #[test]
+    fn every_key_leaves_once_after_it_rises_whatever_its_rank() {
+        for seed in 0..60 {
+            let (mut pair, mut below) = (Pair::default(), numbers(seed));
+            for _ in 0..100 {
+                for _ in 0..below(30) {
+                    let rank = below(u64::MAX) >> (seed % 4 * 20);
+                    pair.raise(below(300) as u32, (below(4) >= seed % 3).then_some(rank));
+                }
+                pair.take(1 << below(9));
+            }
+            while !pair.take(7).is_empty() {}
+        }
+    }
+
+    #[test]
+    fn the_least_ranks_leave_first_if_none_is_below_one_that_has_left() {
+        for seed in 0..60 {
+            let (mut pair, mut below) = (Pair::default(), numbers(seed));
+            let mut left = 0;
+            for _ in 0..100 {
+                for _ in 0..below(30) {
+                    let (key, rank) = (below(300) as u32, Some(left + below(2 << (seed % 56))));
+                    if pair.pending.get(&key).is_none_or(|&held| rank < held) {
+                        pair.raise(key, rank);
+                    }
+                }
+                left = pair.take(1 << below(9)).into_iter().flatten().max().unwrap_or(left);
+                assert!(pair.pending.values().all(|&rank| rank >= Some(left)), "seed {seed}");
+            }
+        }
+    }
+
+    #[test]
+    fn keys_that_keep_rising_leave_few_entries_behind() {
+        let mut pair = Pair::default();
+        for floor in 0..5000 {
+            pair.raise(0, Some(floor));
+            (1..10).for_each(|key| pair.raise(key, Some(u64::MAX - floor)));
+            assert_eq!(pair.take(1), [Some(floor)]);
+            assert!(pair.queue.entries < 1100);
+        }
+    }
+}
