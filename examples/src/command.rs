@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Args, value_parser};
 use dlx_runtime::simulator::Simulator;
-use dlx_runtime::{FileReader, Hashed, Placed, Placement};
+use dlx_runtime::{AnyPlaced, FileReader, Hashed, Placement};
 
 /// Why an example failed.
 pub type Failure = Box<dyn Error>;
@@ -28,12 +28,12 @@ impl Engine {
     /// # Errors
     ///
     /// If a simulation does not end.
-    pub fn solve<P: Placed<Hashed>>(
+    pub fn solve<P: AnyPlaced<Hashed>>(
         self,
         program: P,
-        run: fn(P) -> P::Output,
-        run_parallel: fn(P, usize) -> P::Output,
-    ) -> Result<P::Output, Failure> {
+        run: fn(P) -> P::Answer,
+        run_parallel: fn(P, usize) -> P::Answer,
+    ) -> Result<P::Answer, Failure> {
         Ok(match (self.nodes, self.jobs) {
             (Some(nodes), _) => {
                 Simulator::new(0).run(program, &Placement::hashed(nodes.into()))?.output

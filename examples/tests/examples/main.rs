@@ -5,6 +5,7 @@ mod argumentation;
 mod borrow_check;
 mod command;
 mod games;
+mod lattices;
 mod packages;
 mod real_data;
 mod souffle_files;
@@ -25,6 +26,8 @@ const ARGUMENTATION: &str = env!("CARGO_BIN_EXE_argumentation");
 const BORROW_CHECK: &str = env!("CARGO_BIN_EXE_borrow_check");
 const ENDGAME: &str = env!("CARGO_BIN_EXE_endgame");
 const DEADLOCK: &str = env!("CARGO_BIN_EXE_deadlock");
+const ROUTES: &str = env!("CARGO_BIN_EXE_routes");
+const CONSTANTS: &str = env!("CARGO_BIN_EXE_constants");
 const HOPS: &str = env!("CARGO_BIN_EXE_hops");
 
 /// A directory of files, each a name and its content.
@@ -80,7 +83,17 @@ fn assert_fails(example: &str, dir: impl AsRef<Path>, args: &[&str], message: &s
 
 #[test]
 fn every_example_has_help_and_refuses_no_threads() {
-    for example in [WIN_MOVE, PACKAGES, ARGUMENTATION, BORROW_CHECK, ENDGAME, DEADLOCK, HOPS] {
+    for example in [
+        WIN_MOVE,
+        PACKAGES,
+        ARGUMENTATION,
+        BORROW_CHECK,
+        ENDGAME,
+        DEADLOCK,
+        ROUTES,
+        CONSTANTS,
+        HOPS,
+    ] {
         assert!(stdout(example, ".", &["--help"]).contains("--jobs"));
         assert_eq!(run(example, ".", &["-j", "0"]).status.code(), Some(2));
     }
