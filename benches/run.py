@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from suites import builds, everyday, features, network, nodes, random_programs, speed, threads, variants
+from suites import builds, everyday, features, lattices, network, nodes, random_programs, speed, threads, variants
 from suites.bench import ROOT, Bench
 from suites.process import Caps, Failure
 from suites.table import Table
@@ -21,6 +21,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[Table]]] = {
     "speed": speed.ten_workloads,
     "everyday": everyday.everyday,
     "random": random_programs.random_programs,
+    "lattices": lattices.lattices,
     "threads": threads.second_thread,
     "scale": speed.ten_times_the_scale,
     "variants": variants.brittleness,
@@ -34,7 +35,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[Table]]] = {
     "cluster": network.cluster,
     "builds": builds.build_times,
 }
-WORKLOADS = [*speed.WORKLOADS, *everyday.WORKLOADS, *everyday.TEXTBOOK, *everyday.FORMS]
+WORKLOADS = [*speed.WORKLOADS, *everyday.WORKLOADS, *everyday.TEXTBOOK, *everyday.FORMS, *lattices.WORKLOADS]
 
 
 def arguments() -> argparse.Namespace:
@@ -54,7 +55,7 @@ def arguments() -> argparse.Namespace:
     add("-p", "--programs", nargs="+", type=int, metavar="N", help="only these programs of `random`, from 0")
     add("--reuse-ascent", action="store_true", help="in `random`, take ascent's figures from the last run")
     add("--time-cap", type=float, default=30, metavar="SECONDS",
-        help="stop a run of `everyday` or `random` after this long (default: 30)")
+        help="stop a run of `everyday`, `random` or `lattices` after this long (default: 30)")
     add("--memory-cap", type=float, default=8, metavar="GIB", help="or at this address space (default: 8)")
     args = parser.parse_args()
     if unknown := set(args.suites) - {*SUITES, "all"}:
