@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use dlx_generator::{Input, Kind, Program, Size};
 use dlx_lang::semantics::{Fact, Facts, Failure, Random};
 
-use crate::{Answer, Subject};
+use crate::{Answer, Layout, Subject};
 
 /// Nothing, or what went wrong.
 pub type Verdict = Result<(), String>;
@@ -56,7 +56,34 @@ impl Case {
         ports.find(|relation| relation.name == fact.relation).expect("the fact has a relation").kind
     }
 
-    /// Its inputs, each in two orders. One on which a sum overflows is followed by a smaller one.
+    /// Whether `answer` has this fact or, in a lattice, a higher value for its key.
+    pub fn is_implied(&self, fact: &Fact, answer: &Facts) -> bool {
+        let mut outputs = self.program.outputs();
+        let is_lattice = outputs.any(|it| it.name == fact.relation && it.lattice().is_some());
+        let Some((value, key)) = fact.row.split_last().filter(|_| is_lattice) else {
+            return answer.contains(fact);
+        };
+        let first = Fact::new(&fact.relation, key.to_vec());
+        let has_key = |it: &&Fact| it.relation == fact.relation && it.row.starts_with(key);
+        let mut held = answer.range(first..).take_while(has_key).map(|it| &it.row[key.len()]);
+        held.any(|held| held.join(value).as_ref() == Some(held))
+    }
+
+    /// The views of nodes, without the superseded values that their placement allows. Where a value
+    /// has no home, a node keeps what it has derived for a key, and another may have more.
+    pub fn best_of(&self, mut views: Answer, layout: Layout) -> Answer {
+        if matches!(layout, Layout::ByFact | Layout::Anywhere) {
+            for fact in views.facts.clone() {
+                views.facts.remove(&fact);
+                if !self.is_implied(&fact, &views.facts) {
+                    views.facts.insert(fact);
+                }
+            }
+        }
+        views
+    }
+
+    /// Its inputs. One on which a sum overflows is followed by a smaller one.
     pub fn trials(&self) -> &[Trial] {
         self.trials.get_or_init(|| {
             let checked = self.program.checked();
@@ -69,10 +96,7 @@ impl Case {
                 let Some(first) = solved.next() else { continue };
                 let fits = |trial: &Trial| trial.overflows.is_empty();
                 let second = if fits(&first) { None } else { solved.find(fits) };
-                for trial in [first].into_iter().chain(second) {
-                    let input = Input(trial.input.0.iter().rev().cloned().collect());
-                    trials.extend([trial.clone(), Trial { input, ..trial }]);
-                }
+                trials.extend([first].into_iter().chain(second));
             }
             trials
         })
@@ -146,6 +170,16 @@ impl Suite {
             trials: OnceLock::new(),
         };
         Self { cases: subjects.iter().map(|subject| case(subject())).collect() }
+    }
+
+    /// As `check`, on every input as it is and backwards.
+    pub fn check_in_two_orders(&self, check: impl Fn(&Case, &Trial, &mut Random) -> Verdict) {
+        self.check(usize::MAX, &check);
+        self.check(usize::MAX, |case, trial, random| {
+            let mut backwards = trial.clone();
+            backwards.input.0.reverse();
+            check(case, &backwards, random).map_err(|complaint| format!("backwards: {complaint}"))
+        });
     }
 
     /// Runs `check` on each input of up to `most` facts, and panics if it ever fails, or panics

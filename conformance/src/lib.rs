@@ -11,6 +11,7 @@ mod answer;
 mod cluster;
 mod harness;
 mod homes;
+mod lattices;
 mod network;
 mod peer;
 mod rows;
@@ -29,6 +30,7 @@ pub mod prelude {
     pub use dlx_generator::forms::{parameter, runners_up};
     pub use dlx_lang::semantics::Fact;
     pub use dlx_runtime::__private::Node;
+    pub use dlx_runtime::lattice::{Flat, Intersection, Max, Min, Union};
     pub use dlx_runtime::{Placement, Step, dlx};
 
     pub use crate::answer::{dump, dump_three_valued};

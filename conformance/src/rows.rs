@@ -34,6 +34,11 @@ pub trait Row: Sized {
     /// Its values.
     fn values(&self) -> Vec<Value>;
 
+    /// It as one column, in which several values are a tuple.
+    fn value(&self) -> Value {
+        <[Value; 1]>::try_from(self.values()).map_or_else(Value::Tuple, |[value]| value)
+    }
+
     /// The row as a fact of `relation`.
     fn fact(&self, relation: &str) -> Fact {
         Fact::new(relation, self.values())
@@ -96,7 +101,7 @@ impl<T: Row> Row for Option<T> {
     }
 
     fn values(&self) -> Vec<Value> {
-        vec![Value::Option(self.as_ref().map(|value| value.values().remove(0).into()))]
+        vec![Value::Option(self.as_ref().map(|value| value.value().into()))]
     }
 }
 
@@ -123,11 +128,12 @@ macro_rules! tuples {
     ($(($($column:ident $index:tt),*))*) => {$(
         impl<$($column: Row),*> Row for ($($column),*) {
             fn of(values: &[Value]) -> Self {
+                let values = if let [Value::Tuple(fields)] = values { &fields[..] } else { values };
                 ($($column::of(&values[$index..=$index])),*)
             }
 
             fn values(&self) -> Vec<Value> {
-                [$(self.$index.values()),*].concat()
+                vec![$(self.$index.value()),*]
             }
         }
     )*};

@@ -12,6 +12,9 @@ use crate::{Program, Type};
 /// The seeds from this one on name these programs.
 pub const FIRST_SEED: u64 = 100_000;
 
+/// From this one on, some rules read a lattice within a `forall`, and some vouch for themselves.
+pub const FIRST_ASSUMING_SEED: u64 = 110_000;
+
 /// The type of a lattice's last column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lattice {
@@ -209,7 +212,16 @@ pub(crate) fn program(seed: u64) -> Program {
     for head in &relations[2..] {
         for index in 0..random.between(2, 3) {
             let is_start = index == 0 && head.lattice().is_some();
-            rules.push(Draft::new(&relations, family, random).rule(head, is_start));
+            let mut draft = Draft::new(&relations, family, random);
+            let has_more = seed >= FIRST_ASSUMING_SEED && !is_start;
+            if has_more && draft.random.chance(25) {
+                draft.forall();
+            }
+            let mut rule = draft.rule(head, is_start);
+            // An assumption leaves `Min(d)` as it is written, and an aggregate's `d` is a `Min` already.
+            let wraps = ["Min(d", "Max(d"].iter().any(|it| rule.heads[0].contains(it));
+            rule.assumed = has_more && !wraps && random.chance(50);
+            rules.push(rule);
         }
     }
     if family.is_coordinated() {
@@ -311,6 +323,16 @@ impl<'a> Draft<'a> {
         }
         let (name, from) = self.read(|it| !it.steps(lattice).is_empty());
         self.random.pick(from.steps(lattice)).replace('@', &name)
+    }
+
+    /// Adds a test of the value at the end of each edge from `y`.
+    fn forall(&mut self) {
+        let lattices = self.relations.iter().filter_map(|it| Some((it, it.lattice()?)));
+        let lattices: Vec<_> = lattices.collect();
+        let (&(relation, lattice), name) = (self.random.pick(&lattices), self.fresh());
+        let atom = self.atom(relation, [&["z"], &["y", "z"]], &name);
+        let test = lattice.tests()[0].replace('@', &name);
+        self.parts.push(format!("forall z (edge(y, z, _) => {atom}, {test})"));
     }
 
     fn condition(&mut self) {

@@ -12,6 +12,7 @@ pub(crate) struct Rule {
     pub init: bool,
     pub split: bool,
     pub barrier: bool,
+    pub assumed: bool,
     pub heads: Vec<String>,
     /// Each part is valid wherever it stands. Literals that must stay in order are one part.
     pub parts: Vec<String>,
@@ -21,11 +22,12 @@ impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let split = if self.split { "#[split] " } else { "" };
         let barrier = if self.barrier { "#[barrier] " } else { "" };
+        let assumed = if self.assumed { "#[assume_monotone] " } else { "" };
         let neck = if self.parts.is_empty() { "" } else { " :- " };
         let text = format!("{}{neck}{};", self.heads.join(", "), self.parts.join(", "));
         // The attribute cannot change a rule's meaning, so any rule in eight may have it.
         let order = if text.len() % 8 == 0 { "#[written_order] " } else { "" };
-        write!(f, "{barrier}{split}{order}{text}")
+        write!(f, "{barrier}{assumed}{split}{order}{text}")
     }
 }
 

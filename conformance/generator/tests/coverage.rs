@@ -1,6 +1,6 @@
 //! The generator's programs are valid, varied and not vacuous.
 
-use dlx_generator::lattices::FIRST_SEED;
+use dlx_generator::lattices::{FIRST_ASSUMING_SEED, FIRST_SEED};
 use dlx_generator::{Family, Kind, Program, Size, forms, interpreter};
 use dlx_lang::semantics::Failure;
 use dlx_lang::{Literal, Model, WellFounded};
@@ -121,7 +121,7 @@ fn programs_with_more_forms_are_valid_and_the_first_use_each() {
 #[test]
 fn programs_with_lattices_are_valid_and_most_raise_a_value() {
     let (mut raising, mut aggregating, mut waiting) = (0, 0, 0);
-    for seed in (FIRST_SEED..).take(200) {
+    for seed in (FIRST_SEED..).take(100).chain((FIRST_ASSUMING_SEED..).take(100)) {
         let program = Program::valid(seed);
         let (checked, input) =
             (program.checked(), program.input(Size { values: 4, rows: 9 }, seed));

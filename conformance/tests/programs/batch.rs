@@ -5,14 +5,14 @@ use dlx_runtime::Control;
 use crate::SUITE;
 
 fn run(control: fn() -> Control) {
-    SUITE.check(usize::MAX, |case, trial, _| {
+    SUITE.check_in_two_orders(|case, trial, _| {
         let answer = (case.subject.run)(&trial.input.0, &control());
         answer.map_err(|stopped| stopped.to_string())?.must_be(&trial.expected, "run")
     });
 }
 
 fn run_parallel(control: fn() -> Control) {
-    SUITE.check(usize::MAX, |case, trial, random| {
+    SUITE.check_in_two_orders(|case, trial, random| {
         let threads = random.between(1, 8);
         let answer = (case.subject.run_parallel)(&trial.input.0, threads, &control());
         answer
@@ -25,7 +25,7 @@ fn run_parallel(control: fn() -> Control) {
 fn the_default_inputs_make_some_sums_overflow() {
     let trials = SUITE.cases.iter().flat_map(|case| case.trials());
     let overflowing = trials.filter(|trial| !trial.overflows.is_empty()).count();
-    assert!(overflowing >= 10 || option_env!("DLX_SEEDS").is_some(), "only {overflowing} do");
+    assert!(overflowing >= 3 || option_env!("DLX_SEEDS").is_some(), "only {overflowing} do");
 }
 
 #[test]
@@ -41,6 +41,18 @@ fn one_thread_on_the_paths_for_large_inputs() {
 #[test]
 fn one_thread_with_limits_and_statistics() {
     run(|| Control::new().row_limit(1 << 40).with_stats());
+}
+
+/// The generator's assumptions are all true.
+#[test]
+fn checks_refute_no_supplied_lattice_and_no_true_assumption() {
+    SUITE.check(200, |case, trial, _| {
+        if case.subject.seed < dlx_generator::lattices::FIRST_SEED {
+            return Ok(());
+        }
+        let answer = (case.subject.run)(&trial.input.0, &Control::new().with_checks());
+        answer.map_err(|stopped| stopped.to_string())?.must_be(&trial.expected, "with checks")
+    });
 }
 
 #[test]

@@ -18,9 +18,9 @@ fn faulty_network(random: &mut Random) -> Simulator {
     if random.chance(50) { simulator.eager() } else { simulator }
 }
 
-/// Nothing that a node shows as certain may differ from the final answer.
+/// Nothing that a node shows as certain may differ from the final answer, or be above it.
 fn sound(case: &Case, trial: &Trial, seen: &Seen) -> Verdict {
-    let is_final = |fact: &&Fact| trial.expected.facts.contains(fact);
+    let is_final = |fact: &&Fact| case.is_implied(fact, &trial.expected.facts);
     let shown = seen.view.facts.iter().filter(|fact| case.kind(fact) != Kind::Shrinking);
     if let Some(fact) = shown.chain(&seen.inserted).find(|fact| !is_final(fact)) {
         return Err(format!("a node shows {fact}, which is not in the answer"));
@@ -86,7 +86,8 @@ fn large_inputs_on_nodes_driven_by_hand() {
         let homes = Homes::random(random);
         let mut post = Post::new(peers(&trial.input.0, homes, false));
         post.settle_stages(random)?;
-        post.answer().must_be(&trial.expected, &format!("{layout:?} with {homes:?}"))
+        let answer = case.best_of(post.answer(), layout);
+        answer.must_be(&trial.expected, &format!("{layout:?} with {homes:?}"))
     });
 }
 
@@ -97,7 +98,8 @@ fn in_slices_and_stages() {
         let homes = Homes::random(random);
         let mut post = Post::new((network.sliced)(&trial.input.0, homes));
         post.settle_stages(random)?;
-        post.answer().must_be(&trial.expected, &format!("{:?} with {homes:?}", network.layout))
+        let answer = case.best_of(post.answer(), network.layout);
+        answer.must_be(&trial.expected, &format!("{:?} with {homes:?}", network.layout))
     });
 }
 

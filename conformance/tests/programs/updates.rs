@@ -87,7 +87,7 @@ fn on_many_nodes() {
                 "{:?} with {homes:?}, eager: {is_eager}, and the updates{updates}",
                 network.layout
             );
-            post.answer().must_be(&trial.expected, &context)?;
+            case.best_of(post.answer(), network.layout).must_be(&trial.expected, &context)?;
         }
         Ok(())
     });
