@@ -37,7 +37,7 @@ def simulated(bench: Bench, title: str, facts: Path) -> Table:
         reports.append(report_of(bench, "simulate", facts, nodes))
     check_answers([[report] for report in reports])
     moves = reports[0]["moves"]
-    columns = ["Nodes", "messages", "per move", "the paper's broadcast"]
+    columns = ["Nodes", "rows sent", "per move", "the paper's broadcast"]
     table = Table(f"{title}: {moves:,} moves", [*columns, "most input on a node", "rows per node, mean", "most"])
     for nodes, report in zip(NODES, reports):
         table.add(
