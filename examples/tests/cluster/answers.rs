@@ -42,6 +42,14 @@ pub fn win_move_on_one_to_four_processes() {
     }
 }
 
+pub fn a_process_takes_threads() {
+    // A share is large enough for two threads to number and index it.
+    let site = Site::new(2);
+    site.write("moves.facts", pairs(7, 40_000, 100_000));
+    all_succeed(site.start_all("win_move", |_, command| _ = command.args(["-j", "2"])));
+    assert!(site.shares() == site.alone("win_move"), "the cluster's answer differs");
+}
+
 pub fn packages_on_three_processes() {
     let site = Site::new(3);
     site.write("needs.facts", pairs(2, 1000, 2000));

@@ -66,6 +66,7 @@ fn main() -> ExitCode {
 fn tests() -> Vec<Trial> {
     let mut tests = trials![
         answers::win_move_on_one_to_four_processes,
+        answers::a_process_takes_threads,
         answers::packages_on_three_processes,
         answers::a_stratified_program_on_three_processes,
         answers::a_doubled_program_on_three_processes,
