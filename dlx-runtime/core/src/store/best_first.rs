@@ -208,10 +208,11 @@ mod tests {
         for seed in 0..60 {
             let (mut pair, mut below) = (Pair::default(), numbers(seed));
             let mut left = 0;
-            for _ in 0..100 {
+            for turn in 0..100 {
                 for _ in 0..below(30) {
-                    let (key, rank) = (below(300) as u32, Some(left + below(2 << (seed % 56))));
-                    if pair.pending.get(&key).is_none_or(|&held| rank < held) {
+                    let key = 10 * turn + below(100) as u32;
+                    let rank = Some(left + below(2 << (seed % 56)));
+                    if pair.ranks.get(&key).is_none_or(|&held| rank < held) {
                         pair.raise(key, rank);
                     }
                 }
