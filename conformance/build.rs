@@ -6,8 +6,10 @@ use std::{env, fs};
 
 use dlx_lang::{Kind, Model, Parameter, Program, Relation};
 
-/// The single seeds have shapes that are rare among the others. The last range has more forms.
-const DEFAULT_SEEDS: &str = "0..210,512,538,1031,50000..50030";
+/// The single seeds have shapes that are rare among the others. Those from 50000 have more forms,
+/// and those from 100000 have lattices.
+const DEFAULT_SEEDS: &str =
+    "0..210,512,538,1031,50000..50030,100000..100003,100008..100011,110000..110005";
 const DEFAULT_EXPLAINED: &str = "0..14,50000..50006";
 const DEFAULT_JOINS: &str = "0..60";
 
