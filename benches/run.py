@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from suites import builds, everyday, features, lattices, network, nodes, random_programs, speed, threads, variants
+from suites import builds, everyday, explain, features, lattices, network, nodes, random_programs, speed, threads, variants
 from suites.bench import ROOT, Bench
 from suites.process import Caps, Failure
 from suites.table import Table
@@ -27,6 +27,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[Table]]] = {
     "variants": variants.brittleness,
     "language": features.language,
     "updates": features.updates,
+    "explain": explain.explanations,
     "loading": features.loading,
     "nodes": network.node_counts,
     "start": nodes.one_node,
