@@ -10,7 +10,7 @@ use dlx_lang::{Kind, Model, Parameter, Program, Relation};
 /// and those from 100000 have lattices.
 const DEFAULT_SEEDS: &str =
     "0..210,512,538,1031,50000..50030,100000..100003,100008..100011,110000..110005";
-const DEFAULT_EXPLAINED: &str = "0..14,50000..50006";
+const DEFAULT_EXPLAINED: &str = "0..10,51,71,50000..50004,100000..100004";
 const DEFAULT_JOINS: &str = "0..60";
 
 fn main() {

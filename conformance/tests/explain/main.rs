@@ -22,6 +22,9 @@ mod generated {
     include!(concat!(env!("OUT_DIR"), "/explained.rs"));
 }
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
 use dlx_conformance::prelude::Glue;
 use dlx_conformance::{Answer, Case, Subject, Suite, Trial, Verdict};
 use dlx_lang::semantics::{Fact, Random, Value};
@@ -32,8 +35,11 @@ use heights::Heights;
 use rows::Checker;
 use world::World;
 
-/// How many rows of each output are asked about, of those that are there and again of random ones.
+/// How many rows of each output are asked about, of each sort.
 const QUESTIONS: usize = 6;
+
+/// How many rows of each kind have been explained.
+type Census = RefCell<BTreeMap<String, usize>>;
 
 /// A generated program with `#![explain]`.
 struct Explaining {
@@ -60,8 +66,9 @@ fn ask<P: Glue + Explain>(explained: &Explained<P>, questions: &[P::Row]) -> Ans
     Answers { output: P::answer(explained.output()), explanations }
 }
 
-/// Rows of each output that are true or undefined, and rows of values from anywhere in the solution.
-fn questions(world: &World<'_>, random: &mut Random) -> Vec<Fact> {
+/// Rows of each output that are true or undefined, rows that were possible and are false, and rows of
+/// values from anywhere in the solution.
+fn questions(world: &World<'_>, heights: &Heights<'_>, random: &mut Random) -> Vec<Fact> {
     let relations = &world.program.relations;
     let values_of = |ty: String| {
         let mut values: Vec<&Value> = Vec::new();
@@ -78,6 +85,7 @@ fn questions(world: &World<'_>, random: &mut Random) -> Vec<Fact> {
         let mut rows = Vec::from_iter(world.not_false[id].iter().cloned());
         random.shuffle(&mut rows);
         rows.truncate(QUESTIONS);
+        rows.extend(heights.possible[id].difference(&world.not_false[id]).take(QUESTIONS).cloned());
         let values = Vec::from_iter(relation.columns.iter().map(|it| values_of(text_of(&it.ty))));
         for _ in 0..QUESTIONS {
             let row = values.iter().map(|values| random.choose(values).copied().cloned());
@@ -90,13 +98,14 @@ fn questions(world: &World<'_>, random: &mut Random) -> Vec<Fact> {
     questions
 }
 
-fn check(case: &Case, trial: &Trial, random: &mut Random) -> Verdict {
+fn check(case: &Case, trial: &Trial, random: &mut Random, seen: &Census) -> Verdict {
     if !trial.overflows.is_empty() {
         return Ok(());
     }
     let program = case.program.checked();
     let world = World::new(&program, &trial.input.0);
-    let questions = questions(&world, random);
+    let heights = Heights::new(&world);
+    let questions = questions(&world, &heights, random);
     let (_, compiled) =
         generated::PROGRAMS.iter().find(|it| it.0 == case.subject.seed).expect("it was built");
     let Answers { output, explanations } = (compiled.ask)(&trial.input.0, &questions);
@@ -104,7 +113,11 @@ fn check(case: &Case, trial: &Trial, random: &mut Random) -> Verdict {
     for (question, why) in questions.iter().zip(&explanations) {
         ensure!(why.row().fact.as_ref() == Some(question), "asked about {question}:\n{why}");
     }
-    let heights = Heights::new(&world);
+    for row in explanations.iter().flat_map(Explanation::claims).filter_map(Claim::row) {
+        let label =
+            if row.superseded { "superseded".to_owned() } else { format!("{:?}", row.reason) };
+        *seen.borrow_mut().entry(label).or_default() += usize::from(!row.cut);
+    }
     explanations.iter().try_for_each(|why| {
         let verdict = Checker::new(&world, &heights, why).check();
         verdict.map_err(|complaint| format!("{complaint}\n{}", why.text(usize::MAX)))
@@ -114,5 +127,11 @@ fn check(case: &Case, trial: &Trial, random: &mut Random) -> Verdict {
 #[test]
 fn the_checker_accepts_every_explanation() {
     let subjects = Vec::from_iter(generated::PROGRAMS.iter().map(|(_, it)| it.subject));
-    Suite::new(&subjects).check(60, check);
+    let seen = Census::default();
+    Suite::new(&subjects).check(45, |case, trial, random| check(case, trial, random, &seen));
+    let seen = seen.into_inner();
+    eprintln!("{seen:?}");
+    // Every `Reason`, and superseded rows.
+    let kinds = seen.values().filter(|&&count| count > 0).count();
+    assert!(kinds == 9 || option_env!("DLX_EXPLAINED").is_some(), "only {seen:?}");
 }

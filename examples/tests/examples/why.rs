@@ -1,6 +1,8 @@
 //! `--why`, in any command and in the examples that have one of their own.
 
-use crate::{BORROW_CHECK, HOPS, PACKAGES, WIN_MOVE, assert_fails, dir_of, run, stdout};
+use std::fs;
+
+use crate::{BORROW_CHECK, HOPS, PACKAGES, WIN_MOVE, assert_fails, data, dir_of, run, stdout};
 
 #[test]
 fn packages_gives_the_shortest_chain_to_a_removed_one() {
@@ -79,4 +81,21 @@ fn a_fact_that_cannot_be_read_is_refused_before_any_file_is() {
         let error = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.code() == Some(2) && error.contains(problem), "{error}");
     }
+}
+
+#[test]
+#[ignore = "needs DLX_DATA"]
+fn real_inputs() {
+    let debian = data("debian");
+    let why = stdout(PACKAGES, &debian, &[".", "libssl3", "--why", "git"]);
+    assert!(why.starts_with("git -> ") && why.contains(" -> libssl3\n\n"), "{why}");
+    for outcome in ["won", "lost", "drawn"] {
+        let positions = fs::read_to_string(debian.join(format!("expected/{outcome}.csv"))).unwrap();
+        let position = positions.lines().next().unwrap();
+        let args = ["depends.facts.gz", "--positions", "package.facts.gz", "--why", position];
+        let why = stdout(WIN_MOVE, &debian, &args);
+        assert!(why.starts_with(&format!("{position} is {outcome}\n")), "{why}");
+    }
+    let why = stdout(BORROW_CHECK, data("polonius/push_while_borrowed"), &[".", "--why", "bw0"]);
+    assert!(why.starts_with("bw0 is live where Start(bb1[5]) invalidates it\n  "), "{why}");
 }
