@@ -8,25 +8,40 @@ use dlx_lang::{Kind, Model, Parameter, Program, Relation};
 
 /// The single seeds have shapes that are rare among the others. Those from 50000 have more forms,
 /// and those from 100000 have lattices.
-const DEFAULT_SEEDS: &str =
-    "0..210,512,538,1031,50000..50030,100000..100003,100008..100011,110000..110005";
-const DEFAULT_EXPLAINED: &str = "0..10,51,71,50000..50004,100000..100004";
-const DEFAULT_JOINS: &str = "0..60";
+const PROGRAMS: Seeds = Seeds {
+    variable: "DLX_SEEDS",
+    quick: "0..14,512,538,1031,50000..50003,100000,100009,110000",
+    wide: "0..210,512,538,1031,50000..50040,100000..100003,100008..100011,100034,110000..110010",
+};
+const EXPLAINED: Seeds = Seeds {
+    variable: "DLX_EXPLAINED",
+    quick: "0..3,50000,100000",
+    wide: "0..30,51,71,50000..50012,100000..100012",
+};
+const JOINS: Seeds = Seeds { variable: "DLX_JOINS", quick: "0..12", wide: "0..140" };
+
+/// Lists such as `7,100..140`. The variable gives another, and `DLX_WIDE` chooses the longer.
+struct Seeds {
+    variable: &'static str,
+    quick: &'static str,
+    wide: &'static str,
+}
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-env-changed=DLX_WIDE");
     let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
-    let joins = join(seeds("DLX_JOINS", DEFAULT_JOINS), join_subject);
+    let joins = join(seeds(JOINS), join_subject);
     write(
         &folder.join("joins.rs"),
         &format!("pub static SUBJECTS: &[crate::Subject] = &[{joins}];"),
     );
-    let explained = join(seeds("DLX_EXPLAINED", DEFAULT_EXPLAINED), explained_subject);
+    let explained = join(seeds(EXPLAINED), explained_subject);
     write(
         &folder.join("explained.rs"),
         &format!("pub static PROGRAMS: &[(u64, crate::Explaining)] = &[{explained}];"),
     );
-    let seeds = seeds("DLX_SEEDS", DEFAULT_SEEDS);
+    let seeds = seeds(PROGRAMS);
     let mut index = String::new();
     for seed in &seeds {
         write(&folder.join(format!("seed_{seed}.rs")), &module(*seed));
@@ -38,8 +53,8 @@ fn main() {
     write(&folder.join("seeds.rs"), &index);
 }
 
-/// Reads a list such as `7,100..140` from the environment.
-fn seeds(variable: &str, default: &str) -> Vec<u64> {
+fn seeds(Seeds { variable, quick, wide }: Seeds) -> Vec<u64> {
+    let default = if env::var_os("DLX_WIDE").is_some() { wide } else { quick };
     println!("cargo::rerun-if-env-changed={variable}");
     let list = env::var(variable).unwrap_or_else(|_| default.to_owned());
     let number = |text: &str| -> u64 {

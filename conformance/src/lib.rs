@@ -5,7 +5,7 @@
 //! them is compiled once.
 //!
 //! `DLX_SEEDS=7,100..140 cargo test -p dlx-conformance` builds and tests those programs alone. Add
-//! `-- --nocapture` to see which seed is running.
+//! `-- --nocapture` to see which seed is running. With `DLX_WIDE=1`, they are several hundred.
 
 mod answer;
 mod cluster;

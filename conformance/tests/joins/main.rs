@@ -120,10 +120,8 @@ fn a_node_agrees() {
 }
 
 #[test]
-fn the_default_joins_reach_each_way_of_joining_on_large_inputs() {
-    if option_env!("DLX_JOINS").is_some() {
-        return;
-    }
+#[ignore = "needs the seeds of DLX_WIDE"]
+fn the_joins_reach_each_way_of_joining_on_large_inputs() {
     let is_large = |trial: &&Trial| trial.size >= SIZE / 4 && !trial.expected.rows.is_empty();
     let plans: Vec<&str> = TRIALS.iter().filter(is_large).map(|trial| trial.subject.plan).collect();
     let plans: String = plans.iter().filter_map(|plan| plan.split("on nodes").next()).collect();

@@ -22,10 +22,11 @@ fn run_parallel(control: fn() -> Control) {
 }
 
 #[test]
-fn the_default_inputs_make_some_sums_overflow() {
+#[ignore = "needs the seeds of DLX_WIDE"]
+fn some_sums_overflow() {
     let trials = SUITE.cases.iter().flat_map(|case| case.trials());
     let overflowing = trials.filter(|trial| !trial.overflows.is_empty()).count();
-    assert!(overflowing >= 3 || option_env!("DLX_SEEDS").is_some(), "only {overflowing} do");
+    assert!(overflowing >= 3, "only {overflowing} do");
 }
 
 #[test]

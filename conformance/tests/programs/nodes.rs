@@ -141,10 +141,11 @@ fn on_a_cluster_with_and_without_backpressure() {
 }
 
 #[test]
-fn the_default_programs_include_some_with_barriers() {
+#[ignore = "needs the seeds of DLX_WIDE"]
+fn some_programs_have_barriers() {
     let has_barriers = |case: &&Case| case.subject.waits && case.subject.start.is_some();
     let count = SUITE.cases.iter().filter(has_barriers).count();
-    assert!(count >= 15 || option_env!("DLX_SEEDS").is_some(), "only {count} do");
+    assert!(count >= 15, "only {count} do");
 }
 
 #[test]

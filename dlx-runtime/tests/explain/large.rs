@@ -37,7 +37,7 @@ fn a_long_proof_needs_no_stack() {
 }
 
 #[test]
-#[ignore = "it wants a release build, and two gigabytes"]
+#[ignore = "it takes long, and two gigabytes"]
 fn nor_does_one_of_a_million_steps() {
     explain_a_chain(1_000_000);
 }

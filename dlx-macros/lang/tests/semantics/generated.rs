@@ -5,8 +5,14 @@ use dlx_lang::Code;
 use dlx_lang::semantics::Semantics::{Deterministic, Disorderly, NonDeterministic};
 use dlx_lang::semantics::{Fact, Failure, Interpreter, Outcomes, Runs, Semantics, races};
 
-const SEEDS: u64 = 300;
+const IS_WIDE: bool = option_env!("DLX_WIDE").is_some();
+const SEEDS: u64 = if IS_WIDE { 300 } else { 80 };
 const SMALL: Size = Size { values: 3, rows: 4 };
+
+/// Whether there are enough cases of some kind, of which the wide seeds must have `least`.
+fn enough(cases: usize, least: usize) -> bool {
+    cases >= if IS_WIDE { least } else { least / 8 }
+}
 
 /// All outcomes, unless they are too many to search. The run to each is replayed.
 fn outcomes(program: &dlx_lang::Program, semantics: Semantics, input: &[Fact]) -> Option<Outcomes> {
@@ -71,7 +77,7 @@ fn every_non_deterministic_outcome_is_a_disorderly_one() {
         }
     }
     assert!(
-        several >= 20 && more >= 5 && endless >= 20,
+        enough(several, 20) && enough(more, 5) && enough(endless, 20),
         "too few cases: {several}, {more}, {endless}"
     );
 }
@@ -98,7 +104,7 @@ fn every_witness_diverges() {
             }
         }
     }
-    assert!(differing >= 20 && endless >= 15, "too few cases: {differing}, {endless}");
+    assert!(enough(differing, 20) && enough(endless, 15), "too few cases: {differing}, {endless}");
 }
 
 #[test]
@@ -122,6 +128,6 @@ fn of_the_programs_that_diverge_on_a_small_input_98_in_100_get_a_witness() {
             }
         }
     }
-    assert!(diverging >= 80, "only {diverging} diverge");
+    assert!(enough(diverging, 80), "only {diverging} diverge");
     assert!(missed.len() * 50 <= diverging, "of {diverging}, these have no witness: {missed:?}");
 }

@@ -192,7 +192,7 @@ impl Out {
         self.ids.clear();
         self.format = cx.tables[routine.target].format();
         self.repeats = cx.env.stage.tables[routine.target].kind.repeats();
-        self.mark = watch.threshold(ROOMY) - 1;
+        self.mark = watch.threshold(ROOMY).min(watch.row_limit().saturating_add(PAUSE)) - 1;
         (self.visited_before, self.dropped, self.is_stopped) = (self.visited, 0, false);
         self.next_pause = self.visited + watch.threshold(PAUSE) as u64;
         cx.env.host.fire(order, cx, self);
@@ -253,7 +253,7 @@ impl Out {
             let written = self.ids.len();
             // Only distinct rows count against a row limit.
             let is_distinct = self.repeats == Repeats::Nothing
-                && (watch.could_stop(self.rows()) || has_many_repeats(&self.ids, self.format));
+                && (self.rows() > watch.row_limit() || has_many_repeats(&self.ids, self.format));
             if is_distinct {
                 drop_repeats(&mut self.ids, self.format);
             }

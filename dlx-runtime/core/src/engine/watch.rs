@@ -52,9 +52,11 @@ impl<'a> Watch<'a> {
         self.halt();
     }
 
-    /// Whether a relation of this many rows would pass the row limit.
-    pub(super) fn could_stop(&self, rows: usize) -> bool {
-        self.control.and_then(|control| control.row_limit).is_some_and(|limit| rows as u64 > limit)
+    /// The most rows that the run may derive.
+    #[inline]
+    pub(super) fn row_limit(&self) -> usize {
+        let limit = self.control.and_then(|control| control.row_limit);
+        limit.and_then(|limit| limit.try_into().ok()).unwrap_or(usize::MAX)
     }
 
     /// Whether all that has been done so far is whole.
