@@ -339,6 +339,18 @@ pub enum Function {
     Max(Var),
 }
 
+impl Function {
+    /// As it is written, given the name of its variable.
+    pub fn text<N: std::fmt::Display>(self, name: impl FnOnce(Var) -> N) -> String {
+        match self {
+            Self::Count => "count()".to_owned(),
+            Self::Sum(var) => format!("sum({})", name(var)),
+            Self::Min(var) => format!("min({})", name(var)),
+            Self::Max(var) => format!("max({})", name(var)),
+        }
+    }
+}
+
 /// `if`, `let`, `if let` or `for`.
 #[derive(Clone)]
 #[non_exhaustive]

@@ -1,6 +1,6 @@
 //! A condition as the user wrote it.
 
-use dlx_lang::{Atom, Form, Function, Literal, Named, Program, Rule, Rust, Term, Var, text_of};
+use dlx_lang::{Atom, Form, Literal, Named, Program, Rule, Rust, Term, Var, text_of};
 
 /// It is empty for an expression or a pattern that was written as a term.
 pub fn literal(program: &Program, rule: &Rule, literal: &Literal) -> String {
@@ -37,12 +37,7 @@ impl Wording<'_> {
                 format!("({})", sides.join(" | "))
             }
             Literal::Aggregate(aggregate) => {
-                let function = match aggregate.function {
-                    Function::Count => "count()".to_owned(),
-                    Function::Sum(var) => format!("sum({})", self.variable(var)),
-                    Function::Min(var) => format!("min({})", self.variable(var)),
-                    Function::Max(var) => format!("max({})", self.variable(var)),
-                };
+                let function = aggregate.function.text(|var| self.variable(var));
                 let (result, atom) =
                     (self.variable(aggregate.result.var), self.atom(&aggregate.pattern.atom));
                 format!("agg {result} = {function} in {atom}")

@@ -79,12 +79,7 @@ impl Printer<'_> {
     }
 
     pub fn aggregate(self, aggregate: &Aggregate) -> String {
-        let function = match aggregate.function {
-            Function::Count => "count()".to_owned(),
-            Function::Sum(var) => format!("sum({})", self.variable(var)),
-            Function::Min(var) => format!("min({})", self.variable(var)),
-            Function::Max(var) => format!("max({})", self.variable(var)),
-        };
+        let function = aggregate.function.text(|var| self.variable(var));
         let (result, atom) =
             (self.variable(aggregate.result.var), self.atom(&aggregate.pattern.atom));
         format!("agg {result} = {function} in {atom}")

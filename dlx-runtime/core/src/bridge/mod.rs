@@ -10,6 +10,7 @@ mod row_set;
 mod state;
 mod trees;
 pub mod typing;
+mod well_founded;
 
 pub use columns::*;
 pub use domains::*;
@@ -21,3 +22,4 @@ pub use relation::*;
 pub(crate) use row_set::RowSet;
 pub use state::*;
 pub use trees::*;
+pub use well_founded::*;
