@@ -243,6 +243,7 @@ fn kind(kind: &TableKind) -> TokenStream {
             let graph = option(*graph);
             quote!(Sets { graph: #graph })
         }
+        TableKind::Hashed => quote!(Hashed),
         TableKind::Block => quote!(Block),
         TableKind::Lists { key, repeats } => quote!(Lists { key: #key, repeats: #repeats }),
         TableKind::List => quote!(List),

@@ -84,6 +84,7 @@ pub enum Condition {
 pub enum TableKind {
     Bitmap,
     Sets { graph: Option<usize> },
+    Hashed,
     Block,
     Lists { key: usize, repeats: bool },
     List,
@@ -100,7 +101,7 @@ impl TableKind {
 
     /// Whether rows go in and out with the last column as a word of bits.
     pub fn is_packed(&self) -> bool {
-        matches!(self, Self::Sets { .. } | Self::Block | Self::Replica { packed: true })
+        matches!(self, Self::Sets { .. } | Self::Hashed | Self::Block | Self::Replica { packed: true })
     }
 
     /// Whether its delta has each key's entries together.
@@ -121,7 +122,7 @@ impl TableKind {
             Self::Lists { .. } => Some("lists"),
             Self::Survivors { .. } => Some("survivors"),
             Self::Counters { .. } => Some("counters"),
-            Self::Block | Self::List | Self::Replica { .. } => None,
+            Self::Hashed | Self::Block | Self::List | Self::Replica { .. } => None,
         }
     }
 
@@ -130,6 +131,7 @@ impl TableKind {
         match self {
             Self::Bitmap => "bitmap",
             Self::Sets { .. } => "a set for each key",
+            Self::Hashed => "a hash table",
             Self::Block => "one block at a time",
             Self::Lists { .. } => "a list for each key",
             Self::List => "a list, as no row can repeat",

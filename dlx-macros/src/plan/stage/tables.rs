@@ -9,6 +9,9 @@ use crate::plan::flow::Fetch;
 use crate::plan::indexes::Request;
 use crate::plan::{Clause, Fetching, Home, Mode, Origin, Table, TableKind};
 
+/// With this many columns, a key of all but the last seldom has enough rows to be worth a set.
+const WIDE: usize = 4;
+
 /// A count for some columns of some relations.
 type Votes = BTreeMap<(RelId, usize), usize>;
 
@@ -102,6 +105,10 @@ impl Planner<'_> {
                 first => Home::Column(first.unwrap_or(0)),
             };
             let table = self.layout.add_home(relation, flow[relation].home.unwrap_or(home), last);
+            let is_wide = flow[relation].kind == Kind::Growing && flow.arity(relation) >= WIDE;
+            if is_closed && is_wide && reads.is_empty() {
+                self.layout.tables[table].kind = TableKind::Hashed;
+            }
             if let Some((edges, [from, to])) =
                 first.filter(|_| is_closed).and_then(|first| rules.key_graph(first))
             {

@@ -2,6 +2,10 @@
 
 use super::hashed_keys::{hash, slot_of};
 use super::{Buffer, Part, unpack, with_width};
+use crate::prefetch::{AHEAD, prefetch, warm};
+
+/// With fewer entries than this, a block stays in the cache. Even the narrowest can have more.
+const IN_CACHE: usize = 1 << 14;
 
 /// The rows of one block of last ids, in a table that stays in the cache. It takes and gives packed
 /// entries, so up to 32 of the independent problems in a block advance with one operation.
@@ -39,10 +43,14 @@ impl Block {
 
     pub(super) fn absorb(&mut self, incoming: &[u32]) {
         let width = self.key + 2;
-        with_width!(width in [3, 4] => for chunk in incoming.chunks(256 * width) {
+        with_width!(width in [3, 4, 5, 6] => for chunk in incoming.chunks(256 * width) {
             let (mut len, mut queued, most) = (self.pending.len(), self.queue.len(), chunk.len() / width);
-            if (len + most) * 4 > self.slots.len() {
-                self.resize((len + most) * 4);
+            let needed = (len + most) * if len < IN_CACHE { 4 } else { 2 };
+            if needed > self.slots.len() {
+                self.resize(needed);
+            }
+            if len >= IN_CACHE {
+                self.warm(chunk, width);
             }
             // There is room for every entry to be new, so the loop never branches on whether it is.
             self.entries.resize((len + most) * width, 0);
@@ -56,7 +64,7 @@ impl Block {
                 let mut slot = slot_of(hash(ids), slots.len());
                 let number = loop {
                     let number = (slots[slot].wrapping_sub(1) as usize).min(len);
-                    if entries[number * width..][..width - 1] == *ids {
+                    if is_same(&entries[number * width..][..width - 1], ids) {
                         break number;
                     }
                     slot = (slot + 1) & (slots.len() - 1);
@@ -76,9 +84,18 @@ impl Block {
         });
     }
 
+    /// Brings in the slots of some entries, and then what those lead to.
+    #[inline(always)]
+    fn warm(&self, entries: &[u32], width: usize) {
+        let slot = |entry: &[u32]| self.slots[slot_of(hash(&entry[..width - 1]), self.slots.len())];
+        let slots = entries.chunks_exact(width).map(slot);
+        warm(slots.clone());
+        warm(slots.map(|slot| self.entries[slot.saturating_sub(1) as usize * width]));
+    }
+
     pub(super) fn take(&mut self, most: usize, delta: &mut Buffer) {
         let width = self.key + 2;
-        with_width!(width in [3, 4] => {
+        with_width!(width in [3, 4, 5, 6] => {
             let count = self.waiting().min(most.div_ceil(width));
             for (entry, &number) in delta.spare(count * width).chunks_exact_mut(width).zip(&self.queue[self.head..]) {
                 entry.copy_from_slice(&self.entries[number as usize * width..][..width]);
@@ -120,12 +137,24 @@ impl Block {
         assert!(slots as u64 <= 1 << 33, "dlx: a relation has over 2^31 keys");
         self.slots.clear();
         self.slots.resize(slots, 0);
-        for (number, entry) in (1..).zip(self.entries.chunks_exact(self.key + 2)) {
-            let mut slot = slot_of(hash(&entry[..=self.key]), slots);
-            while self.slots[slot] != 0 {
-                slot = (slot + 1) & (slots - 1);
+        let width = self.key + 2;
+        with_width!(width in [3, 4, 5, 6] => {
+            let home = |entry: &[u32]| slot_of(hash(&entry[..width - 1]), slots);
+            let homes = self.entries.chunks_exact(width).map(home);
+            let mut ahead = homes.clone().skip(AHEAD);
+            for (number, mut slot) in (1..).zip(homes) {
+                ahead.next().inspect(|&slot| prefetch(&self.slots, slot));
+                while self.slots[slot] != 0 {
+                    slot = (slot + 1) & (slots - 1);
+                }
+                self.slots[slot] = number;
             }
-            self.slots[slot] = number;
-        }
+        });
     }
+}
+
+/// `a == b` for slices of one length, with no call and one branch.
+#[inline(always)]
+fn is_same(a: &[u32], b: &[u32]) -> bool {
+    a.iter().zip(b).fold(0, |differences, (a, b)| differences | (a ^ b)) == 0
 }

@@ -5,7 +5,10 @@ use std::sync::Arc;
 use super::{BitSet, Buffer, Word, with_width};
 
 /// How many rows go through each condition before the next is looked at.
-const BATCH: usize = 64;
+const BATCH: usize = 128;
+
+/// Where some rows of a batch start.
+type Starts = [usize; BATCH];
 
 /// How rows lie in a slice of ids.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -70,17 +73,25 @@ impl Filter {
         }
         let mut starts = [0; BATCH];
         for rows in rows.chunks(BATCH * stride) {
-            let mut len = 0;
-            for start in (0..rows.len()).step_by(stride) {
-                starts[len] = start;
-                len += 1;
+            let mut len = rows.len() / stride;
+            let mut conditions = self.0.iter().filter(|it| Some(it.0) != word_place);
+            match conditions.next() {
+                Some((place, first)) => {
+                    len = first.select(rows, *place, &mut starts, len, |_, row| row * stride);
+                }
+                None => (0..len).for_each(|row| starts[row] = row * stride),
             }
-            for (place, condition) in self.0.iter().filter(|it| Some(it.0) != word_place) {
-                len = condition.select(rows, *place, &mut starts[..len]);
+            for (place, condition) in conditions {
+                len = condition.select(rows, *place, &mut starts, len, |starts, at| starts[at % BATCH]);
             }
             let passed = starts[..len].iter().map(|&start| &rows[start..start + stride]);
             let width = places.len();
-            with_width!(width in [1, 2, 3] => match word_place {
+            with_width!(width in [1, 2, 3, 4] => match word_place {
+                None if is_copy => {
+                    let copies = out.spare(len * width).chunks_exact_mut(width);
+                    copies.zip(passed).for_each(|(copy, row)| copy.copy_from_slice(&row[..width]));
+                    out.advance(len * width);
+                }
                 Some(at) => passed.for_each(|it| self.write_entry(it, at, &places[..width], packed, out)),
                 None => passed.for_each(|row| write(|place| row[place], &places[..width], packed, out)),
             });
@@ -120,28 +131,41 @@ impl Filter {
 }
 
 impl Condition {
-    /// Moves to the front those of `starts` at which a row passes, and returns their number.
+    /// Of `len` rows, whose starts `start_of` gives, puts those that pass at the front of `starts`.
+    /// Returns their number.
     #[inline(always)]
-    fn select(&self, rows: &[u32], place: usize, starts: &mut [usize]) -> usize {
+    fn select(
+        &self,
+        rows: &[u32],
+        place: usize,
+        starts: &mut Starts,
+        len: usize,
+        start_of: impl Fn(&Starts, usize) -> usize,
+    ) -> usize {
         match self {
-            &Self::Is(id) => keep(starts, |start| rows[start + place] == id),
+            &Self::Is(id) => keep(starts, len, start_of, |start| rows[start + place] == id),
             &Self::SameAs(other) => {
-                keep(starts, |start| rows[start + place] == rows[start + other])
+                keep(starts, len, start_of, |start| rows[start + place] == rows[start + other])
             }
-            Self::In(set) => keep(starts, |start| set.contains(rows[start + place])),
+            Self::In(set) => keep(starts, len, start_of, |start| set.contains(rows[start + place])),
         }
     }
 }
 
 #[inline(always)]
-fn keep(starts: &mut [usize], passes: impl Fn(usize) -> bool) -> usize {
-    let mut len = 0;
-    for at in 0..starts.len() {
-        let start = starts[at];
-        starts[len] = start;
-        len += usize::from(passes(start));
+fn keep(
+    starts: &mut Starts,
+    len: usize,
+    start_of: impl Fn(&Starts, usize) -> usize,
+    passes: impl Fn(usize) -> bool,
+) -> usize {
+    let mut kept = 0;
+    for at in 0..len {
+        let start = start_of(starts, at);
+        starts[kept % BATCH] = start;
+        kept += usize::from(passes(start));
     }
-    len
+    kept
 }
 
 /// Appends one row. A row of no columns is the id 0.

@@ -1,5 +1,6 @@
 //! A hash table that gives keys consecutive numbers.
 
+use super::with_width;
 use crate::prefetch::{AHEAD, prefetch};
 
 /// A hash of some ids, whose high bits are the best.
@@ -44,10 +45,8 @@ impl HashedKeys {
         &self.ids
     }
 
-    /// The key with this number, which is not 0.
-    #[inline(always)]
-    fn key(&self, number: usize) -> &[u32] {
-        &self.ids[(number - 1) * self.width..][..self.width]
+    pub(super) fn into_ids(self) -> Vec<u32> {
+        self.ids
     }
 
     #[inline(always)]
@@ -106,17 +105,17 @@ impl HashedKeys {
         assert!(slots as u64 <= 1 << 32, "dlx: a relation has over 2^31 keys");
         self.slots = Vec::new();
         self.slots = vec![0; slots];
-        let mask = self.mask();
-        for number in 1..=self.len {
-            if number + AHEAD <= self.len {
-                self.prefetch_slot(self.key(number + AHEAD));
+        let (mask, width) = (self.mask(), self.width);
+        with_width!(width in [1, 2, 3, 4, 5] => for number in 0..self.len {
+            if let Some(key) = self.ids.get((number + AHEAD) * width..(number + AHEAD + 1) * width) {
+                self.prefetch_slot(key);
             }
-            let hash = hash(self.key(number));
+            let hash = hash(&self.ids[number * width..][..width]);
             let mut at = slot_of(hash, slots);
             while self.slots[at] != 0 {
                 at = (at + 1) & mask as usize;
             }
-            self.slots[at] = hash as u32 & !mask | number as u32;
-        }
+            self.slots[at] = hash as u32 & !mask | (number + 1) as u32;
+        });
     }
 }

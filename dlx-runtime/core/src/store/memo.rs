@@ -92,7 +92,9 @@ impl Memo {
             self.review(visited);
         }
         if self.resting > 0 {
-            self.resting -= 1;
+            // Long work ends a rest soon, since it may be for a hub that comes again and again.
+            let work = u32::try_from(visited.saturating_sub(self.visited)).unwrap_or(u32::MAX);
+            self.resting = self.resting.saturating_sub(1 + work / 4);
             self.visited = visited;
             return None;
         }

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::{
-    BitSet, Block, Buffer, Counters, Filter, Format, Index, Lists, Part, Rows, Schedule, Sets,
+    BitSet, Block, Buffer, Counters, Filter, Format, HashedEntries, Index, Lists, Part, Rows, Schedule, Sets,
     Survivors, Word,
 };
 
@@ -18,6 +18,8 @@ pub enum TableKind {
         /// The graph along which rows go from key to key.
         graph: Option<usize>,
     },
+    /// A flat hash table, for wide rows that nothing reads until they are finished.
+    Hashed,
     /// The rows of one block of last ids.
     Block,
     /// A list of rows for each key. It has no delta, and so serves only as a secondary index.
@@ -64,7 +66,7 @@ impl TableKind {
     /// How rows of this many columns go in and out.
     pub(crate) fn format(self, columns: usize) -> Format {
         let packed =
-            matches!(self, Self::Sets { .. } | Self::Block | Self::Replica { packed: true });
+            matches!(self, Self::Sets { .. } | Self::Hashed | Self::Block | Self::Replica { packed: true });
         Format { width: columns.max(1), packed }
     }
 
@@ -106,6 +108,7 @@ pub(crate) trait Indexes {
 enum Store {
     Bitmap(BitSet),
     Sets(Sets),
+    Hashed(HashedEntries),
     Block(Block),
     Lists(Lists),
     List(Vec<u32>),
@@ -161,6 +164,7 @@ impl Table {
                 let schedule = has_delta.then(|| Schedule::new(graph.map(index).as_deref()));
                 Store::Sets(Sets::new(columns - 1, schedule))
             }
+            TableKind::Hashed => Store::Hashed(HashedEntries::new(columns)),
             TableKind::Block => Store::Block(Block::new(columns - 1)),
             TableKind::Lists { key, repeats } => Store::Lists(Lists::new(key, columns, repeats)),
             TableKind::List => Store::List(Vec::new()),
@@ -255,6 +259,7 @@ impl Table {
     pub(crate) fn len(&self) -> usize {
         match &self.store {
             Store::Sets(sets) => sets.len(),
+            Store::Hashed(entries) => entries.len(),
             Store::Block(block) => block.len(),
             Store::Lists(lists) => lists.len(),
             Store::List(ids) => ids.len() / self.format.width,
@@ -282,6 +287,7 @@ impl Table {
         match &mut self.store {
             Store::Bitmap(members) => sift(rows, pending, |id| members.insert(id)),
             Store::Sets(sets) => sets.absorb(rows),
+            Store::Hashed(entries) => entries.absorb(rows),
             Store::Block(block) => block.absorb(rows),
             Store::Lists(lists) => lists.absorb(rows),
             Store::List(ids) => ids.extend_from_slice(rows),
@@ -360,6 +366,7 @@ impl Table {
         };
         let store = match &self.store {
             Store::Sets(sets) => Store::Sets(sets.share(owns)),
+            Store::Hashed(entries) => Store::Hashed(entries.share(owns)),
             Store::List(ids) => Store::List(owned(ids)),
             store => store.clone(),
         };
@@ -375,6 +382,7 @@ impl Table {
             Store::Bitmap(members) => Part::Packed(members.pack(share)),
             Store::Survivors(survivors) => survivors.into_part(share),
             Store::Sets(sets) => Part::Sets(sets.into()),
+            Store::Hashed(entries) => return entries.into_parts(),
             Store::Block(block) => return block.into_parts(),
             Store::List(ids) => Part::Plain(ids),
             Store::Lists(_) | Store::Replica(_) | Store::Counters(_) => {
