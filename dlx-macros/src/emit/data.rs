@@ -101,10 +101,11 @@ fn relations(plan: &Plan) -> TokenStream {
     }
     let steps = plan.orders().flat_map(|(.., order)| &order.steps);
     let looked_into: BTreeSet<RelId> = steps.flat_map(Step::looks_into).collect();
+    let mut unread = plan.unread();
     list(plan.flow.ids().zip(indexes_of).map(|(id, indexes)| {
         let (domains, indexes) = (list(plan.flow[id].domains.iter().map(|it| it.0)), list(indexes));
-        let looked_into = looked_into.contains(&id);
-        quote!(__rt::RelationPlan { domains: #domains, indexes: #indexes, looked_into: #looked_into })
+        let (looked_into, unread) = (looked_into.contains(&id), list(unread.remove(&id).unwrap_or_default()));
+        quote!(__rt::RelationPlan { domains: #domains, indexes: #indexes, unread: #unread, looked_into: #looked_into })
     }))
 }
 

@@ -21,6 +21,7 @@ mod step;
 mod strata;
 mod table;
 mod text;
+mod unread;
 
 pub use clause::Clause;
 pub use domains::{Domain, DomainId, Domains, Link};

@@ -101,7 +101,10 @@ impl TableKind {
 
     /// Whether rows go in and out with the last column as a word of bits.
     pub fn is_packed(&self) -> bool {
-        matches!(self, Self::Sets { .. } | Self::Hashed | Self::Block | Self::Replica { packed: true })
+        matches!(
+            self,
+            Self::Sets { .. } | Self::Hashed | Self::Block | Self::Replica { packed: true }
+        )
     }
 
     /// Whether its delta has each key's entries together.

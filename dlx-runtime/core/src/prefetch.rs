@@ -1,4 +1,4 @@
-//! Asking for a cache line ahead of its use. This is the crate's only `unsafe`.
+//! Asking for a cache line ahead of its use.
 
 /// How many items ahead a loop asks for the lines that it will need.
 pub(crate) const AHEAD: usize = 16;

@@ -71,9 +71,9 @@ pub trait AnyColumns: sealed::Sealed {
     #[doc(hidden)]
     fn codes(rows: &[Self::Values], column: usize, out: &mut Vec<u64>);
 
-    /// Interns a batch of the rows that the dictionaries were sized for.
+    /// Interns a column of some of the rows that the dictionaries were sized for, given its slots.
     #[doc(hidden)]
-    fn encode(rows: &[Self::Values], dictionaries: &Self::Dictionaries, out: &mut [u32]);
+    fn fill(rows: &[Self::Values], column: usize, with: &Self::Dictionaries, slots: &mut [u32]);
 
     /// Takes all the rows and reuses their memory, if that needs no lookup.
     #[doc(hidden)]
@@ -165,7 +165,7 @@ impl AnyColumns for () {
 
     fn codes(_: &[()], _: usize, _: &mut Vec<u64>) {}
 
-    fn encode(_: &[()], (): &(), _: &mut [u32]) {}
+    fn fill(_: &[()], _: usize, (): &(), _: &mut [u32]) {}
 
     fn encode_in_place(rows: &mut Vec<()>, (): &()) -> Option<Vec<u32>> {
         Some(vec![0; std::mem::take(rows).len().min(1)])
@@ -290,11 +290,10 @@ macro_rules! columns {
                 })+
             }
 
-            fn encode(rows: &[Self::Values], dictionaries: &Self::Dictionaries, out: &mut [u32]) {
-                $(
-                    let ids = out.as_chunks_mut::<$arity>().0.iter_mut().map(|row| &mut row[$i]);
-                    dictionaries.$i.intern_all(rows.iter().map(|$row| $T), ids);
-                )+
+            fn fill(rows: &[Self::Values], column: usize, with: &Self::Dictionaries, slots: &mut [u32]) {
+                $(if column == $i {
+                    with.$i.fill_all(rows.iter().map(|$row| $T), slots);
+                })+
             }
 
             fn encode_in_place(rows: &mut Vec<Self::Values>, dictionaries: &Self::Dictionaries) -> Option<Vec<u32>> {

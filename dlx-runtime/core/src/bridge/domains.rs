@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::descend;
-use crate::values::{AsColumn, Column, Dictionary, Integers, stable_hash};
+use crate::values::{AsColumn, Column, Dictionary, Integers, Numbering, stable_hash};
 
 /// The dictionary of a domain.
 pub type Domain<T> = Arc<Dictionary<T>>;
@@ -44,6 +44,10 @@ pub trait DomainTree {
     fn span(&self, leaf: usize) -> usize;
     /// Sorts pairs by the values of their first ids, and tells whether `<` agrees with that order.
     fn sort_by_value(&self, leaf: usize, pairs: &mut [[u32; 2]]) -> bool;
+    /// The numbering of a domain, if there is such a domain.
+    fn numbering(&self, leaf: usize) -> Option<&Numbering>;
+    /// The same, if nothing else has the dictionary.
+    fn numbering_mut(&mut self, leaf: usize) -> Option<&mut Numbering>;
     /// A domain's ids as their codes, if its values are numbers.
     fn integers(&self, leaf: usize) -> Option<&dyn Integers>;
     /// The value with an id.
@@ -69,6 +73,14 @@ impl DomainTree for () {
     }
 
     fn integers(&self, _: usize) -> Option<&dyn Integers> {
+        None
+    }
+
+    fn numbering(&self, _: usize) -> Option<&Numbering> {
+        None
+    }
+
+    fn numbering_mut(&mut self, _: usize) -> Option<&mut Numbering> {
         None
     }
 
@@ -103,6 +115,14 @@ impl<T: Column> DomainTree for Domain<T> {
         Dictionary::integers(self)
     }
 
+    fn numbering(&self, _: usize) -> Option<&Numbering> {
+        Some(Dictionary::numbering(self))
+    }
+
+    fn numbering_mut(&mut self, _: usize) -> Option<&mut Numbering> {
+        Arc::get_mut(self).map(Dictionary::numbering_mut)
+    }
+
     fn value(&self, _: usize, id: u32) -> T::Value {
         Dictionary::value(self, id)
     }
@@ -135,6 +155,14 @@ impl<T: Column> DomainTree for Unplaced<T> {
 
     fn integers(&self, leaf: usize) -> Option<&dyn Integers> {
         DomainTree::integers(&self.0, leaf)
+    }
+
+    fn numbering(&self, leaf: usize) -> Option<&Numbering> {
+        DomainTree::numbering(&self.0, leaf)
+    }
+
+    fn numbering_mut(&mut self, leaf: usize) -> Option<&mut Numbering> {
+        DomainTree::numbering_mut(&mut self.0, leaf)
     }
 
     fn value(&self, leaf: usize, id: u32) -> T::Value {
@@ -172,6 +200,16 @@ impl<L: DomainTree, R: DomainTree> DomainTree for (L, R) {
     fn integers(&self, leaf: usize) -> Option<&dyn Integers> {
         let tree = self;
         descend!(leaf, tree: ref => tree.integers(leaf))
+    }
+
+    fn numbering(&self, leaf: usize) -> Option<&Numbering> {
+        let tree = self;
+        descend!(leaf, tree: ref => tree.numbering(leaf))
+    }
+
+    fn numbering_mut(&mut self, leaf: usize) -> Option<&mut Numbering> {
+        let tree = self;
+        descend!(leaf, tree: mut => tree.numbering_mut(leaf))
     }
 
     fn value(&self, leaf: usize, id: u32) -> Self::Value {

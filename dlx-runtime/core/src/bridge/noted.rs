@@ -4,9 +4,8 @@
 //! them and tuples. So where a column is a tuple, the macro names the notation of each column.
 
 use std::marker::PhantomData;
-use std::ops::Range;
 
-use super::{Codes, Finished, InputTree, OutputTree};
+use super::{Codes, Finished, InputTree, OutputTree, Strip};
 
 /// The notation of `FromStr` and `Display`. That of a tuple is the tuple of its items' notations.
 pub enum Text {}
@@ -34,8 +33,8 @@ impl<Leaf: InputTree, N> InputTree for Noted<Leaf, N> {
         self.0.codes(leaf)
     }
 
-    fn encode(&self, leaf: usize, with: &Self::Dictionaries, rows: Range<usize>, out: &mut [u32]) {
-        self.0.encode(leaf, with, rows, out);
+    fn fill(&self, leaf: usize, with: &Self::Dictionaries, strip: Strip, slots: &mut [u32]) {
+        self.0.fill(leaf, with, strip, slots);
     }
 
     fn encode_in_place(&mut self, leaf: usize, with: &Self::Dictionaries) -> Option<Vec<u32>> {

@@ -1,7 +1,7 @@
 //! What a run keeps beside its dictionaries.
 
 use super::DomainTree;
-use crate::values::Integers;
+use crate::values::{Integers, Numbering};
 
 /// The value of one parameter. A program's parameters are a tree of these.
 #[derive(Clone, Default)]
@@ -32,6 +32,14 @@ impl<D: DomainTree, P, L> DomainTree for WithState<D, P, L> {
 
     fn integers(&self, leaf: usize) -> Option<&dyn Integers> {
         self.dictionaries.integers(leaf)
+    }
+
+    fn numbering(&self, leaf: usize) -> Option<&Numbering> {
+        self.dictionaries.numbering(leaf)
+    }
+
+    fn numbering_mut(&mut self, leaf: usize) -> Option<&mut Numbering> {
+        self.dictionaries.numbering_mut(leaf)
     }
 
     fn value(&self, leaf: usize, id: u32) -> D::Value {

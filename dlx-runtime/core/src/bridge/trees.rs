@@ -44,14 +44,21 @@ impl<C: AnyColumns> Clone for Input<C> {
     }
 }
 
+/// One column of some rows of an input.
+#[derive(Clone)]
+pub struct Strip {
+    pub(crate) rows: Range<usize>,
+    pub(crate) column: usize,
+}
+
 /// What the loader can ask of an input before there are dictionaries.
 pub trait Codes {
     /// The number of rows.
     fn rows(&self) -> usize;
     /// Widens each column's bounds to hold these rows.
     fn bounds(&self, rows: Range<usize>, bounds: &mut [Bounds]);
-    /// Appends the codes of one column of these rows.
-    fn codes(&self, rows: Range<usize>, column: usize, out: &mut Vec<u64>);
+    /// Appends the codes of some values.
+    fn codes(&self, strip: Strip, out: &mut Vec<u64>);
     /// Appends the stable hashes that place a row.
     fn hashes(&self, row: usize, out: &mut Vec<u64>);
 }
@@ -65,8 +72,8 @@ impl<C: AnyColumns> Codes for Input<C> {
         C::bounds(&self.0[rows], bounds);
     }
 
-    fn codes(&self, rows: Range<usize>, column: usize, out: &mut Vec<u64>) {
-        C::codes(&self.0[rows], column, out);
+    fn codes(&self, strip: Strip, out: &mut Vec<u64>) {
+        C::codes(&self.0[strip.rows], strip.column, out);
     }
 
     fn hashes(&self, row: usize, out: &mut Vec<u64>) {
@@ -86,8 +93,8 @@ pub trait InputTree: Default + Clone {
 
     /// One input, untyped.
     fn codes(&self, leaf: usize) -> &dyn Codes;
-    /// Interns some rows of an input.
-    fn encode(&self, leaf: usize, with: &Self::Dictionaries, rows: Range<usize>, out: &mut [u32]);
+    /// Interns some values of an input, whose codes have claimed `slots`. Those become their ids.
+    fn fill(&self, leaf: usize, with: &Self::Dictionaries, strip: Strip, slots: &mut [u32]);
     /// Takes all of an input's rows as ids, if that needs no lookup.
     fn encode_in_place(&mut self, leaf: usize, with: &Self::Dictionaries) -> Option<Vec<u32>>;
     /// Frees an input's rows from `len` on.
@@ -106,7 +113,7 @@ impl InputTree for () {
         unreachable!("an empty tree has no leaf")
     }
 
-    fn encode(&self, _: usize, (): &(), _: Range<usize>, _: &mut [u32]) {}
+    fn fill(&self, _: usize, (): &(), _: Strip, _: &mut [u32]) {}
 
     fn encode_in_place(&mut self, _: usize, (): &()) -> Option<Vec<u32>> {
         None
@@ -127,11 +134,8 @@ impl<C: AnyColumns> InputTree for Input<C> {
         self
     }
 
-    fn encode(&self, _: usize, with: &C::Dictionaries, rows: Range<usize>, out: &mut [u32]) {
-        const BATCH: usize = 1024;
-        for (rows, out) in self.0[rows].chunks(BATCH).zip(out.chunks_mut(BATCH * C::WIDTH.max(1))) {
-            C::encode(rows, with, out);
-        }
+    fn fill(&self, _: usize, with: &C::Dictionaries, strip: Strip, slots: &mut [u32]) {
+        C::fill(&self.0[strip.rows], strip.column, with, slots);
     }
 
     fn encode_in_place(&mut self, _: usize, with: &C::Dictionaries) -> Option<Vec<u32>> {
@@ -164,9 +168,9 @@ impl<L: InputTree, R: InputTree> InputTree for (L, R) {
         descend!(leaf, tree: ref => tree.codes(leaf))
     }
 
-    fn encode(&self, leaf: usize, with: &Self::Dictionaries, rows: Range<usize>, out: &mut [u32]) {
+    fn fill(&self, leaf: usize, with: &Self::Dictionaries, strip: Strip, slots: &mut [u32]) {
         let tree = self;
-        descend!(leaf, tree: ref, with: ref => tree.encode(leaf, with, rows, out));
+        descend!(leaf, tree: ref, with: ref => tree.fill(leaf, with, strip, slots));
     }
 
     fn encode_in_place(&mut self, leaf: usize, with: &Self::Dictionaries) -> Option<Vec<u32>> {

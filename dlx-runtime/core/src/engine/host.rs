@@ -1,10 +1,9 @@
 //! The typed side of a run, behind a trait object, so that the engine is compiled once.
 
 use std::io::Write;
-use std::ops::Range;
 
 use super::{AnyRising, Context, Database, Env, Out};
-use crate::bridge::{Codes, DomainTree, InputTree};
+use crate::bridge::{Codes, DomainTree, InputTree, Strip};
 use crate::bridge::{Compiled, Fire};
 use crate::spread::spread;
 use crate::values::{Integers, Numbering};
@@ -20,7 +19,10 @@ pub(crate) trait Host {
     /// Makes the dictionaries. The methods below need them.
     fn number(&mut self, numberings: Vec<Numbering>);
 
-    fn encode(&self, input: usize, rows: Range<usize>, out: &mut [u32]);
+    fn numbering(&self, domain: usize) -> &Numbering;
+    /// `None` if something else has the dictionary too.
+    fn numbering_mut(&mut self, domain: usize) -> Option<&mut Numbering>;
+    fn fill(&self, input: usize, strip: Strip, slots: &mut [u32]);
     fn encode_in_place(&mut self, input: usize) -> Option<Vec<u32>>;
     fn truncate(&mut self, input: usize, len: usize);
     fn constants(&self) -> Vec<u32>;
@@ -118,8 +120,16 @@ impl<P: AnyProgram> Host for Instance<P> {
             Some(P::Code::domains(&mut || numberings.next().unwrap_or_default(), parameters));
     }
 
-    fn encode(&self, input: usize, rows: Range<usize>, out: &mut [u32]) {
-        self.inputs.encode(input, &P::Code::input_dictionaries(self.dictionaries()), rows, out);
+    fn numbering(&self, domain: usize) -> &Numbering {
+        self.dictionaries().numbering(domain).expect("the plan has no other domains")
+    }
+
+    fn numbering_mut(&mut self, domain: usize) -> Option<&mut Numbering> {
+        self.domains.as_mut()?.numbering_mut(domain)
+    }
+
+    fn fill(&self, input: usize, strip: Strip, slots: &mut [u32]) {
+        self.inputs.fill(input, &P::Code::input_dictionaries(self.dictionaries()), strip, slots);
     }
 
     fn encode_in_place(&mut self, input: usize) -> Option<Vec<u32>> {

@@ -71,6 +71,8 @@ pub struct RelationPlan {
     pub domains: &'static [usize],
     /// Its indexes.
     pub indexes: &'static [usize],
+    /// The columns of an input that nothing reads. Their values get no ids.
+    pub unread: &'static [usize],
     /// Whether later rules look into the sets that it was derived into.
     pub looked_into: bool,
 }

@@ -82,7 +82,8 @@ impl Filter {
                 None => (0..len).for_each(|row| starts[row] = row * stride),
             }
             for (place, condition) in conditions {
-                len = condition.select(rows, *place, &mut starts, len, |starts, at| starts[at % BATCH]);
+                len = condition
+                    .select(rows, *place, &mut starts, len, |starts, at| starts[at % BATCH]);
             }
             let passed = starts[..len].iter().map(|&start| &rows[start..start + stride]);
             let width = places.len();

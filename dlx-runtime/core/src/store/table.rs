@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use super::{
-    BitSet, Block, Buffer, Counters, Filter, Format, HashedEntries, Index, Lists, Part, Rows, Schedule, Sets,
-    Survivors, Word,
+    BitSet, Block, Buffer, Counters, Filter, Format, HashedEntries, Index, Lists, Part, Rows,
+    Schedule, Sets, Survivors, Word,
 };
 
 /// What holds a table's rows. A number is that of an index in the plan.
@@ -65,8 +65,10 @@ pub(crate) enum Repeats {
 impl TableKind {
     /// How rows of this many columns go in and out.
     pub(crate) fn format(self, columns: usize) -> Format {
-        let packed =
-            matches!(self, Self::Sets { .. } | Self::Hashed | Self::Block | Self::Replica { packed: true });
+        let packed = matches!(
+            self,
+            Self::Sets { .. } | Self::Hashed | Self::Block | Self::Replica { packed: true }
+        );
         Format { width: columns.max(1), packed }
     }
 

@@ -180,22 +180,23 @@ impl<T: Column> Dictionary<T> {
         values
     }
 
-    /// Interns a batch of values of the input, and writes their ids to `out`.
-    pub(crate) fn intern_all<'a>(
-        &self,
-        values: impl ExactSizeIterator<Item = &'a T::Value> + Clone,
-        out: impl Iterator<Item = &'a mut u32>,
-    ) where
+    pub(crate) fn numbering(&self) -> &Numbering {
+        &self.numbering
+    }
+
+    pub(crate) fn numbering_mut(&mut self) -> &mut Numbering {
+        &mut self.numbering
+    }
+
+    /// Interns a batch of values of the input, whose codes have claimed these `slots`. Their ids
+    /// take the place of those.
+    pub(crate) fn fill_all<'a>(&self, values: impl Iterator<Item = &'a T::Value>, slots: &mut [u32])
+    where
         T::Value: 'a,
     {
-        let codes: Vec<u64> = values.clone().map(code::<T>).collect();
-        let mut slots = vec![0; codes.len()];
-        self.numbering.claim_all(&codes, &mut slots);
-        for (i, (value, id)) in values.zip(out).enumerate() {
-            if let (None, Some(&slot)) = (&self.decoder, slots.get(i + AHEAD)) {
-                prefetch(&self.cells, slot as usize);
-            }
-            *id = self.fill(slots[i], value);
+        for (i, value) in values.enumerate() {
+            slots.get(i + AHEAD).inspect(|&&slot| prefetch(&self.cells, slot as usize));
+            slots[i] = self.fill(slots[i], value);
         }
     }
 

@@ -185,8 +185,23 @@ impl Numbering {
 
     /// Claims slots for many codes at once. One that gets none has `u32::MAX`.
     pub(crate) fn claim_all(&self, codes: &[u64], out: &mut [u32]) {
-        let dense =
-            |(&code, slot): (&u64, &mut u32)| *slot = self.slot(code, true).unwrap_or(u32::MAX);
-        by_scheme!(self, _ => codes.iter().zip(out).for_each(dense), slots => slots.claim_all(codes, self.first, out));
+        let first = self.first;
+        by_scheme!(
+            self,
+            span => for (&code, slot) in codes.iter().zip(out) {
+                let offset = code.wrapping_sub(first);
+                *slot = if offset < u64::from(span) { offset as u32 } else { u32::MAX };
+            },
+            slots => slots.claim_all(codes, first, out)
+        );
+    }
+
+    /// The same, and quicker, where no other thread has the numbering.
+    pub(crate) fn claim_all_alone(&mut self, codes: &[u64], out: &mut [u32]) {
+        match &mut self.scheme {
+            Scheme::Dense(_) => self.claim_all(codes, out),
+            Scheme::Narrow(slots) => slots.claim_all_alone(codes, self.first, out),
+            Scheme::Wide(slots) => slots.claim_all_alone(codes, self.first, out),
+        }
     }
 }

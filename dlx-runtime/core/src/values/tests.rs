@@ -17,7 +17,7 @@ impl Hash for Colliding {
     }
 }
 
-/// Four threads intern all the values at once, under each kind of numbering.
+/// One thread loads half the values, and then four intern all at once, under each kind of numbering.
 fn check<T: Clone + Ord + Hash + Debug + Send + Sync>(values: &[T], decoder: Option<Decoder<T>>) {
     let first = Bounds::of(code::<T>(&values[0]));
     let (near, far) = (
@@ -32,11 +32,16 @@ fn check<T: Clone + Ord + Hash + Debug + Send + Sync>(values: &[T], decoder: Opt
         Numbering::scattered(far, values.len()),
     ];
     for numbering in numberings {
-        let dictionary = Dictionary::<T>::new(numbering, decoder.clone(), None);
+        let mut dictionary = Dictionary::<T>::new(numbering, decoder.clone(), None);
+        let (codes, mut loaded): (Vec<u64>, Vec<u32>) =
+            values.iter().step_by(2).map(|value| (code::<T>(value), 0)).unzip();
+        dictionary.numbering_mut().claim_all_alone(&codes, &mut loaded);
+        dictionary.fill_all(values.iter().step_by(2), &mut loaded);
         let ids = spread(0..4, |_| {
             values.iter().map(|value| dictionary.intern(value)).collect::<Vec<_>>()
         });
         assert!(ids.iter().all(|other| *other == ids[0]));
+        assert!(ids[0].iter().step_by(2).eq(&loaded));
         assert_eq!(
             ids[0].iter().collect::<BTreeSet<_>>().len(),
             values.iter().collect::<BTreeSet<_>>().len()
