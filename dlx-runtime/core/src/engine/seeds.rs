@@ -181,8 +181,9 @@ impl Progress {
         // needs a larger promise, so that little of the hub's work is done twice.
         let mut to_beat = left >> (1 + self.attempt.min(5));
         let rivals = routine.orders.len() as u64 - 1;
-        let mut budget =
-            Budget { join: (left / 16).min(2 * spent) / rivals, builds: (left / 8).min(spent) };
+        // A slice that goes on and on has met a hub, and may have far more left than it has done.
+        let join = (left / 16).min(2 * spent).max((spent - self.spent) / 4) / rivals;
+        let mut budget = Budget { join, builds: (left / 8).min(spent) };
         let mut winner = None;
         for (order, known) in routine.orders.clone().zip(&mut self.forecasts) {
             if order != leader && *known < to_beat {

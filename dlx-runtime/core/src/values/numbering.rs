@@ -2,8 +2,6 @@
 
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use hashbrown::HashSet;
-
 use super::mix;
 use super::slots::Slots;
 
@@ -12,6 +10,9 @@ const MOST_SLOTS: u64 = 3 << 30;
 
 /// The least number of spare slots that a dense numbering of integers gets.
 const ROOM: u32 = 4096;
+
+/// The most bits of a [`Sample`], so that it stays in the cache.
+const SAMPLE_BITS: usize = 1 << 18;
 
 /// The least and greatest of some codes.
 #[derive(Clone, Copy, Debug)]
@@ -44,38 +45,42 @@ impl Bounds {
     }
 }
 
-/// A sample by hash, from which the number of distinct codes is estimated.
+/// Estimates the number of distinct codes by linear counting: from how many bits their hashes set.
 pub(crate) struct Sample {
-    /// One distinct code in this many is kept.
-    rate: u64,
-    kept: HashSet<u64>,
+    /// The number of bits that a hash can fall on, of which only the first are kept.
+    bits: usize,
+    /// Those, and a last word that stands for all the others.
+    words: Vec<u64>,
 }
 
 impl Sample {
     /// A sample of `count` codes, or `None` if they are so few that it would save nothing.
     pub(crate) fn new(count: usize) -> Option<Self> {
-        let rate = count as u64 / 8192;
-        (rate > 1).then(|| Self { rate, kept: HashSet::new() })
+        let bits = (count / 2).next_multiple_of(64);
+        (count >= 1 << 14).then(|| Self { bits, words: vec![0; bits.min(SAMPLE_BITS) / 64 + 1] })
     }
 
+    #[inline]
     pub(crate) fn add(&mut self, codes: &[u64]) {
-        let threshold = u64::MAX / self.rate;
+        let last = self.words.len() - 1;
         for &code in codes {
-            if mix(code) < threshold {
-                self.kept.insert(code);
-            }
+            let bit = ((u128::from(mix(code)) * self.bits as u128) >> 64) as usize;
+            self.words[(bit / 64).min(last)] |= 1 << (bit % 64);
         }
     }
 
     pub(crate) fn merge(mut self, other: Self) -> Self {
-        self.kept.extend(other.kept);
+        self.words.iter_mut().zip(other.words).for_each(|(word, other)| *word |= other);
         self
     }
 
     /// An estimate that is rarely too low.
     pub(crate) fn distinct(&self) -> usize {
-        let kept = self.kept.len();
-        (kept + 2 * kept.isqrt() + 4) * self.rate as usize
+        let words = &self.words[..self.words.len() - 1];
+        let kept = 64.0 * words.len() as f64;
+        let set: u32 = words.iter().map(|word| word.count_ones()).sum();
+        let codes = kept * (kept / (kept - f64::from(set)).max(1.0)).ln();
+        ((codes + 3.0 * codes.sqrt() + 4.0) * self.bits as f64 / kept) as usize
     }
 }
 
