@@ -88,13 +88,9 @@ impl Filter {
             let passed = starts[..len].iter().map(|&start| &rows[start..start + stride]);
             let width = places.len();
             with_width!(width in [1, 2, 3, 4] => match word_place {
-                None if is_copy => {
-                    let copies = out.spare(len * width).chunks_exact_mut(width);
-                    copies.zip(passed).for_each(|(copy, row)| copy.copy_from_slice(&row[..width]));
-                    out.advance(len * width);
-                }
                 Some(at) => passed.for_each(|it| self.write_entry(it, at, &places[..width], packed, out)),
-                None => passed.for_each(|row| write(|place| row[place], &places[..width], packed, out)),
+                None if packed => write_all(passed, &places[..width], true, out),
+                None => write_all(passed, &places[..width], false, out),
             });
         }
     }
@@ -169,16 +165,36 @@ fn keep(
     kept
 }
 
-/// Appends one row. A row of no columns is the id 0.
+/// Appends the ids at `places` of each of some plain rows.
+#[inline(always)]
+fn write_all<'a>(
+    rows: impl ExactSizeIterator<Item = &'a [u32]>,
+    places: &[usize],
+    packed: bool,
+    out: &mut Buffer,
+) {
+    let stride = places.len().max(1) + usize::from(packed);
+    let len = rows.len() * stride;
+    for (to, row) in out.spare(len).chunks_exact_mut(stride).zip(rows) {
+        fill(to, |place| row[place], places, packed);
+    }
+    out.advance(len);
+}
+
+/// Appends one row.
 #[inline(always)]
 fn write(id: impl Fn(usize) -> u32, places: &[usize], packed: bool, out: &mut Buffer) {
-    let width = places.len().max(1);
-    let row = out.spare(width + 1);
-    row[0] = 0;
-    row.iter_mut().zip(places).for_each(|(to, &place)| *to = id(place));
-    if packed {
-        let word = Word::of(row[width - 1]);
-        row[width - 1..].copy_from_slice(&[word.index, word.bits]);
+    let stride = places.len().max(1) + usize::from(packed);
+    fill(out.spare(stride), id, places, packed);
+    out.advance(stride);
+}
+
+/// Writes one row or entry. A row of no columns is the id 0.
+#[inline(always)]
+fn fill(to: &mut [u32], id: impl Fn(usize) -> u32, places: &[usize], packed: bool) {
+    to[0] = 0;
+    to.iter_mut().zip(places).for_each(|(to, &place)| *to = id(place));
+    if let (true, [.., last, bits]) = (packed, to) {
+        Word { index: *last, bits: *bits } = Word::of(*last);
     }
-    out.advance(width + usize::from(packed));
 }
