@@ -136,6 +136,7 @@ fn the_joins_reach_each_way_of_joining_on_large_inputs() {
         "independent blocks",
         "by their depth",
         "no row can repeat",
+        "a hash table",
         "a replica",
         "*) in ",
         "*) but ",

@@ -303,3 +303,37 @@ fn a_limit_is_checked_inside_a_long_join() {
     assert!(matches!(stopped, Err(Stopped::Cancelled)));
     assert!(CALLS.load(Relaxed) < 5000, "{CALLS:?}");
 }
+
+#[test]
+fn a_column_that_no_rule_reads_is_never_copied_and_one_that_is_counted_still_counts() {
+    static COPIES: AtomicUsize = AtomicUsize::new(0);
+    #[derive(PartialEq, Eq, Hash)]
+    struct Note(u32);
+    impl Clone for Note {
+        fn clone(&self) -> Self {
+            COPIES.fetch_add(1, Relaxed);
+            Self(self.0)
+        }
+    }
+    dlx! {
+        #![model(coordinated)]
+        struct Orders;
+        input order(u32, Note, String, u32);
+        output buyer(u32);
+        output items(u32, usize);
+        buyer(x) :- order(x, _, _, 1);
+        items(x, n) :- buyer(x), agg n = count() in order(x, _, _, _);
+    }
+    dlx! {
+        struct Buyers;
+        input order(u32, Note, String, u32);
+        output buyer(u32);
+        buyer(x) :- order(x, _, _, 1);
+    }
+    let order = || each(|i| (i % 4, Note(i / 2), (i % 2).to_string(), i % 2));
+    assert_eq!(Buyers { order: order() }.run().buyer.to_sorted_vec(), [1, 3]);
+    assert_eq!(COPIES.load(Relaxed), 0);
+    let each_has = N as usize / 4;
+    let items = Orders { order: order() }.run().items;
+    assert_eq!(items.to_sorted_vec(), [(1, each_has), (3, each_has)]);
+}

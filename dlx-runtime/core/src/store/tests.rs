@@ -93,7 +93,7 @@ fn an_index_has_the_rows_whatever_its_form_and_threads() {
 
 #[test]
 fn a_packed_table_gives_each_row_in_one_delta() {
-    let sizes = [(2, 40), (2, 90_000), (3, 30), (3, 900), (4, 200), (5, 6), (7, 40)];
+    let sizes = [(2, 40), (2, 90_000), (3, 30), (3, 900), (4, 200), (5, 6), (5, 900), (7, 40)];
     for (seed, (width, span)) in (0..).zip(sizes) {
         for kind in [TableKind::Sets { graph: None }, TableKind::Block] {
             let ids = random_rows(seed, 20_000, width, span);
@@ -136,6 +136,20 @@ fn sets_know_which_rows_have_been_taken_and_shares_go_on_from_there() {
         }
         let expected: Vec<Vec<u32>> = set_of(&ids, width).into_iter().collect();
         assert_eq!(unpacked(&seen, width), expected);
+        assert_eq!(listed(&Rows::new(width, &[], parts)), expected);
+    }
+}
+
+#[test]
+fn a_hashed_table_has_each_row_once_and_so_have_its_shares() {
+    for (seed, (width, span)) in (0..).zip([(4, 5), (4, 70), (5, 9000), (6, 4), (9, 3)]) {
+        let ids = random_rows(seed, 20_000, width, span);
+        let expected: Vec<Vec<u32>> = set_of(&ids, width).into_iter().collect();
+        let mut whole = table(TableKind::Hashed, width);
+        ids.chunks(97 * width).for_each(|batch| whole.absorb(&packed(batch, width)));
+        assert_eq!(whole.len(), expected.len());
+        let shares = (0..3).map(|owner| whole.share(&|id| id % 3 == owner));
+        let parts = shares.flat_map(|share| share.into_parts(|word| word.bits)).collect();
         assert_eq!(listed(&Rows::new(width, &[], parts)), expected);
     }
 }
