@@ -19,18 +19,19 @@ pub struct Relay {
 }
 
 impl Relay {
-    /// Starts the two nodes of `site`. Both must have the same list, so the relay takes node 1's
-    /// call at node 0's address, and then leaves that address to node 0.
+    /// Starts the two nodes of `site`. The relay takes node 0's listed address, where that node
+    /// never listens, so no call can go round it. Nobody calls node 1, so node 0 takes its address.
     pub fn start(site: &Site, program: &str, changed: Option<Byte>) -> (Self, [Process; 2]) {
-        let start = |node| site.start(site.node(program, node).env("DLX_SECRET", "open sesame"));
-        let address = &site.addresses[0];
-        let listener = TcpListener::bind(address).unwrap();
+        let start = |node, address| {
+            let mut command = site.node(program, node);
+            site.start(command.args(["--listen", address]).env("DLX_SECRET", "open sesame"))
+        };
+        let listener = TcpListener::bind(&site.addresses[0]).unwrap();
         listener.set_nonblocking(true).unwrap();
-        let second = start(1);
+        let second = start(1, "127.0.0.1:0");
         let to_second = socket("node 1 calls", || listener.accept().ok().map(|call| call.0));
-        drop(listener);
-        let first = start(0);
-        let to_first = socket("node 0 listens", || TcpStream::connect(address).ok());
+        let first = start(0, &site.addresses[1]);
+        let to_first = socket("node 0 listens", || TcpStream::connect(&site.addresses[1]).ok());
 
         let sockets = [to_first, to_second];
         let threads = [0, 1].map(|sender| {
