@@ -18,7 +18,9 @@ const EXPLAINED: Seeds = Seeds {
     quick: "0..3,50000,100000",
     wide: "0..30,51,71,50000..50012,100000..100012",
 };
-const JOINS: Seeds = Seeds { variable: "DLX_JOINS", quick: "0..12", wide: "0..140" };
+/// Those from 1000 compute keys.
+const JOINS: Seeds =
+    Seeds { variable: "DLX_JOINS", quick: "0..10,1000..1004", wide: "0..140,1000..1060" };
 
 /// Lists such as `7,100..140`. The variable gives another, and `DLX_WIDE` chooses the longer.
 struct Seeds {

@@ -8,6 +8,12 @@ use dlx_lang::semantics::Random;
 /// The rows of one relation.
 pub type Rows = Vec<Vec<u32>>;
 
+/// The joins from this seed on compute some of their keys.
+pub const COMPUTING: u64 = 1000;
+
+/// Computed values are below this, so that a recursion ends.
+pub const VALUES: u32 = 1 << 24;
+
 /// One rule for `out`. If it is recursive, `out` also gets the rows of input 0.
 ///
 /// It displays as the text inside `dlx! { .. }`, with a struct named `Case` and inputs `r0`, `r1`, ...
@@ -34,6 +40,8 @@ pub enum Condition {
     Derived(Vec<Term>),
     /// `left op right + offset`, where `left` is a variable.
     Compare(usize, &'static str, Term, u32),
+    /// `let new = (known + 1) % VALUES`, of two variables.
+    Successor(usize, usize),
 }
 
 /// An argument.
@@ -64,7 +72,10 @@ impl Join {
         for is_derived in is_derived {
             let input = join.input(random);
             let arity = if is_derived { width } else { join.inputs[input] };
-            let terms = terms(arity, &mut variables, random);
+            let mut terms = terms(arity, &mut variables, random);
+            if seed >= COMPUTING {
+                join.compute(&mut terms, &mut variables, random);
+            }
             join.body.push(match is_derived {
                 true => Condition::Derived(terms),
                 false => Condition::Input(input, terms),
@@ -131,6 +142,21 @@ impl Join {
         self.inputs.iter().map(relation).collect()
     }
 
+    /// Replaces some of the next atom's known variables by their successors.
+    fn compute(&mut self, terms: &mut [Term], variables: &mut usize, random: &mut Random) {
+        for term in terms {
+            let is_known = self.body.iter().any(|condition| condition.terms().contains(term));
+            if let Term::Var(known) = *term
+                && is_known
+                && random.chance(50)
+            {
+                self.body.push(Condition::Successor(*variables, known));
+                *term = Term::Var(*variables);
+                *variables += 1;
+            }
+        }
+    }
+
     /// A new input, or now and then one that there is already.
     fn input(&mut self, random: &mut Random) -> usize {
         if random.chance(20) {
@@ -138,6 +164,16 @@ impl Join {
         }
         self.inputs.push(*random.pick(&[1, 2, 2, 2, 2, 3, 3, 4]));
         self.inputs.len() - 1
+    }
+}
+
+impl Condition {
+    /// The terms of an atom. Rust code has none.
+    pub fn terms(&self) -> &[Term] {
+        match self {
+            Self::Input(_, terms) | Self::Absent(_, terms) | Self::Derived(terms) => terms,
+            Self::Compare(..) | Self::Successor(..) => &[],
+        }
     }
 }
 
@@ -181,6 +217,7 @@ impl fmt::Display for Condition {
             Self::Compare(left, op, right, offset) => {
                 write!(f, "if v{left} {op} {right} + {offset}")
             }
+            Self::Successor(new, known) => write!(f, "let v{new} = (v{known} + 1) % {VALUES}"),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use dlx_generator::joins::{Condition, Join, Rows, Term};
+use dlx_generator::joins::{Condition, Join, Rows, Term, VALUES};
 
 /// A join's answer, and the work that it took.
 pub struct Solved {
@@ -60,24 +60,19 @@ struct Loops<'a> {
     limit: u64,
 }
 
-fn terms(condition: &Condition) -> &[Term] {
-    match condition {
-        Condition::Input(_, terms) | Condition::Absent(_, terms) | Condition::Derived(terms) => {
-            terms
-        }
-        Condition::Compare(..) => &[],
-    }
-}
-
 impl<'a> Loops<'a> {
     fn new(join: &'a Join, limit: u64) -> Self {
         let (mut known, mut keys) = (Vec::new(), Vec::new());
-        for terms in join.body.iter().map(terms) {
+        for condition in &join.body {
+            let terms = condition.terms();
             let is_key = |term: Term| {
                 matches!(term, Term::Const(_)) || term != Term::Any && known.contains(&term)
             };
             keys.push((0..terms.len()).filter(|&column| is_key(terms[column])).collect());
             known.extend_from_slice(terms);
+            if let &Condition::Successor(new, _) = condition {
+                known.push(Term::Var(new));
+            }
         }
         let whole = vec![Index::new(); join.body.len()];
         Self { join, keys, whole, values: [0; 32], derived: Vec::new(), steps: 0, limit }
@@ -107,6 +102,10 @@ impl<'a> Loops<'a> {
             self.derived.push(self.join.head.iter().map(|&var| self.values[var]).collect());
             return Some(());
         };
+        if let &Condition::Successor(new, known) = condition {
+            self.values[new] = (self.values[known] + 1) % VALUES;
+            return self.run(at + 1, delta);
+        }
         if let &Condition::Compare(left, op, right, offset) = condition {
             let order = self.values[left].cmp(&(self.value(right) + offset));
             let holds = match op {
@@ -118,7 +117,7 @@ impl<'a> Loops<'a> {
             };
             return if holds { self.run(at + 1, delta) } else { Some(()) };
         }
-        let terms = terms(condition);
+        let terms = condition.terms();
         let key: Vec<u32> = self.keys[at].iter().map(|&column| self.value(terms[column])).collect();
         let whole = std::mem::take(&mut self.whole[at]);
         let index = delta.filter(|delta| delta.0 == at).map_or(&whole, |delta| delta.1);

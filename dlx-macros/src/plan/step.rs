@@ -190,6 +190,14 @@ pub enum Held {
 #[derive(Clone)]
 pub enum Emit {
     Row(Vec<Term>),
+    /// A row whose term at `place` has a value and no id. It may get that after later rows have come.
+    Computed {
+        row: Vec<Term>,
+        place: usize,
+        var: Var,
+        domain: DomainId,
+        span: Span,
+    },
     /// A value, to be joined into that of a key.
     Offer {
         lattice: RelId,
@@ -221,12 +229,20 @@ pub enum Mask {
 }
 
 impl Emit {
-    /// Takes in the last of the `steps`, if that is a loop over a group and writes one entry an id.
+    /// Takes in the last of the `steps`, if that only gives one of a row's terms its id, or is a loop
+    /// over a group and writes one entry an id.
     pub fn fused_with(self, steps: &mut Vec<Step>) -> Self {
+        if let (Self::Row(row), Some(&Step::Intern { var, domain, create: true, span })) =
+            (&self, steps.last())
+            && let [place] = Vec::from_iter((0..row.len()).filter(|&at| row[at] == Term::Var(var)))[..]
+        {
+            steps.pop();
+            return Self::Computed { row: row.clone(), place, var, domain, span };
+        }
         let is_single = match &self {
             Self::Row(_) => true,
             Self::Set { form, masks, .. } => *form == SetForm::Word && masks.is_empty(),
-            Self::Offer { .. } | Self::Each { .. } => false,
+            Self::Computed { .. } | Self::Offer { .. } | Self::Each { .. } => false,
         };
         match steps.last() {
             Some(&Step::Each { var, form: SetForm::Group(_) }) if is_single => {

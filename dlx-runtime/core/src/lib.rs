@@ -106,7 +106,7 @@ pub mod __private {
     #[cfg(feature = "cluster")]
     pub use crate::cluster::probe::{Codecs, WithDealer, WithSerde, Without, probe};
     pub use crate::engine::{
-        AnyRising, Arrangement, AtomPlan, ClausePlan, ConditionPlan, Context, FetchPlan, IndexPlan,
+        AnyRising, Arrangement, AtomPlan, ClausePlan, Computed, ConditionPlan, Context, FetchPlan, IndexPlan,
         IndexRead, Offers, Opening, Order, Origin, Out, Plan, RelationPlan, Repeat, Rising, Route,
         Routine, SecondaryPlan, StagePlan, Strategy, TablePlan, View,
     };

@@ -133,13 +133,10 @@ impl Nest<'_> {
                 quote!(if (#left == #right) == #wanted { #inner })
             }
             Step::Intern { var, domain, create, span } => {
-                let (dictionary, id, value) =
-                    (self.emitter.dictionary(*domain), id(*var), value(*var));
+                let (dictionary, id) = (self.emitter.dictionary(*domain), id(*var));
                 let function = if *create { quote!(intern) } else { quote!(find) };
-                // With the type written here, a mismatch is the term's and names no function.
-                let ty = self.emitter.planned.domains.all[domain.0].ty.iter();
-                let term = types::located(quote!(let __term #(: &#ty)* = &#value;), *span);
-                let call = quote!(__rt::#function(&#dictionary, { #term __term }));
+                let value = self.as_column(*var, *domain, *span);
+                let call = quote!(__rt::#function(&#dictionary, #value));
                 match create {
                     true => quote!(let #id = #call; #inner),
                     false => quote!(if let ::core::option::Option::Some(#id) = #call { #inner }),
@@ -189,6 +186,18 @@ impl Nest<'_> {
                 let entry = self.entry(&self.order.emit);
                 quote!(__out.row(#entry);)
             }
+            &Emit::Computed { ref row, place, var, domain, span } => {
+                let (dictionary, width) = (self.emitter.dictionary(domain), row.len());
+                let is_packed = self.is_packed;
+                let computed = self.name("__computed".into(), |it| {
+                    quote!(let mut #it = __rt::Computed::<_, #width, #place, #is_packed>::new(&#dictionary);)
+                });
+                self.after.push(quote!(#computed.finish(__out);));
+                let mut row = self.terms(row);
+                row[place] = quote!(0);
+                let value = self.as_column(var, domain, span);
+                quote!(#computed.row([#(#row),*], #value, __out);)
+            }
             &Emit::Offer { lattice, ref key, var, held } => self.offer(lattice, key, var, held),
             Emit::Each { var, emit } => {
                 let (set, id, entry) = (set(*var), id(*var), self.entry(emit));
@@ -226,7 +235,7 @@ impl Nest<'_> {
     /// The ids of a single row, or of a word that is not empty, as the target takes them.
     fn entry(&mut self, emit: &Emit) -> TokenStream {
         let (key, word) = match emit {
-            Emit::Row(row) => {
+            Emit::Row(row) | Emit::Computed { row, .. } => {
                 let mut key = self.row(row);
                 let last = key.pop_if(|_| self.is_packed);
                 (key, last.map(|last| quote!(__rt::Word::of(#last))))

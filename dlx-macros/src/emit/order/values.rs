@@ -140,6 +140,14 @@ impl Nest<'_> {
         }
     }
 
+    /// A reference to a computed value, as one of a domain.
+    pub(super) fn as_column(&self, var: Var, domain: DomainId, span: Span) -> TokenStream {
+        // With the type written here, a mismatch is the term's and names no function.
+        let (ty, value) = (self.emitter.planned.domains.all[domain.0].ty.iter(), value(var));
+        let term = types::located(quote!(let __term #(: &#ty)* = &#value;), span);
+        quote!({ #term __term })
+    }
+
     /// A variable's value, owned.
     pub(super) fn read(&self, var: Var, held: Held, span: Span) -> TokenStream {
         let value = value(var);

@@ -16,7 +16,11 @@ impl Joiner<'_, '_> {
     pub(super) fn advance(&mut self) -> bool {
         let next = self.next_atom();
         let sets = next.map_or(Vec::new(), |at| self.fetched(&self.lookup_variables(at)));
-        let needs_no_loop = next.is_some_and(|at| sets.is_empty() && self.has_one_open_column(at));
+        // An atom outside the sequence waits for Rust code to bind its last variable. In
+        // `at(x, y), let z = y + 1, open(x, z)`, fetching `z` would go through a group for each `y`.
+        let needs_no_loop = next.is_some_and(|at| {
+            sets.is_empty() && self.sequence.contains(&at) && self.has_one_open_column(at)
+        });
         if !needs_no_loop && let Some(test) = self.next_test() {
             self.open_for_test(test);
         } else if let Some(&var) = sets.first() {

@@ -7,7 +7,7 @@ use super::{Host, Plan, Watch};
 use crate::bridge::Strip;
 use crate::spread::{cut, split_front, steps};
 use crate::store::Rows;
-use crate::values::{Bounds, Numbering, Sample};
+use crate::values::{Bounds, Claim, Numbering, Sample};
 
 /// Rows are encoded from the end, about this many at a time, and freed as that goes.
 const SLAB: usize = 1 << 20;
@@ -164,6 +164,6 @@ impl Access<'_> {
         {
             return numbering.claim_all_alone(codes, slots);
         }
-        self.host().numbering(domain).claim_all(codes, slots);
+        self.host().numbering(domain).claim_all(codes, Claim::Any, slots);
     }
 }

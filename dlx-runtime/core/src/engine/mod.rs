@@ -5,6 +5,7 @@
 //! thread has one shard; so has each of several threads, and so has each node.
 
 mod blocks;
+mod computed;
 mod context;
 mod database;
 mod env;
@@ -23,6 +24,7 @@ mod stage;
 mod threads;
 mod watch;
 
+pub use computed::Computed;
 pub use context::Context;
 pub(crate) use database::Database;
 pub(crate) use env::{Env, Scope};

@@ -8,8 +8,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::Index;
 use super::hashed_keys::HashedKeys;
+use super::{Index, Word};
 
 /// A group of up to this many rows is searched about as fast as a key is hashed.
 const SHORT: usize = 32;
@@ -25,10 +25,18 @@ pub(super) struct Directories {
     by_width: [OnceLock<Box<Directory>>; WIDEST - 1],
 }
 
+/// Where keys are whole rows, those that differ only within a [`Word`] are hashed as one. The
+/// directory of a grid, or of any other dense relation, then stays in the cache.
 struct Directory {
     keys: HashedKeys,
-    /// The first row of each key, and then the number of rows.
-    starts: Vec<u32>,
+    /// One for each key, and a last that starts after all rows.
+    entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    start: u32,
+    bits: u32,
 }
 
 impl Index {
@@ -47,12 +55,21 @@ impl Index {
             Some(directory) => directory,
             None => self.note_search(REST + 1)?,
         };
-        let mut whole = [key; WIDEST];
-        whole[1..=REST].copy_from_slice(&rest);
-        Some(match directory.keys.find(&whole[..=REST]) {
-            0 => 0..0,
-            number => directory.starts[number - 1] as usize..directory.starts[number] as usize,
-        })
+        let mut sought = [key; WIDEST];
+        sought[1..=REST].copy_from_slice(&rest);
+        if REST < self.tail {
+            let number = directory.keys.find(&sought[..=REST]);
+            let start = |number: usize| directory.entries[number].start as usize;
+            return Some(if number == 0 { 0..0 } else { start(number - 1)..start(number) });
+        }
+        let word = Word::of(sought[REST]);
+        sought[REST] = word.index;
+        let Some(number) = directory.keys.find(&sought[..=REST]).checked_sub(1) else {
+            return Some(0..0);
+        };
+        let Entry { start, bits } = directory.entries[number];
+        let position = (start + (bits & (word.bits - 1)).count_ones()) as usize;
+        Some(position..position + usize::from(bits & word.bits != 0))
     }
 
     #[inline(never)]
@@ -62,15 +79,25 @@ impl Index {
         if searches < self.len {
             return None;
         }
-        Some(self.directories.by_width[width - 2].get_or_init(|| {
-            let (mut keys, mut starts) = (HashedKeys::new(width), Vec::new());
-            self.for_each(|position, row| {
-                if keys.find_or_add(&row[..width]) > starts.len() {
-                    starts.push(position);
-                }
-            });
-            starts.push(self.len as u32);
-            Box::new(Directory { keys, starts })
-        }))
+        Some(self.directories.by_width[width - 2].get_or_init(|| self.directory(width).into()))
+    }
+
+    fn directory(&self, width: usize) -> Directory {
+        let (mut keys, mut entries) = (HashedKeys::new(width), Vec::new());
+        let mut key = [0; WIDEST];
+        self.for_each(|start, row| {
+            let word = Word::of(row[width - 1]);
+            key[..width].copy_from_slice(&row[..width]);
+            if width == row.len() {
+                key[width - 1] = word.index;
+            }
+            let number = keys.find_or_add(&key[..width]);
+            match entries.get_mut(number - 1) {
+                Some(Entry { bits, .. }) => *bits |= word.bits,
+                None => entries.push(Entry { start, bits: word.bits }),
+            }
+        });
+        entries.push(Entry { start: self.len as u32, bits: 0 });
+        Directory { keys, entries }
     }
 }

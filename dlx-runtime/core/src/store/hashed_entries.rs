@@ -28,7 +28,7 @@ impl HashedEntries {
 
     pub(super) fn absorb(&mut self, entries: &[u32]) {
         let width = self.width;
-        with_width!(width in [3, 4, 5, 6] => {
+        with_width!(width in [4, 5, 6] => {
             let mut ahead = entries.chunks_exact(width + 1);
             ahead.by_ref().take(AHEAD).for_each(|entry| self.keys.prefetch_slot(&entry[..width]));
             for entry in entries.chunks_exact(width + 1) {

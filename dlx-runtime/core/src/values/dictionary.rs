@@ -4,12 +4,15 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::overflow::Overflow;
-use super::{Column, Decoder, Numbering, ValueOrder, code, stable_hash};
+use super::overflow::{NO_ID, Overflow};
+use super::{Claim, Column, Decoder, Numbering, ValueOrder, code, stable_hash};
 use crate::prefetch::{AHEAD, MOST_WARMED, prefetch, warm};
 
 /// A dictionary of up to this many values stays in the cache by itself.
 const FEW_VALUES: u32 = 1 << 16;
+
+/// How many values are best interned at once.
+pub(crate) const BATCH: usize = 64;
 
 /// The values of one domain. Threads share it, and ids never change.
 ///
@@ -95,7 +98,7 @@ impl<T: Column> Dictionary<T> {
 
     #[inline(never)]
     pub(crate) fn overflow_value(&self, id: u32) -> &T::Value {
-        self.overflow().get(id - self.numbering.len())
+        self.overflow().get(id)
     }
 
     /// The order of the values, if they have one.
@@ -128,11 +131,48 @@ impl<T: Column> Dictionary<T> {
     /// The id of `value`, which is added if it is new.
     #[inline]
     pub fn intern(&self, value: &T::Value) -> u32 {
-        let slot = self.numbering.slot(code::<T>(value), true);
-        if let Some(slot) = slot.filter(|&slot| slot >= self.used.load(Relaxed)) {
+        self.intern_in_slot(value).unwrap_or_else(|| self.intern_overflow(value))
+    }
+
+    /// The same, if the value's id can be had with no hashing.
+    #[inline(always)]
+    pub(crate) fn intern_dense(&self, value: &T::Value) -> Option<u32> {
+        self.numbering.dense_from().filter(|_| self.numbering.len() > 0)?;
+        self.intern_in_slot(value)
+    }
+
+    #[inline(always)]
+    fn intern_in_slot(&self, value: &T::Value) -> Option<u32> {
+        let slot = self.numbering.slot(code::<T>(value), Claim::Spare)?;
+        if slot >= self.used.load(Relaxed) {
             self.used.fetch_max(slot + 1, Relaxed);
         }
-        self.fill(slot.unwrap_or(u32::MAX), value)
+        self.fills(slot, value).then_some(slot)
+    }
+
+    /// Interns some values with their cache misses overlapped, writes their ids, and empties the list.
+    pub(crate) fn intern_all(&self, values: &mut Vec<T::Value>, ids: &mut [u32]) {
+        ids.fill(NO_ID);
+        if self.numbering.len() > 0 {
+            self.claim_spare(&Vec::from_iter(values.iter().map(code::<T>)), ids);
+            ids.iter().for_each(|&slot| prefetch(&self.cells, slot as usize));
+            for (value, id) in values.iter().zip(&mut *ids) {
+                *id = if self.fills(*id, value) { *id } else { NO_ID };
+            }
+        }
+        if ids.contains(&NO_ID) {
+            self.overflow().intern_all(values, ids);
+        }
+        values.clear();
+    }
+
+    /// Writes the slot of each code, or [`NO_ID`].
+    fn claim_spare(&self, codes: &[u64], slots: &mut [u32]) {
+        self.numbering.claim_all(codes, Claim::Spare, slots);
+        let end = slots.iter().fold(0, |end, slot| slot.wrapping_add(1).max(end));
+        if end > self.used.load(Relaxed) {
+            self.used.fetch_max(end, Relaxed);
+        }
     }
 
     /// The id of `value`, or `None` if no row can have it.
@@ -141,14 +181,14 @@ impl<T: Column> Dictionary<T> {
             self.decoder.is_some()
                 || self.cells[slot as usize].get().is_some_and(|held| T::same(held, value))
         };
-        let slot = self.numbering.slot(code::<T>(value), false).filter(holds);
-        slot.or_else(|| Some(self.numbering.len() + self.overflow.get()?.number(value, None)?))
+        let slot = self.numbering.slot(code::<T>(value), Claim::None).filter(holds);
+        slot.or_else(|| self.overflow.get()?.find(value))
     }
 
     /// One more than the greatest id so far.
     pub(crate) fn span(&self) -> usize {
         match self.overflow.get() {
-            Some(overflow) => self.numbering.len() as usize + overflow.len(),
+            Some(overflow) => overflow.end() as usize,
             None => self.used.load(Relaxed) as usize,
         }
     }
@@ -196,29 +236,29 @@ impl<T: Column> Dictionary<T> {
     {
         for (i, value) in values.enumerate() {
             slots.get(i + AHEAD).inspect(|&&slot| prefetch(&self.cells, slot as usize));
-            slots[i] = self.fill(slots[i], value);
+            if !self.fills(slots[i], value) {
+                slots[i] = self.intern_overflow(value);
+            }
         }
     }
 
-    /// The id of `value`, given the slot of its code, or `u32::MAX` for none.
+    /// Whether `value` is in the slot of its code, or has now been put there. That may be [`NO_ID`].
     #[inline(always)]
-    fn fill(&self, slot: u32, value: &T::Value) -> u32 {
-        let holds = !T::IS_PAYLOAD
+    fn fills(&self, slot: u32, value: &T::Value) -> bool {
+        !T::IS_PAYLOAD
             && match self.cells.get(slot as usize) {
                 Some(cell) => T::same(cell.get_or_init(|| value.clone()), value),
-                None => slot != u32::MAX,
-            };
-        if holds { slot } else { self.intern_overflow(value) }
+                None => slot != NO_ID,
+            }
     }
 
     #[cold]
     fn intern_overflow(&self, value: &T::Value) -> u32 {
-        let first = self.numbering.len();
-        first + self.overflow().number(value, Some(u32::MAX - first)).expect("it was added")
+        self.overflow().intern(value)
     }
 
     fn overflow(&self) -> &Overflow<T> {
-        self.overflow.get_or_init(|| Box::new(Overflow::new()))
+        self.overflow.get_or_init(|| Box::new(Overflow::new(self.numbering.len())))
     }
 }
 
@@ -255,15 +295,12 @@ impl<T: Column> Integers for Dictionary<T> {
 
     fn ids(&self, codes: &[u64], ids: &mut [u32]) {
         let decoder = self.decoder.as_ref().expect("only numbers are given out as such");
-        self.numbering.claim_all(codes, ids);
-        let mut used = 0;
-        for (id, &code) in ids.iter_mut().zip(codes) {
-            match *id {
-                u32::MAX => *id = self.intern_overflow(&(decoder.one)(code)),
-                slot => used = used.max(slot + 1),
+        self.claim_spare(codes, ids);
+        for (codes, ids) in codes.chunks(BATCH).zip(ids.chunks_mut(BATCH)) {
+            if ids.contains(&NO_ID) {
+                self.overflow().intern_all(&mut (decoder.all)(codes), ids);
             }
         }
-        self.used.fetch_max(used, Relaxed);
     }
 
     fn consecutive(&self) -> Option<Consecutive> {

@@ -8,6 +8,7 @@ mod abilities;
 mod code;
 mod column;
 mod dictionary;
+mod hashed_ids;
 mod numbering;
 mod overflow;
 mod slots;
@@ -19,7 +20,9 @@ pub use abilities::{Decodable, Decoder, Opaque, Ordered, TypeTag, Unordered, Val
 pub(crate) use code::{code, mix};
 pub(crate) use column::AsColumn;
 pub use column::{Column, Float, OrderedColumn};
+pub(crate) use dictionary::BATCH;
 pub use dictionary::{Consecutive, Dictionary, Integers};
 pub(crate) use numbering::Sample;
 pub use numbering::{Bounds, Numbering};
+pub(crate) use slots::Claim;
 pub(crate) use stable_hash::stable_hash;

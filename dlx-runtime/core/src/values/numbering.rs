@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use super::mix;
 use super::slots::Slots;
+use super::{Claim, mix};
 
 /// The most slots. Ids from here up are left for values that overflow.
 const MOST_SLOTS: u64 = 3 << 30;
@@ -181,15 +181,15 @@ impl Numbering {
         )
     }
 
-    /// The slot of `code`. With `claim`, takes a free one if it has none and one is near.
+    /// The slot of `code`, if it has one or can claim one that is near.
     #[inline]
-    pub(crate) fn slot(&self, code: u64, claim: bool) -> Option<u32> {
+    pub(crate) fn slot(&self, code: u64, claim: Claim) -> Option<u32> {
         let offset = code.wrapping_sub(self.first);
         by_scheme!(self, span => (offset < u64::from(span)).then_some(offset as u32), slots => slots.slot(offset, claim))
     }
 
     /// Claims slots for many codes at once. One that gets none has `u32::MAX`.
-    pub(crate) fn claim_all(&self, codes: &[u64], out: &mut [u32]) {
+    pub(crate) fn claim_all(&self, codes: &[u64], claim: Claim, out: &mut [u32]) {
         let first = self.first;
         by_scheme!(
             self,
@@ -197,14 +197,14 @@ impl Numbering {
                 let offset = code.wrapping_sub(first);
                 *slot = if offset < u64::from(span) { offset as u32 } else { u32::MAX };
             },
-            slots => slots.claim_all(codes, first, out)
+            slots => slots.claim_all(codes, first, claim, out)
         );
     }
 
-    /// The same, and quicker, where no other thread has the numbering.
+    /// The same for the input, and quicker, where no other thread has the numbering.
     pub(crate) fn claim_all_alone(&mut self, codes: &[u64], out: &mut [u32]) {
         match &mut self.scheme {
-            Scheme::Dense(_) => self.claim_all(codes, out),
+            Scheme::Dense(_) => self.claim_all(codes, Claim::Any, out),
             Scheme::Narrow(slots) => slots.claim_all_alone(codes, self.first, out),
             Scheme::Wide(slots) => slots.claim_all_alone(codes, self.first, out),
         }

@@ -1,76 +1,133 @@
 //! The values that have no slot: computed by rules, sent by other nodes, or with a code in use.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::DefaultHashBuilder;
 
+use super::hashed_ids::HashedIds;
 use super::{AsColumn, Column};
+use crate::prefetch::warm;
 
-/// The length of the first segment. Each one after it is twice as long.
-const FIRST: usize = 32;
+/// Stands for an id that has not been found yet.
+pub(super) const NO_ID: u32 = u32::MAX;
+
+/// A segment is made when its first value comes. This many have each length, which then doubles,
+/// so the last leaves little unused.
+const ALIKE: usize = 4;
+const SHORTEST: usize = 32;
 
 type Segment<V> = Box<[OnceLock<V>]>;
 
 /// An interner that threads share. Values never move, so reading one takes no lock.
+///
+/// Ids are given in the order in which values come, so none depends on the hasher's seed.
 pub(super) struct Overflow<T: Column> {
     hasher: DefaultHashBuilder,
-    /// The numbers of the values, spread over several locks by hash.
-    numbers: [Mutex<HashTable<u32>>; 16],
-    segments: [OnceLock<Segment<T::Value>>; 28],
-    len: AtomicUsize,
+    ids: RwLock<HashedIds>,
+    segments: [[OnceLock<Segment<T::Value>>; ALIKE]; 26],
+    /// The id of the first value, and that of the next.
+    first: u32,
+    end: AtomicU32,
 }
 
 impl<T: Column> Overflow<T> {
-    pub(super) fn new() -> Self {
-        Self {
-            hasher: DefaultHashBuilder::default(),
-            numbers: Default::default(),
-            segments: Default::default(),
-            len: AtomicUsize::new(0),
-        }
+    pub(super) fn new(first: u32) -> Self {
+        let (hasher, ids, segments) = Default::default();
+        Self { hasher, ids, segments, first, end: AtomicU32::new(first) }
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.len.load(Relaxed)
+    /// One more than the greatest id.
+    pub(super) fn end(&self) -> u32 {
+        self.end.load(Relaxed)
     }
 
-    pub(super) fn get(&self, number: u32) -> &T::Value {
-        self.cell(number).get().expect("a number is given out after its value is stored")
+    #[inline]
+    pub(super) fn get(&self, id: u32) -> &T::Value {
+        self.cell(id).get().expect("an id is given out after its value is stored")
     }
 
-    /// The number of `value`. If it is new, it is added when `room` allows one more.
-    pub(super) fn number(&self, value: &T::Value, room: Option<u32>) -> Option<u32> {
+    pub(super) fn find(&self, value: &T::Value) -> Option<u32> {
+        self.search(&self.read(), self.hash(value), value)
+    }
+
+    /// The id of `value`, which is added if it is new.
+    pub(super) fn intern(&self, value: &T::Value) -> u32 {
         if T::IS_PAYLOAD {
-            return room.map(|room| self.push(value, room));
+            return self.push(value.clone());
         }
-        let hash_of = |value| self.hasher.hash_one(AsColumn::<T>(value));
-        let hash = hash_of(value);
-        let lock = &self.numbers[(hash >> 40) as usize % self.numbers.len()];
-        let mut numbers = lock.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&number) = numbers.find(hash, |&number| T::same(self.get(number), value)) {
-            return Some(number);
-        }
-        let number = self.push(value, room?);
-        numbers.insert_unique(hash, number, |&number| hash_of(self.get(number)));
-        Some(number)
+        self.add(&mut self.write(), self.hash(value), Cow::Borrowed(value))
     }
 
-    fn push(&self, value: &T::Value, room: u32) -> u32 {
-        let number = self.len.fetch_add(1, Relaxed);
-        assert!(number < room as usize, "dlx: a column has more values than 32 bits can number");
-        let number = number as u32;
-        self.cell(number).get_or_init(|| value.clone());
-        number
+    /// Interns each of `values` whose place in `ids` has [`NO_ID`], and empties the list.
+    ///
+    /// Each step of the search is taken for all before the next, so their cache misses overlap.
+    /// Other threads wait only for the last, which adds the new ones.
+    pub(super) fn intern_all(&self, values: &mut Vec<T::Value>, ids: &mut [u32]) {
+        let hash = |(value, &id): (_, &u32)| if id == NO_ID { self.hash(value) } else { 0 };
+        let hashes: Vec<u32> = values.iter().zip(&*ids).map(hash).collect();
+        let table = self.read();
+        warm(hashes.iter().map(|&hash| table.first_id(hash)));
+        let likely = |&hash: &u32| table.find(hash, |_| true).unwrap_or(NO_ID);
+        let likely: Vec<u32> = hashes.iter().map(likely).collect();
+        let is_stored = |&id: &u32| u32::from(self.cell(id).get().is_some());
+        warm(likely.iter().filter(|&&id| id != NO_ID).map(is_stored));
+        for ((value, likely), id) in values.iter().zip(likely).zip(&mut *ids) {
+            if *id == NO_ID && likely != NO_ID && T::same(self.get(likely), value) {
+                *id = likely;
+            }
+        }
+        drop(table);
+        let mut table = None;
+        for ((value, hash), id) in values.drain(..).zip(hashes).zip(ids) {
+            if *id == NO_ID {
+                *id = self.add(table.get_or_insert_with(|| self.write()), hash, Cow::Owned(value));
+            }
+        }
     }
 
-    fn cell(&self, number: u32) -> &OnceLock<T::Value> {
-        let place = number as usize + FIRST;
-        let segment = (place / FIRST).ilog2();
-        let len = FIRST << segment;
-        let cells = self.segments[segment as usize]
-            .get_or_init(|| (0..len).map(|_| OnceLock::new()).collect());
-        &cells[place - len]
+    #[inline]
+    fn hash(&self, value: &T::Value) -> u32 {
+        (self.hasher.hash_one(AsColumn::<T>(value)) >> 32) as u32
+    }
+
+    #[inline]
+    fn search(&self, table: &HashedIds, hash: u32, value: &T::Value) -> Option<u32> {
+        table.find(hash, |id| T::same(self.get(id), value))
+    }
+
+    #[inline]
+    fn add(&self, table: &mut HashedIds, hash: u32, value: Cow<T::Value>) -> u32 {
+        self.search(table, hash, &value).unwrap_or_else(|| {
+            let id = self.push(value.into_owned());
+            table.insert(hash, id);
+            id
+        })
+    }
+
+    fn push(&self, value: T::Value) -> u32 {
+        let next = self.end.fetch_update(Relaxed, Relaxed, |end| end.checked_add(1));
+        let id = next.expect("dlx: a column has more values than 32 bits can number");
+        self.cell(id).get_or_init(|| value);
+        id
+    }
+
+    #[inline]
+    fn cell(&self, id: u32) -> &OnceLock<T::Value> {
+        let place = (id - self.first) as usize + ALIKE * SHORTEST;
+        let doublings = (place / (ALIKE * SHORTEST)).ilog2();
+        let len = SHORTEST << doublings;
+        let segment = &self.segments[doublings as usize][(place >> doublings) / SHORTEST % ALIKE];
+        &segment.get_or_init(|| (0..len).map(|_| OnceLock::new()).collect())[place & (len - 1)]
+    }
+
+    fn read(&self) -> RwLockReadGuard<'_, HashedIds> {
+        self.ids.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn write(&self) -> RwLockWriteGuard<'_, HashedIds> {
+        self.ids.write().unwrap_or_else(PoisonError::into_inner)
     }
 }

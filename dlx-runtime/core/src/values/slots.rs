@@ -8,6 +8,16 @@ use crate::prefetch::{AHEAD, prefetch};
 /// How many runs a search looks at before it gives up, so that no input makes it quadratic.
 const MOST_RUNS: usize = 16;
 
+/// Which free cells a search may take for a code that has none.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Claim {
+    None,
+    /// Any but the last of a run. Searches end there, however many codes come after the input's.
+    Spare,
+    /// Only for the input, which the table was sized for.
+    Any,
+}
+
 /// An atomic integer that holds a code, or 0 if it is free.
 pub(super) trait Cell: Default {
     /// The greatest code that fits.
@@ -126,23 +136,23 @@ impl<C: Cell> Slots<C> {
         move |slot| cells.get(slot as usize).map(C::get)
     }
 
-    /// The slot of `code`. With `claim`, takes a free one if it has none and one is near.
+    /// The slot of `code`, if it has one or can claim one that is near.
     #[inline]
-    pub(super) fn slot(&self, code: u64, claim: bool) -> Option<u32> {
+    pub(super) fn slot(&self, code: u64, claim: Claim) -> Option<u32> {
         self.search(self.home(code), code, claim)
     }
 
     /// Claims slots for many codes, less `first`. One that gets none has `u32::MAX`.
-    pub(super) fn claim_all(&self, codes: &[u64], first: u64, slots: &mut [u32]) {
+    pub(super) fn claim_all(&self, codes: &[u64], first: u64, claim: Claim, slots: &mut [u32]) {
         self.find_homes(codes, first, slots);
         let cells = self.slots();
         for (i, &code) in codes.iter().enumerate() {
             slots.get(i + 2 * AHEAD).inspect(|&&home| prefetch(cells, home as usize));
-            slots[i] = self.search(slots[i], code.wrapping_sub(first), true).unwrap_or(u32::MAX);
+            slots[i] = self.search(slots[i], code.wrapping_sub(first), claim).unwrap_or(u32::MAX);
         }
     }
 
-    /// The same with no other thread about. A code is then stored whether it is new or not, so no
+    /// The same for the input, with no other thread about. A code is then stored whether it is new or not, so no
     /// branch depends on that.
     pub(super) fn claim_all_alone(&mut self, codes: &[u64], first: u64, slots: &mut [u32]) {
         self.find_homes(codes, first, slots);
@@ -170,7 +180,7 @@ impl<C: Cell> Slots<C> {
     }
 
     #[inline(always)]
-    fn search(&self, home: u32, code: u64, claim: bool) -> Option<u32> {
+    fn search(&self, home: u32, code: u64, claim: Claim) -> Option<u32> {
         if code == 0 || code > C::MAX {
             return (code == 0).then_some(0);
         }
@@ -180,7 +190,8 @@ impl<C: Cell> Slots<C> {
             while stops != 0 {
                 let at = stops.trailing_zeros() as usize % C::RUN;
                 match run[at].get() {
-                    0 if !claim => return None,
+                    0 if claim == Claim::None => return None,
+                    0 if claim == Claim::Spare && at == C::RUN - 1 => return None,
                     0 if run[at].claim(code) != code => {}
                     held if held == 0 || held == code => return Some((start + at) as u32),
                     _ => {}

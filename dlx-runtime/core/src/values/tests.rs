@@ -17,7 +17,8 @@ impl Hash for Colliding {
     }
 }
 
-/// One thread loads half the values, and then four intern all at once, under each kind of numbering.
+/// One thread loads half the values, and then four intern all, two of them in batches, under each kind
+/// of numbering.
 fn check<T: Clone + Ord + Hash + Debug + Send + Sync>(values: &[T], decoder: Option<Decoder<T>>) {
     let first = Bounds::of(code::<T>(&values[0]));
     let (near, far) = (
@@ -37,8 +38,15 @@ fn check<T: Clone + Ord + Hash + Debug + Send + Sync>(values: &[T], decoder: Opt
             values.iter().step_by(2).map(|value| (code::<T>(value), 0)).unzip();
         dictionary.numbering_mut().claim_all_alone(&codes, &mut loaded);
         dictionary.fill_all(values.iter().step_by(2), &mut loaded);
-        let ids = spread(0..4, |_| {
-            values.iter().map(|value| dictionary.intern(value)).collect::<Vec<_>>()
+        let ids = spread(0..4, |thread| {
+            if thread % 2 == 0 {
+                return values.iter().map(|value| dictionary.intern(value)).collect();
+            }
+            let mut ids = vec![0; values.len()];
+            for (values, ids) in values.chunks(BATCH).zip(ids.chunks_mut(BATCH)) {
+                dictionary.intern_all(&mut values.to_vec(), ids);
+            }
+            ids
         });
         assert!(ids.iter().all(|other| *other == ids[0]));
         assert!(ids[0].iter().step_by(2).eq(&loaded));
