@@ -36,7 +36,9 @@ SUITES: dict[str, Callable[[Bench], Iterator[Table]]] = {
     "cluster": network.cluster,
     "builds": builds.build_times,
 }
-WORKLOADS = [*speed.WORKLOADS, *everyday.WORKLOADS, *everyday.TEXTBOOK, *everyday.FORMS, *lattices.WORKLOADS]
+WORKLOADS = [
+    *speed.WORKLOADS, *everyday.WORKLOADS, *everyday.TEXTBOOK, *everyday.FORMS, *everyday.COMPUTING, *lattices.WORKLOADS,
+]
 
 
 def arguments() -> argparse.Namespace:

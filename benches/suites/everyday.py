@@ -12,12 +12,13 @@ WORKLOADS = (
 )
 TEXTBOOK = ("ontology", "star", "tiny-runs")
 FORMS = ("equivalence", "conditional-sum", "pattern")
+COMPUTING = ("flood", "skyline", "knapsack", "collatz", "sieve")
 # These take linear time in the written order, and quadratic time in some others.
 CLIFFS = ("guard", "dispatch")
 
 
 def job(bench: Bench, name: str, engine: str = "dlx", factor: float = 1.0) -> Job:
-    script = "forms.py" if name in FORMS else "everyday.py"
+    script = "forms.py" if name in FORMS else "computing.py" if name in COMPUTING else "everyday.py"
     return Job(f"everyday-{engine}", name, engine, bench.generated(script, name, factor), capped=True)
 
 
@@ -52,3 +53,5 @@ def everyday(bench: Bench) -> Iterator[Table]:
     races = {name: race(bench, name) for name in bench.chosen(FORMS)}
     yield race_table("An equivalence, an aggregate with a condition and a pattern", races)
     yield growth_table(bench, races, ("equivalence",))
+    races = {name: race(bench, name) for name in bench.chosen(COMPUTING)}
+    yield race_table("Programs whose work is in what Rust code computes", races)

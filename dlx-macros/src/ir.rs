@@ -328,6 +328,7 @@ impl Function {
     pub fn text<'a>(&self, name: impl Fn(Var) -> &'a String) -> String {
         let Some(fold) = self.fold() else { return "count()".into() };
         let function = match &fold.reducer {
+            Reducer::Count if fold.is_test => "count_to_one".into(),
             Reducer::Count => "count".into(),
             Reducer::Sum => "sum".into(),
             Reducer::Min => "min".into(),
@@ -352,6 +353,8 @@ pub struct Fold {
     pub reads: Vec<Var>,
     /// The type of the result, if it must have a domain and no column gives it one.
     pub ty: Option<Type>,
+    /// Whether it stops at the first match, as it may where a count is only compared with 0.
+    pub is_test: bool,
 }
 
 /// `if`, `let`, `if let` or `for`.

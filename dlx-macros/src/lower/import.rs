@@ -94,6 +94,9 @@ impl<'a> Importer<'a> {
                 Goal::core(Literal::Absent(self.without_payloads(pattern)))
             }
             lang::Literal::Forall(forall) => self.within(Nesting::Forall, |this| {
+                if let Some(goal) = this.no_counterexample(forall) {
+                    return goal;
+                }
                 let guard = this.pattern(&forall.guard);
                 let (guard, value) = this.guard(guard);
                 Goal::Forall(guard, [value, this.body(&forall.body)].concat())
@@ -179,7 +182,7 @@ impl<'a> Importer<'a> {
         let (function, ty) = match over {
             None => (Function::Count, Some(syn::parse_quote!(usize))),
             Some((reducer, var)) => {
-                let fold = Fold { code, argument, reducer, reads, ty: None };
+                let fold = Fold { code, argument, reducer, reads, ty: None, is_test: false };
                 (Function::Fold(Box::new(fold)), self.builder.type_of(var).cloned())
             }
         };

@@ -47,7 +47,9 @@ impl Importer<'_> {
     pub fn subquery(&mut self, subquery: &lang::Subquery) -> Goal {
         let reads: Vec<Var> = subquery.reads.iter().map(|var| self.vars[var.0]).collect();
         match (&subquery.decision, &subquery.summary, &subquery.body[..]) {
-            (Decision::Expanded(literals), ..) => return Goal::Any(vec![self.body(literals)]),
+            (Decision::Expanded(literals), _, body) if !self.is_search(literals, body) => {
+                return Goal::Any(vec![self.body(literals)]);
+            }
             (_, None, [lang::Literal::Rust(rust)]) => {
                 let rust = self.rust(rust);
                 let floats = refute::floats(self.builder, reads.iter().copied());
@@ -99,17 +101,54 @@ impl Importer<'_> {
         };
         self.builder.learn_type(result, ty.clone().or(implied));
         let span = summary.map_or(subquery.extent.span(), |it| it.span);
-        let fold = Fold { code, argument, reducer, reads: Vec::new(), ty };
-        let join = self.join(subquery);
-        let goal = Goal::Subquery(Rc::new(Subquery { result, fold, span, join }), goals);
-        if summary.is_some() {
-            return goal;
+        let is_test = summary.is_none() && !code.is_empty();
+        let fold = Fold { code, argument, reducer, reads: Vec::new(), ty, is_test };
+        let counted = Subquery { result, fold, span, join: self.join(subquery) };
+        match summary {
+            Some(_) => Goal::Subquery(Rc::new(counted), goals),
+            None => Goal::Any(vec![counted.is_zero(goals)]),
         }
-        let count = hidden(result);
-        let name = &count.ident;
-        let is_none =
-            Rust::new(Form::If, parse_quote!(#name == 0), vec![count.clone()], Vec::new());
-        Goal::Any(vec![vec![goal, Goal::core(Literal::Rust(is_none))]])
+    }
+
+    /// Whether the guard's rows are best searched anew for each match of the rule. That is so if
+    /// the body reads a variable that the guard lacks, where a proof of each would be a product.
+    fn searches_guard(&self, forall: &lang::Forall) -> bool {
+        let guard = &forall.guard.atom;
+        let is_in_guard = |read: &lang::Var| guard.variables().any(|var| var == *read);
+        !self.program.relation(guard.relation).lattice && !forall.reads.iter().all(is_in_guard)
+    }
+
+    /// Whether a negated `body` is one atom and Rust code, whose `expansion` is such a `forall`.
+    fn is_search(&self, expansion: &[lang::Literal], body: &[lang::Literal]) -> bool {
+        let ([lang::Literal::Forall(forall)], [lang::Literal::Atom(_), code @ ..]) =
+            (expansion, body)
+        else {
+            return false;
+        };
+        self.searches_guard(forall) && code.iter().all(|it| matches!(it, lang::Literal::Rust(_)))
+    }
+
+    /// Such a `forall` as a search for a row that fails each test, if its body is only tests.
+    pub fn no_counterexample(&mut self, forall: &lang::Forall) -> Option<Goal> {
+        let test = |literal: &lang::Literal| match literal {
+            lang::Literal::Rust(rust) if matches!(rust.form, Form::If) => Some(self.rust(rust)),
+            _ => None,
+        };
+        let tests: Vec<Rust> = forall.body.iter().map(test).collect::<Option<_>>()?;
+        if !self.searches_guard(forall) {
+            return None;
+        }
+        let (guard, mut goals) = (self.atom(&forall.guard.atom), Vec::new());
+        for (at, test) in tests.iter().enumerate() {
+            let fails = refute::fails(test, &refute::Floats::new(), |_| true);
+            let code = tests[..at].iter().cloned().chain([fails]).collect();
+            let (reducer, reads) = (Reducer::Count, Vec::new());
+            let fold = Fold { code, argument: None, reducer, reads, ty: None, is_test: true };
+            let result = self.builder.variable("matches", Some(parse_quote!(usize)));
+            let counted = Subquery { result, fold, span: Span::call_site(), join: Join::Alone };
+            goals.extend(counted.is_zero(vec![Goal::atom(guard.clone())]));
+        }
+        Some(Goal::Any(vec![goals]))
     }
 
     /// Makes a `for` skip the items that it has had, and give each item a variable, as a match needs.
@@ -266,6 +305,14 @@ impl Flattener<'_> {
 }
 
 impl Subquery {
+    /// The goals that this count of the solutions of `goals` is 0.
+    fn is_zero(self, goals: Vec<Goal>) -> Vec<Goal> {
+        let count = hidden(self.result);
+        let name = &count.ident;
+        let test = Rust::new(Form::If, parse_quote!(#name == 0), vec![count.clone()], Vec::new());
+        vec![Goal::Subquery(Rc::new(self), goals), Goal::core(Literal::Rust(test))]
+    }
+
     /// The case, and then the aggregate over these rows.
     fn after(&self, mut case: Conjunction, rows: &Rows) -> Conjunction {
         let bound = case.bound();

@@ -308,7 +308,9 @@ impl Writer<'_> {
                     self.text.terms(clause, &[key, &[Term::Var(*var)][..]].concat())
                 )
             }
-            Emit::Row(row) | Emit::Computed { row, .. } => format!("emit ({})", self.text.terms(clause, row)),
+            Emit::Row(row) | Emit::Computed { row, .. } => {
+                format!("emit ({})", self.text.terms(clause, row))
+            }
             Emit::Set { key, var, masks, .. } => {
                 let row = self.text.terms(clause, &[key, &[Term::Var(*var)][..]].concat());
                 let masks = masks.iter().map(|mask| match *mask {

@@ -157,22 +157,39 @@ impl<'a> Rules<'a> {
     /// The variable by whose values threads divide a join of moving literals. Those that lack it
     /// are copied to every thread, which costs least for one that a constant narrows. One that the
     /// head has where they do is best, since then rows stay with the thread that derives them.
+    ///
+    /// A lone whole atom need not move at all. If it starts with a wildcard, there is no variable.
     pub fn join_variable(self, clause: &'a Clause) -> Option<Var> {
         let atoms: Vec<Atom> =
             self.moving(clause).into_iter().filter_map(|(_, literal)| literal.outer()).collect();
-        let is_narrowed =
-            |atom: &&Atom| atom.terms.iter().any(|term| matches!(term, Term::Const(_)));
         let whole: Vec<&Atom> = atoms.iter().filter(|atom| !is_narrowed(atom)).collect();
+        if let [atom] = whole[..]
+            && self.staying(clause).is_some()
+        {
+            return atom.terms.first()?.var();
+        }
         let score = |&var: &Var| {
             let has = |atom: &&Atom| atom.column_of(Term::Var(var)).is_some();
-            // A lone whole atom need not move at all, if its table has the variable first.
-            let leads = matches!(whole[..], [atom] if atom.terms.first() == Some(&Term::Var(var)));
             let (in_whole, in_all) =
                 (whole.iter().copied().filter(has).count(), atoms.iter().filter(has).count());
-            std::cmp::Reverse((in_whole, leads, in_all, has(&&clause.head)))
+            // What a narrowed atom has may be a few values, which would divide whole ones badly.
+            let is_wide = in_whole > 1 && in_all == in_whole;
+            std::cmp::Reverse((in_whole, is_wide, in_all, has(&&clause.head)))
         };
         atoms.iter().flat_map(Atom::variables).min_by_key(score)
     }
+
+    /// The one moving literal that no constant narrows, if there is one and all are plain atoms.
+    pub fn staying(self, clause: &'a Clause) -> Option<&'a Literal> {
+        let moving = self.moving(clause).into_iter().map(|(_, literal)| literal);
+        let whole: Vec<_> = moving.filter(|it| !it.plain().is_some_and(is_narrowed)).collect();
+        let [literal @ Literal::Atom(atom)] = whole[..] else { return None };
+        atom.variables().next().map(|_| literal)
+    }
+}
+
+fn is_narrowed(atom: &Atom) -> bool {
+    atom.terms.iter().any(|term| matches!(term, Term::Const(_)))
 }
 
 /// In how many literals other than plain `if`s a variable stands.

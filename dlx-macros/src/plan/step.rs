@@ -234,7 +234,8 @@ impl Emit {
     pub fn fused_with(self, steps: &mut Vec<Step>) -> Self {
         if let (Self::Row(row), Some(&Step::Intern { var, domain, create: true, span })) =
             (&self, steps.last())
-            && let [place] = Vec::from_iter((0..row.len()).filter(|&at| row[at] == Term::Var(var)))[..]
+            && let [place] =
+                Vec::from_iter((0..row.len()).filter(|&at| row[at] == Term::Var(var)))[..]
         {
             steps.pop();
             return Self::Computed { row: row.clone(), place, var, domain, span };

@@ -1,6 +1,8 @@
 //! Running a few jobs at once, on scoped threads.
 
+use std::iter::once;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 use std::{panic, thread};
 
 /// Runs each job on a thread of its own, the first on the caller's, and returns the results in
@@ -14,15 +16,23 @@ pub(crate) fn spread<J: Send, R: Send>(
     if jobs.peek().is_none() {
         return vec![work(first)];
     }
-    let work = &work;
+    let turns: Vec<_> = once(first).chain(jobs).map(|job| Mutex::new((Some(job), None))).collect();
+    on_threads(turns.len(), &|number| {
+        let (job, result) = &mut *turns[number].lock().unwrap_or_else(PoisonError::into_inner);
+        *result = job.take().map(&work);
+    });
+    turns.into_iter().filter_map(|turn| turn.into_inner().ok()?.1).collect()
+}
+
+/// The code that starts threads is large, so it is not generic.
+fn on_threads(count: usize, work: &(dyn Fn(usize) + Sync)) {
     thread::scope(|scope| {
-        let others: Vec<_> = jobs.map(|job| scope.spawn(move || work(job))).collect();
-        let mut results = vec![work(first)];
+        let others: Vec<_> = (1..count).map(|number| scope.spawn(move || work(number))).collect();
+        work(0);
         for other in others {
-            results.push(other.join().unwrap_or_else(|payload| panic::resume_unwind(payload)));
+            other.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
         }
-        results
-    })
+    });
 }
 
 /// Cuts `range` into `parts` pieces of nearly equal length.

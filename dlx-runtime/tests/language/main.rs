@@ -10,6 +10,7 @@ mod aggregates;
 mod atoms;
 mod cfg;
 mod columns;
+mod computing;
 mod control;
 mod disjunction;
 mod equivalence;

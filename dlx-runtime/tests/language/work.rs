@@ -316,7 +316,6 @@ fn a_column_that_no_rule_reads_is_never_copied_and_one_that_is_counted_still_cou
         }
     }
     dlx! {
-        #![model(coordinated)]
         struct Orders;
         input order(u32, Note, String, u32);
         output buyer(u32);

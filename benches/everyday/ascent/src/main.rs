@@ -3,6 +3,7 @@
 #![allow(clippy::just_underscores_and_digits, reason = "ascent makes such names of `_`")]
 
 mod cliffs;
+mod computing;
 mod doop;
 mod forms;
 mod joins;
@@ -19,6 +20,7 @@ usage: everyday-ascent WORKLOAD ENGINE FACTS_DIR
 
 WORKLOAD   doop rdfs chain-first chain-last chain-mended social-replies overlap hops dispatch
            guard inherit ontology star tiny-runs equivalence conditional-sum pattern
+           flood skyline knapsack collatz sieve
 ENGINE     ascent";
 
 fn main() -> ExitCode {
@@ -40,6 +42,11 @@ fn main() -> ExitCode {
             "equivalence" => forms::equivalence,
             "conditional-sum" => forms::conditional_sum,
             "pattern" => forms::pattern,
+            "flood" => computing::flood,
+            "skyline" => computing::skyline,
+            "knapsack" => computing::knapsack,
+            "collatz" => computing::collatz,
+            "sieve" => computing::sieve,
             _ => return Err(USAGE.into()),
         };
         if engine == "ascent" { solve(dir) } else { Err(USAGE.into()) }

@@ -1,6 +1,7 @@
 //! `everyday-dlx WORKLOAD ENGINE FACTS_DIR`: solves one everyday program and prints a JSON line.
 
 mod cliffs;
+mod computing;
 mod doop;
 mod forms;
 mod joins;
@@ -17,6 +18,7 @@ usage: everyday-dlx WORKLOAD ENGINE FACTS_DIR
 
 WORKLOAD   doop rdfs chain-first chain-last chain-mended social-replies overlap hops dispatch
            guard inherit ontology star tiny-runs equivalence conditional-sum pattern
+           flood skyline knapsack collatz sieve
 ENGINE     dlx dlx-2 dlx-start dlx-plan dlx-stats";
 
 fn main() -> ExitCode {
@@ -38,6 +40,11 @@ fn main() -> ExitCode {
             "equivalence" => forms::equivalence,
             "conditional-sum" => forms::conditional_sum,
             "pattern" => forms::pattern,
+            "flood" => computing::flood,
+            "skyline" => computing::skyline,
+            "knapsack" => computing::knapsack,
+            "collatz" => computing::collatz,
+            "sieve" => computing::sieve,
             _ => return Err(USAGE.into()),
         };
         solve(engine, dir)

@@ -37,6 +37,7 @@ impl Nest<'_> {
         let each_match = self.each_match(aggregate, fold, 0, held, &values);
         let (index, key) = (self.index(*index), self.terms(key));
         let (rows, each_row) = each_row(&index, &key, columns.len(), quote!(#locals #each_match));
+        let each_row = if fold.is_test { quote!('__matches: { #each_row }) } else { each_row };
         let reduce = self.reduce(aggregate, fold, &values);
         let reduce = types::located(
             quote!(__rt::aggregate::gather(&mut #results, #reduce);),
@@ -108,7 +109,12 @@ impl Nest<'_> {
             let value =
                 fold.argument.and_then(|var| Some(self.read(var, find(var)?, aggregate.span)));
             let value = value.unwrap_or(quote!(()));
-            return quote!(#values.push(#value););
+            let stop = fold.is_test.then(|| {
+                quote!(if true {
+                    break '__matches;
+                })
+            });
+            return quote!(#values.push(#value); #stop);
         };
         let reads: Vec<Held> = rust.reads.iter().filter_map(|named| find(named.var)).collect();
         let binds: Vec<Option<Held>> = rust.binds.iter().map(|named| find(named.var)).collect();

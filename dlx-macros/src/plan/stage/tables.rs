@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Planner, Strategy};
-use crate::ir::{Kind, Literal, RelId};
+use crate::ir::{Kind, Literal, RelId, Term};
 use crate::plan::clause::Site;
 use crate::plan::flow::Fetch;
 use crate::plan::indexes::Request;
@@ -21,8 +21,10 @@ impl Planner<'_> {
         let atom = literal.outer()?;
         let relation = &self.rules.flow[atom.relation];
         let columns = atom.columns();
+        let stays = self.rules.staying(clause).is_some_and(|it| std::ptr::eq(it, literal));
         let column = match &clause.site {
             _ if relation.home.is_some() => return None,
+            Site::Home(Term::Wildcard) if stays => return None,
             Site::Home(term) => {
                 let with_term = columns.into_iter().filter(|&column| atom.terms[column] == *term);
                 with_term.min_by_key(|column| relation.blind.contains(column))

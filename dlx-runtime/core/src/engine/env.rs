@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::database::{Finished, LazyIndex};
+use super::host::share;
 use super::reduce::Reduced;
 use super::{
     Arrangement, ConditionPlan, Database, Host, IndexRead, StagePlan, TablePlan, View, Watch,
@@ -105,8 +106,12 @@ impl<'a> Env<'a> {
             Arrangement::ByValue(place) => {
                 let domain =
                     self.database.plan.relations[plan.relation].domains[plan.columns[place]];
-                let sort = |pairs: &mut [[u32; 2]]| self.host.sort_by_value(domain, pairs);
-                Index::build_by_value(rows, spec, place, threads, &sort)
+                let index = Index::build_for_values(rows, spec, place, threads);
+                index.sort_by_value(place, threads, |shares| {
+                    share(self.host, shares, |host, groups| {
+                        groups.sort(&|pairs| host.sort_by_value(domain, pairs))
+                    })
+                })
             }
         }
     }

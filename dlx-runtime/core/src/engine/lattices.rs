@@ -45,8 +45,8 @@ impl<L: Lattice> Rising<L> {
         }
         let count = offers.joined + offers.rows.len();
         let rises = match cx.has_checks() {
-            true => self.join_with_checks(offers.rows, cx),
-            false => write(&self.values).join(offers.rows),
+            true => self.join_with_checks(offers.rows, out.follows_lattice, cx),
+            false => write(&self.values).join(offers.rows, out.follows_lattice),
         };
         out.note_offers(count, rises);
     }
@@ -60,6 +60,7 @@ impl<L: Lattice> Rising<L> {
     fn join_with_checks<const KEY: usize>(
         &self,
         rows: Vec<([u32; KEY], L)>,
+        are_derived: bool,
         cx: &Context,
     ) -> usize {
         let (mut values, mut evidence, mut rises) = (write(&self.values), write(&self.evidence), 0);
@@ -68,7 +69,7 @@ impl<L: Lattice> Rising<L> {
                 cx.env.watch.stop(refutation);
                 break;
             }
-            rises += values.join(vec![(key, value)]);
+            rises += values.join(vec![(key, value)], are_derived);
         }
         rises
     }

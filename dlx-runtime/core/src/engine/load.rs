@@ -75,7 +75,12 @@ impl Loader<'_> {
         }
         let numbering = |(domain, Survey { count, bounds })| match bounds.is_dense(count) {
             true => Numbering::dense(bounds),
-            false => Numbering::scattered(bounds, self.distinct(host, domain, count)),
+            false => {
+                let distinct = self.distinct(host, domain, count);
+                let numbering = Numbering::scattered(bounds, distinct);
+                numbering.touch(self.watch.threads_for(distinct, self.threads));
+                numbering
+            }
         };
         surveys.into_iter().enumerate().map(numbering).collect()
     }

@@ -45,6 +45,8 @@ pub struct Out {
     /// For a lattice, the values that this call has offered, and how many of those raised one.
     pub(super) offers: usize,
     pub(super) rises: usize,
+    /// Whether the delta of this call is a lattice's.
+    pub(super) follows_lattice: bool,
     /// What a trial may use. Its rows are not kept.
     budget: Option<Budget>,
     is_stopped: bool,

@@ -102,6 +102,11 @@ impl Shard {
         self.agenda.front().map_or(0, |&table| self.tables[table].waiting())
     }
 
+    /// The least level of a key that is pending.
+    pub(super) fn level(&self) -> u32 {
+        self.tables.iter().map(Table::level).min().unwrap_or(u32::MAX)
+    }
+
     /// How many rows its joins have visited.
     pub(super) fn visited(&self) -> u64 {
         self.out.visited()
@@ -125,6 +130,7 @@ impl Shard {
         let Some(slice) = seeds.next(env) else { return };
         let routine = &env.database.plan.routines[slice.routine];
         self.catch_up(env, slice.attempt);
+        self.out.follows_lattice = false;
         let started = env.watch.start_timing();
         let (tables, secondaries) = (&self.tables[..], &self.secondaries);
         let reduced = &env.reduction(routine.clause).atoms;
@@ -159,6 +165,7 @@ impl Shard {
             return self.agenda.push_back(table);
         }
         self.listed[table] = false;
+        self.out.follows_lattice = lattice.is_some();
         let mut delta = std::mem::take(&mut self.delta);
         match lattice {
             Some(lattice) => self.take_risen(env, table, lattice, &mut delta),

@@ -7,8 +7,8 @@ use crate::store::Part;
 /// The backlog that is worth more threads.
 const FORK_BACKLOG: usize = 1024;
 
-/// Where there is no recursion, the rows that must have been visited for the rest to be worth them.
-const FORK_VISITS: usize = 1 << 13;
+/// A stage that has visited fewer rows may well end before another thread has started.
+const FORK_VISITS: usize = 1 << 15;
 
 /// Solves a stage and finishes its relations.
 pub(crate) fn solve(
@@ -39,10 +39,9 @@ fn worklist(env: &Env) -> Vec<Vec<Vec<Part>>> {
     let mut seeding = true;
     while !env.watch.is_halted() {
         seeding = !seeds.is_drained() && (shard.is_settled() || seeding && shard.wants_seed(env));
-        let has_long_seeds =
-            !is_recursive && seeding && shard.visited() >= env.watch.threshold(FORK_VISITS) as u64;
         if let Some(host) = shared
-            && (has_long_seeds || shard.backlog() >= env.watch.threshold(FORK_BACKLOG))
+            && shard.visited() >= env.watch.threshold(FORK_VISITS) as u64 - 1
+            && (!is_recursive && seeding || shard.backlog() >= env.watch.threshold(FORK_BACKLOG))
         {
             return threads::solve(env, host, shard, &seeds);
         }

@@ -5,13 +5,13 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 
 use super::owners::Owners;
 use super::watch::HaltOnPanic;
-use super::{Env, Exchange, Host, Route, Seeds, Shard, StagePlan, TablePlan};
+use super::{Env, Exchange, Host, Route, Seeds, Shard, StagePlan, Strategy, TablePlan};
 use crate::spread::spread;
 use crate::store::{Buffer, Part};
 
@@ -23,6 +23,15 @@ const MOST_UNREAD: usize = 1 << 20;
 
 /// How often an idle worker looks for mail before it sleeps.
 const PATIENCE: usize = 2000;
+
+/// Where keys go by their levels, a worker looks at those of the others after this many visits.
+const PACE: usize = 2048;
+
+/// How often it then looks again while one lags, before it goes on regardless.
+const LONGEST_LAG: usize = 16 * PATIENCE;
+
+/// Unpacking an output into fresh memory takes three times as long as reading it where it lies.
+const LEAST_TO_UNPACK: usize = 4;
 
 /// Goes on from `shard` with the rest of the `seeds`, and returns each worker's parts.
 pub(super) fn solve(
@@ -45,13 +54,15 @@ pub(super) fn solve(
         let mut shard = whole.fork(&env, team.owners.share(&env, &whole.tables, me));
         drop(whole);
         let parcels = vec![Buffer::default(); team.owners.workers];
-        Worker { team: &team, me, inbox, parcels }.run(&env, &mut shard);
+        Worker { team: &team, me, inbox, parcels, pace: Pace::default() }.run(&env, &mut shard);
         shard.catch_up(&env, seeds.attempt());
         let parts = shard.into_parts(&env, |table, word| team.owners.owned(table, word, me));
         // An output is read on one thread, so each worker unpacks its share while all are here.
         let flatten = |(parts, table): (Vec<Part>, &TablePlan)| {
             let plan = database.plan;
-            if plan.relations[table.relation].looked_into || !plan.outputs.contains(&table.relation)
+            if team.owners.workers < LEAST_TO_UNPACK
+                || plan.relations[table.relation].looked_into
+                || !plan.outputs.contains(&table.relation)
             {
                 return parts;
             }
@@ -68,12 +79,15 @@ struct Mailbox {
     sender: Sender<Mail>,
     unread: AtomicUsize,
     idle: AtomicBool,
+    /// The level of its next key, when it last said. It has sent all that came of earlier ones.
+    level: AtomicU32,
 }
 
 impl Mailbox {
     fn new() -> (Self, Receiver<Mail>) {
         let (sender, receiver) = channel();
-        (Self { sender, unread: AtomicUsize::new(0), idle: AtomicBool::new(false) }, receiver)
+        let (unread, idle, level) = Default::default();
+        (Self { sender, unread, idle, level }, receiver)
     }
 }
 
@@ -101,6 +115,15 @@ struct Worker<'a> {
     inbox: Receiver<Mail>,
     /// What is still to be sent to each worker.
     parcels: Vec<Buffer>,
+    pace: Pace,
+}
+
+/// Where a worker was when it last went on to a level, and how long it has waited for the next.
+#[derive(Default)]
+struct Pace {
+    level: u32,
+    visited: u64,
+    lag: usize,
 }
 
 impl Worker<'_> {
@@ -120,6 +143,8 @@ impl Worker<'_> {
                 && (shard.is_settled() || seeding && shard.wants_seed(env));
             if seeding {
                 shard.seed(env, team.seeds, self);
+            } else if self.is_ahead(env, shard) {
+                thread::yield_now();
             } else if !shard.is_settled() {
                 shard.step(env, self);
             } else {
@@ -130,6 +155,30 @@ impl Worker<'_> {
             self.send(env.watch.threshold(PARCEL));
         }
         None
+    }
+
+    /// Whether its next key may yet get rows from an earlier level at another worker. Taking it now
+    /// would be no mistake, but all that follows from it would have to be taken again.
+    fn is_ahead(&mut self, env: &Env, shard: &Shard) -> bool {
+        if env.stage.strategy != Strategy::Levels {
+            return false;
+        }
+        let (level, mailboxes) = (shard.level(), &self.team.mailboxes);
+        let is_due = shard.visited() - self.pace.visited >= env.watch.threshold(PACE) as u64;
+        if !shard.is_settled() && (level <= self.pace.level || !is_due) {
+            return false;
+        }
+        self.send(0);
+        mailboxes[self.me].level.store(level, SeqCst);
+        let lags = mailboxes.iter().any(|it| it.level.load(SeqCst) < level)
+            || mailboxes.iter().any(|it| it.unread.load(SeqCst) > 0);
+        if lags && !shard.is_settled() && self.pace.lag < LONGEST_LAG {
+            self.pace.lag += 1;
+            return true;
+        }
+        let level = if shard.is_settled() { 0 } else { level };
+        self.pace = Pace { level, visited: shard.visited(), lag: 0 };
+        false
     }
 
     fn wait(&self) -> Mail {
@@ -150,7 +199,11 @@ impl Worker<'_> {
             (ids, rest) = after.split_at(*len as usize);
             shard.absorb(env, *table as usize, ids);
         }
-        self.team.mailboxes[self.me].unread.fetch_sub(parcel.len(), Relaxed);
+        let mailbox = &self.team.mailboxes[self.me];
+        if env.stage.strategy == Strategy::Levels {
+            mailbox.level.fetch_min(shard.level(), SeqCst);
+        }
+        mailbox.unread.fetch_sub(parcel.len(), SeqCst);
     }
 
     /// Sends the parcels that have at least `least` ids, or that an idle worker is waiting for.

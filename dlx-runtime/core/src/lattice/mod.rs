@@ -76,11 +76,12 @@ pub trait Lattice: Clone {
     /// Raises `self` to the least value that is at or above both. Says whether `self` changed.
     fn join_mut(&mut self, other: Self) -> bool;
 
-    /// When the rules should see this value: of those that wait, the least rank goes first, and
-    /// values with none go in the order in which they came. It never changes a result.
+    /// When the rules should see this value: of those that wait, the least rank goes first. It never
+    /// changes a result.
     ///
     /// Where the order is total, give the higher value the lesser rank. Less work is then spent on
-    /// values that are about to be superseded, as in Dijkstra's algorithm.
+    /// values that are about to be superseded, as in Dijkstra's algorithm. If a value has no rank, or
+    /// rules often derive better values than they read, keys go in their own order instead.
     #[inline]
     fn rank(&self) -> Option<u64> {
         None

@@ -2,7 +2,7 @@
 //!
 //! The work goes in *rounds*. Within one, keys leave a radix heap by ascending rank, as in Dijkstra's
 //! algorithm. A key whose rank is below one that has left waits for the next round, so that ranks
-//! which fall cost no more passes than Bellman and Ford's algorithm. So does a key with no rank.
+//! which fall cost no more passes than Bellman and Ford's algorithm.
 
 use super::BitSet;
 
@@ -33,8 +33,6 @@ pub(super) struct BestFirst {
     /// For each level, a bit for each bucket that has entries.
     filled: [u16; LEVELS],
     entries: usize,
-    /// The keys of this round that have no rank, the first last.
-    unranked: Vec<u32>,
     next_round: Vec<u32>,
 }
 
@@ -43,40 +41,46 @@ impl BestFirst {
         self.len == 0
     }
 
-    /// Notes that a key's value has risen to this rank.
+    /// Notes that a key's value has risen to this rank. Tells whether that is too good for this round.
     #[inline]
-    pub(super) fn raise(&mut self, key: u32, rank: Option<u64>) {
+    pub(super) fn raise(&mut self, key: u32, rank: u64) -> bool {
         let is_new = self.pending.insert(key);
         self.len += usize::from(is_new);
-        match (rank, self.floor) {
-            (Some(rank), Some(floor)) if rank >= floor => self.push(Entry { rank, key }, floor),
+        match self.floor {
+            Some(floor) if rank >= floor => self.push(Entry { rank, key }, floor),
             _ if is_new => self.next_round.push(key),
             _ => {}
         }
+        self.floor.is_some_and(|floor| rank < floor)
     }
 
-    /// Appends between one and `most` of the best keys, unless none is pending.
+    /// Whether the next key to leave begins a round.
+    pub(super) fn is_between_rounds(&self) -> bool {
+        self.entries == 0
+    }
+
+    /// Leaves all that is pending to the next round, which may rank it in another way.
+    pub(super) fn end_round(&mut self) {
+        self.next_round = self.pending.ids(0..u32::MAX).collect();
+        self.buckets.iter_mut().for_each(Vec::clear);
+        (self.floor, self.filled, self.entries) = (None, [0; LEVELS], 0);
+    }
+
+    /// Appends up to `most` of the best keys of this round, or of the next if it has ended. They
+    /// may be none, as an entry can be out of date.
     pub(super) fn take(&mut self, most: usize, rank: Ranks, out: &mut Vec<u32>) {
-        if self.entries > 4 * self.len + 1024 {
+        if self.is_between_rounds() {
+            self.begin_round(rank);
+        } else if self.entries > 4 * self.len + 1024 {
             self.sweep();
         }
-        let (before, mut left) = (out.len(), self.len);
-        while left > 0 && out.len() == before {
-            if let Some(bucket) = self.best_bucket(most.min(MIXED)) {
-                let entries = &mut self.buckets[bucket];
-                let taken = entries.drain(entries.len().saturating_sub(most)..);
-                self.entries -= taken.len();
-                out.extend(taken.map(|entry| entry.key).filter(|&key| self.pending.remove(key)));
-                self.note_if_empty(bucket);
-            } else if self.unranked.is_empty() {
-                self.begin_round(rank);
-            } else {
-                let taken = self.unranked.drain(self.unranked.len().saturating_sub(most)..);
-                out.extend(taken.rev().filter(|&key| self.pending.remove(key)));
-            }
-            left = self.len - (out.len() - before);
-        }
-        self.len = left;
+        let Some(bucket) = self.best_bucket(most.min(MIXED)) else { return };
+        let (before, entries) = (out.len(), &mut self.buckets[bucket]);
+        let taken = entries.drain(entries.len().saturating_sub(most)..);
+        self.entries -= taken.len();
+        out.extend(taken.map(|entry| entry.key).filter(|&key| self.pending.remove(key)));
+        self.note_if_empty(bucket);
+        self.len -= out.len() - before;
     }
 
     #[inline]
@@ -115,16 +119,10 @@ impl BestFirst {
 
     fn begin_round(&mut self, rank: Ranks) {
         let mut keys = std::mem::take(&mut self.next_round);
-        self.floor = keys.iter().filter_map(|&key| rank(key)).min();
-        if self.floor.is_some() {
-            self.buckets.resize(LEVELS * DIGITS, Vec::new());
-        }
-        for key in keys.drain(..).rev() {
-            match rank(key).zip(self.floor) {
-                Some((rank, floor)) => self.push(Entry { rank, key }, floor),
-                None => self.unranked.push(key),
-            }
-        }
+        self.floor = keys.iter().map(|&key| rank(key)).min();
+        let Some(floor) = self.floor else { return };
+        self.buckets.resize(LEVELS * DIGITS, Vec::new());
+        keys.drain(..).rev().for_each(|key| self.push(Entry { rank: rank(key), key }, floor));
         self.next_round = keys;
     }
 
@@ -143,7 +141,7 @@ impl BestFirst {
 }
 
 /// Gives the rank that a key's value has now.
-type Ranks<'a> = &'a dyn Fn(u32) -> Option<u64>;
+type Ranks<'a> = &'a dyn Fn(u32) -> u64;
 
 #[cfg(test)]
 mod tests {
@@ -156,21 +154,23 @@ mod tests {
     #[derive(Default)]
     struct Pair {
         queue: BestFirst,
-        ranks: BTreeMap<u32, Option<u64>>,
-        pending: BTreeMap<u32, Option<u64>>,
+        ranks: BTreeMap<u32, u64>,
+        pending: BTreeMap<u32, u64>,
     }
 
     impl Pair {
-        fn raise(&mut self, key: u32, rank: Option<u64>) {
+        fn raise(&mut self, key: u32, rank: u64) {
             self.ranks.insert(key, rank);
             self.pending.insert(key, rank);
             self.queue.raise(key, rank);
         }
 
         /// The ranks of the keys that leave, each of which must have been pending.
-        fn take(&mut self, most: usize) -> Vec<Option<u64>> {
+        fn take(&mut self, most: usize) -> Vec<u64> {
             let mut keys = Vec::new();
-            self.queue.take(most, &|key| self.ranks[&key], &mut keys);
+            while keys.is_empty() && !self.queue.is_empty() {
+                self.queue.take(most, &|key| self.ranks[&key], &mut keys);
+            }
             assert!(keys.len() <= most);
             assert_eq!(keys.is_empty(), self.pending.is_empty());
             let ranks = Vec::from_iter(keys.iter().map(|key| self.pending.remove(key).unwrap()));
@@ -195,7 +195,10 @@ mod tests {
             for _ in 0..100 {
                 for _ in 0..below(30) {
                     let rank = below(u64::MAX) >> (seed % 4 * 20);
-                    pair.raise(below(300) as u32, (below(4) >= seed % 3).then_some(rank));
+                    pair.raise(below(300) as u32, rank);
+                }
+                if below(20) == 0 {
+                    pair.queue.end_round();
                 }
                 pair.take(1 << below(9));
             }
@@ -211,13 +214,13 @@ mod tests {
             for turn in 0..100 {
                 for _ in 0..below(30) {
                     let key = 10 * turn + below(100) as u32;
-                    let rank = Some(left + below(2 << (seed % 56)));
+                    let rank = left + below(2 << (seed % 56));
                     if pair.ranks.get(&key).is_none_or(|&held| rank < held) {
                         pair.raise(key, rank);
                     }
                 }
-                left = pair.take(1 << below(9)).into_iter().flatten().max().unwrap_or(left);
-                assert!(pair.pending.values().all(|&rank| rank >= Some(left)), "seed {seed}");
+                left = pair.take(1 << below(9)).into_iter().max().unwrap_or(left);
+                assert!(pair.pending.values().all(|&rank| rank >= left), "seed {seed}");
             }
         }
     }
@@ -226,9 +229,9 @@ mod tests {
     fn keys_that_keep_rising_leave_few_entries_behind() {
         let mut pair = Pair::default();
         for floor in 0..5000 {
-            pair.raise(0, Some(floor));
-            (1..10).for_each(|key| pair.raise(key, Some(u64::MAX - floor)));
-            assert_eq!(pair.take(1), [Some(floor)]);
+            pair.raise(0, floor);
+            (1..10).for_each(|key| pair.raise(key, u64::MAX - floor));
+            assert_eq!(pair.take(1), [floor]);
             assert!(pair.queue.entries < 1100);
         }
     }

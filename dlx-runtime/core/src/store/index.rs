@@ -1,11 +1,11 @@
 //! A finished relation, grouped by its first column.
 
-use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::directory::Directories;
 use super::hashed_keys::HashedKeys;
-use super::{BitSet, Buffer};
+use super::{BitSet, Buffer, with_width};
 
 /// Some columns of a finished relation, in compressed sparse row form.
 ///
@@ -95,7 +95,7 @@ impl Index {
         let rows = self.rows_of(key);
         // What follows a group may be read too. For an empty one, that need not miss the cache.
         let len = rows.end - rows.start;
-        let start = std::hint::select_unpredictable(len == 0, 0, rows.start);
+        let start = select_unpredictable(len == 0, 0, rows.start);
         Group { onwards: &self.tails[start..], len }
     }
 
@@ -169,7 +169,7 @@ impl Index {
         let (rows, tail) = (self.rows_of(id), self.tail);
         let tails = &self.tails[rows.start * tail..rows.end * tail];
         let spare = out.spare(tails.len() + rows.len());
-        super::with_width!(tail in [1, 2] => {
+        with_width!(tail in [1, 2] => {
             for (row, rest) in spare.chunks_exact_mut(tail + 1).zip(tails.chunks_exact(tail)) {
                 row[0] = id;
                 row[1..].copy_from_slice(rest);
@@ -184,18 +184,14 @@ impl Index {
         if prefix.is_empty() {
             return rows;
         }
-        let first_where = |test: fn(Ordering) -> bool| {
-            let Range { mut start, mut end } = rows;
-            while start < end {
-                let middle = start.midpoint(end);
-                match test(self.tails[middle * self.tail..][..prefix.len()].cmp(prefix)) {
-                    true => end = middle,
-                    false => start = middle + 1,
-                }
-            }
-            start
-        };
-        first_where(Ordering::is_ge)..first_where(Ordering::is_gt)
+        let (Range { mut start, end }, tail, width) = (rows, self.tail, prefix.len());
+        with_width!(width in [1, 2] => {
+            let (prefix, of) = (&prefix[..width], |row: usize| &self.tails[row * tail..][..width]);
+            start += partition_point(end - start, |at| precedes(of(start + at), prefix));
+            let is_past = |&reach: &usize| start + reach > end || of(start + reach - 1) != prefix;
+            let reach = (0..).map(|power| 1 << power).find(is_past).unwrap_or_default();
+            start..start + partition_point(reach.min(end - start), |at| of(start + at) == prefix)
+        })
     }
 
     /// Calls `visit` with the ids of each row that has a key.
@@ -280,15 +276,7 @@ impl Index {
         rows: &'a [R],
         mut holds: impl FnMut(&R) -> bool,
     ) -> &'a [R] {
-        // With one call of the test, it is inlined, as it is not in `partition_point`.
-        let (mut first, mut unknown) = (0, rows.len());
-        while unknown > 0 {
-            let half = unknown / 2;
-            let is_past = holds(&rows[first + half]);
-            first = std::hint::select_unpredictable(is_past, first, first + unknown - half);
-            unknown = half;
-        }
-        &rows[first..]
+        &rows[partition_point(rows.len(), |at| !holds(&rows[at]))..]
     }
 
     /// Those that pass a test which holds up to some value.
@@ -333,6 +321,19 @@ impl Index {
 #[inline(never)]
 fn sparse_group(keys: &HashedKeys, key: u32) -> usize {
     keys.find(&[key]).checked_sub(1).unwrap_or(keys.len())
+}
+
+/// The first place below `len` that is not before the point, or `len`. The test is called in one
+/// place, and so is inlined, as it is not in the method of slices.
+#[inline(always)]
+fn partition_point(len: usize, mut is_before: impl FnMut(usize) -> bool) -> usize {
+    let (mut first, mut unknown) = (0, len);
+    while unknown > 0 {
+        let half = unknown / 2;
+        first = select_unpredictable(is_before(first + half), first + unknown - half, first);
+        unknown = half;
+    }
+    first
 }
 
 /// `partition_point`, for a point that is usually near the front.

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::hashed_keys::HashedKeys;
 use super::sort::sort_rows;
 use super::{BitSet, Condition, Filter, Index, Rows, with_width};
-use crate::spread::{split_front, spread};
+use crate::spread::{cut, split_front, spread};
 
 /// Groups are addressed directly unless there are this many possible keys for each row.
 const SPARSE: usize = 16;
@@ -63,28 +63,59 @@ impl Index {
         Self { starts, tails, tail: places.len(), len: rows.len(), ..Self::default() }
     }
 
-    /// An index whose rows with the same first `key` columns ascend by the value in the next.
-    /// If `key` is 0, all rows are in the group of the id 0.
-    ///
-    /// `sort` puts pairs of an id and a number in that order, and tells whether `<` agrees with it.
-    pub(crate) fn build_by_value(
+    /// An index that [`Self::sort_by_value`] can order, whose keys have `key` columns. If that is 0,
+    /// all rows are in the group of the id 0.
+    pub(crate) fn build_for_values(
         rows: &Rows,
         spec: IndexSpec,
         key: usize,
         threads: usize,
-        sort: &dyn Fn(&mut [[u32; 2]]) -> bool,
     ) -> Self {
-        let mut index = Self::build(rows, spec, threads);
-        if key == 0 {
-            let (mut tails, len) = (Vec::new(), index.len);
-            index.for_each(|_, row| tails.extend_from_slice(&row[..spec.columns.len()]));
-            let (starts, tail) = (vec![0, len as u32], spec.columns.len());
-            index = Self { starts, tails, tail, len, ..Self::default() };
+        let index = Self::build(rows, spec, threads);
+        if key > 0 {
+            return index;
         }
-        let (tail, prefix) = (index.tail, key.saturating_sub(1));
+        let (mut tails, len) = (Vec::new(), index.len);
+        index.for_each(|_, row| tails.extend_from_slice(&row[..spec.columns.len()]));
+        let (starts, tail) = (vec![0, len as u32], spec.columns.len());
+        Self { starts, tails, tail, len, ..Self::default() }
+    }
+
+    /// Makes the rows with the same first `key` columns ascend by the value in the next. `sort` gets
+    /// this many shares of them, and tells whether `<` agreed with the order of each.
+    pub(crate) fn sort_by_value(
+        mut self,
+        key: usize,
+        shares: usize,
+        sort: impl FnOnce(Vec<Groups>) -> Vec<bool>,
+    ) -> Self {
+        let (tail, prefix, mut rest) = (self.tail, key.saturating_sub(1), &mut self.tails[..]);
+        let group_at = |row: usize| self.starts.partition_point(|&start| (start as usize) < row);
+        let share = |rows: Range<usize>| {
+            let starts = &self.starts[group_at(rows.start)..=group_at(rows.end)];
+            let len = (starts[starts.len() - 1] - starts[0]) as usize;
+            Groups { starts, tails: split_front(&mut rest, len * tail), tail, prefix }
+        };
+        let ascends = !sort(cut(0..self.len, shares).map(share).collect()).contains(&false);
+        Self { ascends, ..self }
+    }
+}
+
+/// Some neighbouring groups of an index, whose rows are to ascend by the value after `prefix` ids.
+pub(crate) struct Groups<'a> {
+    starts: &'a [u32],
+    tails: &'a mut [u32],
+    tail: usize,
+    prefix: usize,
+}
+
+impl Groups<'_> {
+    /// `sort` puts pairs of an id and a number in that order, and tells whether `<` agrees with it.
+    pub(crate) fn sort(self, sort: &dyn Fn(&mut [[u32; 2]]) -> bool) -> bool {
+        let Self { starts, mut tails, tail, prefix } = self;
         let (mut pairs, mut copy, mut ascends) = (Vec::new(), Vec::new(), true);
-        for group in index.starts.windows(2) {
-            let mut rest = &mut index.tails[group[0] as usize * tail..group[1] as usize * tail];
+        for group in starts.windows(2) {
+            let mut rest = split_front(&mut tails, (group[1] - group[0]) as usize * tail);
             while rest.len() > tail {
                 let run = rest.chunks_exact(tail).take_while(|row| row[..prefix] == rest[..prefix]);
                 pairs.clear();
@@ -97,7 +128,7 @@ impl Index {
                 }
             }
         }
-        Self { ascends, ..index }
+        ascends
     }
 }
 

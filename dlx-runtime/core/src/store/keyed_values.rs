@@ -2,6 +2,7 @@
 
 use super::best_first::BestFirst;
 use super::keys::Keys;
+use super::ranking::Ranking;
 use crate::lattice::Lattice;
 use crate::prefetch::{AHEAD, prefetch};
 
@@ -12,12 +13,14 @@ pub struct KeyedValues<L> {
     values: Vec<Option<L>>,
     /// By handle.
     risen: BestFirst,
+    ranking: Ranking,
 }
 
 impl<L: Lattice> KeyedValues<L> {
     /// For keys of this many columns.
     pub(crate) fn new(width: usize) -> Self {
-        Self { keys: Keys::new(width), values: vec![None], risen: BestFirst::default() }
+        let (risen, ranking) = (BestFirst::default(), Ranking::START);
+        Self { keys: Keys::new(width), values: vec![None], risen, ranking }
     }
 
     /// The value of a key.
@@ -26,9 +29,14 @@ impl<L: Lattice> KeyedValues<L> {
         self.values[self.keys.find(key)].as_ref()
     }
 
-    /// Joins values into those of their keys, and tells how many times one rose.
+    /// Joins values into those of their keys, and tells how many times one rose. `are_derived`
+    /// says that they come from the delta of a lattice.
     #[inline]
-    pub(crate) fn join<const KEY: usize>(&mut self, rows: Vec<([u32; KEY], L)>) -> usize {
+    pub(crate) fn join<const KEY: usize>(
+        &mut self,
+        rows: Vec<([u32; KEY], L)>,
+        are_derived: bool,
+    ) -> usize {
         let (mut rises, mut rows) = (0, rows.into_iter());
         while let Some((key, value)) = rows.next() {
             if let Some((later, _)) = rows.as_slice().get(AHEAD).filter(|_| KEY == 1) {
@@ -38,14 +46,19 @@ impl<L: Lattice> KeyedValues<L> {
             if number >= self.values.len() {
                 self.values.resize_with(self.keys.end(), || None);
             }
-            let rank = match &mut self.values[number] {
+            let held = match &mut self.values[number] {
                 Some(held) => match held.join_mut(value) {
-                    true => held.rank(),
+                    true => held,
                     false => continue,
                 },
-                empty => empty.insert(value).rank(),
+                empty => empty.insert(value),
             };
-            self.risen.raise(Keys::handle(&key, number), rank);
+            let rank = self.ranking.rank(&key, || held.rank());
+            let is_early = self.risen.raise(Keys::handle(&key, number), rank.unwrap_or(0));
+            if rank.is_none() || are_derived && self.ranking.has_failed_after(is_early) {
+                self.ranking = Ranking::BY_KEY;
+                self.risen.end_round();
+            }
             rises += 1;
         }
         rises
@@ -54,9 +67,17 @@ impl<L: Lattice> KeyedValues<L> {
     /// Replaces `out` with some of the best keys that have risen, as plain rows. Tells whether more wait.
     pub(crate) fn take(&mut self, most: usize, out: &mut Vec<u32>) -> bool {
         let (keys, values, width) = (&self.keys, &self.values, self.keys.width());
-        let rank = |handle: u32| values[keys.resolve(&handle, width).1].as_ref()?.rank();
         out.clear();
-        self.risen.take(most, &rank, out);
+        while out.is_empty() && !self.risen.is_empty() {
+            if self.risen.is_between_rounds() {
+                self.ranking.next_round();
+            }
+            let rank = |handle: u32| {
+                let (key, number) = keys.resolve(&handle, width);
+                self.ranking.rank(key, || values[number].as_ref()?.rank()).unwrap_or(0)
+            };
+            self.risen.take(most, &rank, out);
+        }
         match width {
             0 => out.fill(0),
             1 => out.iter().for_each(|&id| prefetch(values, keys.find(&[id]))),

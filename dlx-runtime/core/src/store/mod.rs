@@ -26,6 +26,7 @@ mod keys;
 mod lists;
 mod marked;
 mod memo;
+mod ranking;
 mod repeats;
 mod rows;
 mod schedule;

@@ -131,6 +131,10 @@ impl Sets {
         self.schedule.as_ref().map_or(0, Schedule::len)
     }
 
+    pub(super) fn level(&self) -> u32 {
+        self.schedule.as_ref().map_or(u32::MAX, Schedule::level)
+    }
+
     pub(crate) fn absorb(&mut self, entries: &[u32]) {
         match self.keys.width() {
             1 => self.absorb_as::<1>(entries),

@@ -281,6 +281,11 @@ impl Table {
         }
     }
 
+    /// The level of the next key that is pending, or the last if there is no such key or no levels.
+    pub(crate) fn level(&self) -> u32 {
+        if let Store::Sets(sets) = &self.store { sets.level() } else { u32::MAX }
+    }
+
     #[inline]
     pub(crate) fn absorb(&mut self, rows: &[u32]) {
         debug_assert!(rows.len().is_multiple_of(self.format.stride()));

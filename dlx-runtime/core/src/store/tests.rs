@@ -229,7 +229,9 @@ fn a_search_finds_the_same_rows_before_and_after_its_keys_are_hashed() {
     for &[a, b, c] in random_rows(2, 4000, 3, 22).as_chunks().0 {
         let found = index.matching::<2, 1>(a, [b]).iter().map(|&[b, c]| vec![a, b, c]);
         assert!(found.eq(expected.range(vec![a, b]..vec![a, b + 1]).cloned()));
-        assert_eq!(index.position(a, [b, c]).is_some(), expected.contains(&vec![a, b, c]));
+        let position = expected.iter().position(|row| *row == [a, b, c]);
+        assert_eq!(index.position(a, [b, c]), position.map(|it| it as u32));
+        assert_eq!(index.count(&[a, b]), index.matching::<2, 1>(a, [b]).len());
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use super::slots::Slots;
 use super::{Claim, mix};
+use crate::spread::spread;
 
 /// The most slots. Ids from here up are left for values that overflow.
 const MOST_SLOTS: u64 = 3 << 30;
@@ -130,6 +131,14 @@ impl Numbering {
             Scheme::Wide(Slots::new(slots))
         };
         Self { first: bounds.least, scheme }
+    }
+
+    /// Readies the memory of a numbering that has no code yet.
+    pub(crate) fn touch(&self, threads: usize) {
+        spread(
+            0..threads,
+            |thread| by_scheme!(self, _ => (), slots => slots.touch(thread, threads)),
+        );
     }
 
     /// Gives a dense numbering slots for the integers that rules are likely to compute: those a

@@ -8,7 +8,7 @@ use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard
 use hashbrown::DefaultHashBuilder;
 
 use super::hashed_ids::HashedIds;
-use super::{AsColumn, Column};
+use super::{AsColumn, Column, mix};
 use crate::prefetch::warm;
 
 /// Stands for an id that has not been found yet.
@@ -90,7 +90,8 @@ impl<T: Column> Overflow<T> {
 
     #[inline]
     fn hash(&self, value: &T::Value) -> u32 {
-        (self.hasher.hash_one(AsColumn::<T>(value)) >> 32) as u32
+        // Unmixed, the hashes of evenly spaced numbers can fall in long runs.
+        (mix(self.hasher.hash_one(AsColumn::<T>(value))) >> 32) as u32
     }
 
     #[inline]

@@ -4,9 +4,13 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::mix;
 use crate::prefetch::{AHEAD, prefetch};
+use crate::spread::cut;
 
 /// How many runs a search looks at before it gives up, so that no input makes it quadratic.
 const MOST_RUNS: usize = 16;
+
+/// The bytes in the smallest page of memory that is common.
+const PAGE: usize = 4096;
 
 /// Which free cells a search may take for a code that has none.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,6 +33,8 @@ pub(super) trait Cell: Default {
     fn get(&self) -> u64;
 
     fn set(&mut self, code: u64);
+
+    fn free(&self);
 
     /// Stores `code` if the cell is free, and returns what it holds then.
     fn claim(&self, code: u64) -> u64;
@@ -59,6 +65,11 @@ macro_rules! cell {
         #[inline(always)]
         fn set(&mut self, code: u64) {
             *self.get_mut() = code as $int;
+        }
+
+        #[inline(always)]
+        fn free(&self) {
+            self.store(0, Relaxed);
         }
 
         #[inline(always)]
@@ -112,6 +123,15 @@ impl<C: Cell> Slots<C> {
         let cells: Vec<C> = (0..(runs + 3) * C::RUN).map(|_| C::default()).collect();
         let first = C::RUN - cells.as_ptr().addr() / size_of::<C>() % C::RUN;
         Self { cells, first, runs: runs as u64 }
+    }
+
+    /// Writes to each page of one share of a new table.
+    ///
+    /// A search reads before it writes. The system would answer that with a shared page of zeros,
+    /// and then have to stop every thread to replace it.
+    pub(super) fn touch(&self, share: usize, shares: usize) {
+        let cells = cut(0..self.cells.len(), shares).nth(share).unwrap_or_default();
+        self.cells[cells].iter().step_by(PAGE / size_of::<C>()).for_each(C::free);
     }
 
     #[inline(always)]
