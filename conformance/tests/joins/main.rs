@@ -71,6 +71,7 @@ impl Trial {
 
 #[test]
 fn no_plan_does_asymptotically_more_work_than_the_written_order() {
+    let mut costly = Vec::new();
     for trial in TRIALS.iter() {
         let control = Control::new().with_stats();
         trial.check(&(trial.subject.run)(&trial.inputs, 1, &control), "one thread");
@@ -79,12 +80,14 @@ fn no_plan_does_asymptotically_more_work_than_the_written_order() {
             (stats.iter().map(|rule| rule.visited).sum::<u64>(), trial.expected.steps);
         // A pinned rule still starts from its delta, and then has no rival.
         let is_exempt = trial.join.is_pinned && trial.join.is_recursive();
-        assert!(
-            is_exempt || visited <= FACTOR * steps,
-            "{visited} visits for {steps} steps: {}{stats:#?}",
-            trial.name()
-        );
+        if !is_exempt && visited > FACTOR * steps {
+            let orders = stats.iter().flat_map(|rule| &rule.orders);
+            let orders = orders.map(|order| format!("{} as {}\n", order.visited, order.body));
+            let (name, orders) = (trial.name(), orders.collect::<String>());
+            costly.push(format!("{visited} visits for {steps} steps: {name}{orders}"));
+        }
     }
+    assert!(costly.is_empty(), "{}", costly.join("\n"));
 }
 
 #[test]

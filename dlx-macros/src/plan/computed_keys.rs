@@ -47,22 +47,29 @@ pub fn cut_all(
     all
 }
 
-/// The literals up to Rust code that computes the key of a moving atom.
+/// The literals up to Rust code that computes the key of a moving atom, or of atoms that lead to one.
 ///
-/// Code cannot be run backwards, so the delta of that atom would otherwise have to try every input to it.
+/// Code cannot be run backwards, so the delta of that atom would otherwise have to try every input to
+/// it: in `p(x) :- a(x), let k = f(x), b(k, y), p(y)`, all of `a` for each new `y`.
 fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option<Vec<bool>> {
     let mut bound = BTreeSet::new();
     for (at, literal) in clause.body.iter().enumerate() {
         let fresh: Vec<Var> =
             literal.binds().into_iter().filter(|&var| bound.insert(var)).collect();
         let is_loop = matches!(literal, Literal::Rust(rust) if matches!(rust.form, Form::For(_)));
-        let cannot_redo = |later: &Literal| {
-            let has = later.variables();
-            later.relation().is_some_and(&moves)
-                && fresh.iter().any(|var| has.contains(var))
-                && (is_loop || !literal.needs().iter().all(|var| has.contains(var)))
+        let is_stranded = |known: &BTreeSet<Var>| {
+            fresh.iter().any(|var| known.contains(var))
+                && (is_loop || !literal.needs().iter().all(|var| known.contains(var)))
         };
-        if literal.is_ordered() && clause.body[at + 1..].iter().any(cannot_redo) {
+        let cannot_redo = |later: &Literal| {
+            let own = BTreeSet::from_iter(later.variables());
+            later.relation().is_some_and(&moves)
+                && (is_stranded(&own) || is_stranded(&looked_up_from(clause, own)))
+        };
+        if literal.is_ordered()
+            && !fresh.is_empty()
+            && clause.body[at + 1..].iter().any(cannot_redo)
+        {
             let code =
                 clause.body[at..].iter().take_while(|literal| matches!(literal, Literal::Rust(_)));
             let end = at + code.count().max(1);
@@ -70,4 +77,19 @@ fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option
         }
     }
     None
+}
+
+/// The variables that plain atoms connect to the `known` ones.
+fn looked_up_from(clause: &Clause, mut known: BTreeSet<Var>) -> BTreeSet<Var> {
+    loop {
+        let before = known.len();
+        for (_, atom) in clause.atoms() {
+            if atom.variables().any(|var| known.contains(&var)) {
+                known.extend(atom.variables());
+            }
+        }
+        if known.len() == before {
+            return known;
+        }
+    }
 }

@@ -31,6 +31,20 @@ fn a_computed_neighbour_is_looked_up() {
 }
 
 #[test]
+fn a_new_row_does_not_try_every_input_to_the_code_that_leads_to_it() {
+    dlx! {
+        struct Aliases;
+        input name(u32);
+        input target(u64, u32);
+        output bound(u32);
+        bound(0);
+        bound(x) :- name(x), let key = u64::from(x) * 3, target(key, y), bound(y);
+    }
+    let target = (1..4000).map(|x| (u64::from(x) * 3, x / 2)).collect();
+    assert_eq!(within!(60_000, Aliases { name: (1..4000).collect(), target }).bound.len(), 4000);
+}
+
+#[test]
 fn computed_values_get_one_id_each_on_any_number_of_threads() {
     dlx! {
         struct Prefixes;

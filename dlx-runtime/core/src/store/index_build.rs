@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
-use super::hashed_keys::HashedKeys;
+use super::hashed_keys::{HashedKeys, hash, slot_of};
 use super::sort::sort_rows;
 use super::{BitSet, Condition, Filter, Index, Rows, with_width};
 use crate::spread::{cut, split_front, spread};
+use crate::values::mix;
 
 /// Groups are addressed directly unless there are this many possible keys for each row.
 const SPARSE: usize = 16;
@@ -18,6 +19,9 @@ const VERY_SPARSE: usize = 2048;
 
 /// Fewer rows than this need no buckets.
 const FEW: usize = 1 << 12;
+
+/// A shorter group keeps its repeated rows, unless it is to be sorted.
+const LONG_GROUP: usize = 128;
 
 /// About how many rows a bucket has, unless that makes too many to write to at once.
 const BUCKET: usize = 1 << 15;
@@ -194,8 +198,9 @@ fn group<'a>(
     sorted: bool,
 ) -> usize {
     rows.clone().for_each(|(key, _)| starts[key] += 1);
-    let mut total = 0;
+    let (mut total, mut longest) = (0, 0);
     for end in &mut *starts {
+        longest = longest.max(*end);
         total += *end;
         *end = total;
     }
@@ -204,7 +209,26 @@ fn group<'a>(
         starts[key] -= 1;
         tails[starts[key] as usize * tail..][..tail].copy_from_slice(&row[..tail]);
     });
+    let sorted = sorted || longest as usize >= LONG_GROUP && has_repeats(starts, tails, tail);
     if sorted { sort_groups(starts, tails, tail) } else { total as usize }
+}
+
+/// Whether a long group has most of its rows several times, as that of an input may. A join would
+/// go on from each copy.
+fn has_repeats(starts: &[u32], tails: &[u32], tail: usize) -> bool {
+    let (ends, mut seen) = (starts.iter().skip(1).map(|&end| end as usize), Vec::new());
+    let groups = starts.iter().zip(ends.chain([tails.len() / tail]));
+    groups.map(|(&start, end)| start as usize..end).filter(|rows| rows.len() >= LONG_GROUP).any(
+        |rows| {
+            seen.clear();
+            seen.resize(rows.len(), false);
+            for row in tails[rows.start * tail..rows.end * tail].chunks_exact(tail) {
+                seen[slot_of(mix(hash(row)), rows.len())] = true;
+            }
+            // Distinct rows would fall on about 63% of the places.
+            seen.iter().filter(|&&is_seen| is_seen).count() * 3 < rows.len()
+        },
+    )
 }
 
 /// Rows in the order of their keys' high bits.
