@@ -29,7 +29,7 @@ impl<'a, T: Column, const WIDTH: usize, const PLACE: usize, const PACKED: bool>
     /// Writes `row` with the id of `value`, now or later.
     #[inline(always)]
     pub fn row(&mut self, row: [u32; WIDTH], value: &T::Value, out: &mut Out) {
-        match self.dictionary.intern_dense(value) {
+        match self.dictionary.intern_unhashed(value) {
             Some(id) => Self::write(row, id, out),
             None => self.hold(row, value, out),
         }

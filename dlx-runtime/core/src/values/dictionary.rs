@@ -136,7 +136,10 @@ impl<T: Column> Dictionary<T> {
 
     /// The same, if the value's id can be had with no hashing.
     #[inline(always)]
-    pub(crate) fn intern_dense(&self, value: &T::Value) -> Option<u32> {
+    pub(crate) fn intern_unhashed(&self, value: &T::Value) -> Option<u32> {
+        if T::IS_PAYLOAD {
+            return Some(self.intern_overflow(value));
+        }
         self.numbering.dense_from().filter(|_| self.numbering.len() > 0)?;
         self.intern_in_slot(value)
     }
