@@ -2,6 +2,7 @@
 
 use super::{Joiner, State};
 use crate::ir::{Atom, Term, Var};
+use crate::plan::clause::Site;
 use crate::plan::indexes::Request;
 use crate::plan::{Arrangement, MemoKey, Probe, SetForm, Source, Step, TableKind};
 
@@ -41,9 +42,10 @@ impl Joiner<'_, '_> {
 
     /// Scans the first atom of the sequence, by `key` if there is one.
     ///
-    /// Otherwise it is by a column that an index already has first. Next best is one that the head's
-    /// table has first, so that a key's rows arrive together. But where the head is a mere list or
-    /// the next atom is a range, it is one that the next atom has, whose groups are then read in turn.
+    /// Otherwise it is by a column that an index already has first. On a node, next best is the one
+    /// whose home it must test, which skips whole groups. Then comes one that the head's table has
+    /// first, so that a key's rows arrive together. But where the head is a mere list or the next
+    /// atom is a range, it is one that the next atom has, whose groups are then read in turn.
     pub(super) fn seed(&mut self, key: Option<Var>) {
         let first = self.sequence.first().copied();
         let Some((at, atom)) = self.clause.leading_atoms().find(|&(at, _)| Some(at) == first)
@@ -59,7 +61,8 @@ impl Joiner<'_, '_> {
         let follows_next = target.kind == TableKind::List || next.iter().any(is_compared);
         let rank = |&var: &Var| {
             let is_shared = follows_next && next.contains(&var);
-            (!self.has_index(atom, var), !is_shared, home != Some(Term::Var(var)))
+            let is_site = self.guard == Site::Home(Term::Var(var));
+            (!self.has_index(atom, var), !is_site, !is_shared, home != Some(Term::Var(var)))
         };
         let Some(var) = key.or_else(|| atom.variables().min_by_key(rank)) else { return };
         // A recursion that is seeded key by key works on few keys at a time, which stay in the cache.

@@ -273,7 +273,7 @@ macro_rules! columns {
             #[inline]
             fn compare_by(orders: &Self::Orders, left: &Self::Values, right: &Self::Values) -> Ordering {
                 let (left, right) = (parts!(left: $row, $($T)+), parts!(right: $row, $($T)+));
-                Ordering::Equal $(.then_with(|| (orders.$i.compare)(left.$i, right.$i)))+
+                Ordering::Equal $(.then_with(|| orders.$i.compare::<$T>(left.$i, right.$i)))+
             }
 
             fn bounds(rows: &[Self::Values], bounds: &mut [Bounds]) {

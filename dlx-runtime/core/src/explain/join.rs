@@ -240,6 +240,12 @@ impl Join<'_, '_> {
 
     fn code(&mut self, condition: usize, code: &Code, once: bool) -> Flow {
         let found = self.matcher.run(self.query.rule, condition, &self.env, false).found;
+        // On the way there, it may have folded each aggregate again.
+        let folded = self.rule.conditions.iter().filter_map(|it| match it.test {
+            Test::Aggregate { slot, .. } => self.matcher.aggregated.get(self.env[slot] as usize),
+            _ => None,
+        });
+        self.matcher.work += folded.map(|matches| matches.len() as u64 / 8).sum::<u64>();
         let has_class = |slot: &usize| self.rule.variables[*slot].class.is_some();
         let binds: Vec<usize> = code.binds.iter().copied().filter(has_class).collect();
         let slots = binds.iter().copied().chain(code.item);

@@ -159,7 +159,9 @@ pub(super) fn lines(mut text: &str) -> impl Iterator<Item = &str> {
 }
 
 pub(super) fn line_ends(bytes: &[u8]) -> u64 {
-    let feeds: u64 = bytes.iter().map(|&byte| u64::from(byte == b'\n')).sum();
+    // Sums that fit a byte are taken a whole vector at a time.
+    let feeds = |bytes: &[u8]| bytes.iter().fold(0u8, |sum, &byte| sum + u8::from(byte == b'\n'));
+    let feeds: u64 = bytes.chunks(128).map(|bytes| u64::from(feeds(bytes))).sum();
     let is_bare = |at: &usize| bytes[*at] == b'\r' && line_length(&bytes[*at..]) == 1;
     feeds + if bytes.contains(&b'\r') { (0..bytes.len()).filter(is_bare).count() as u64 } else { 0 }
 }

@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 
 use super::code::SIGN;
 use super::column::Bits;
-use super::{Column, Dictionary, Float, OrderedColumn};
+use super::{Column, Dictionary, Float, OrderedColumn, code};
 
 /// Turns codes back into numbers.
 #[derive(Clone, Copy)]
@@ -25,14 +25,25 @@ pub struct Decoder<V> {
 
 /// The order of some values.
 pub struct ValueOrder<V> {
-    pub(crate) compare: fn(&V, &V) -> Ordering,
+    pub(super) compare: fn(&V, &V) -> Ordering,
     pub(super) is_less: fn(&V, &V) -> bool,
+    /// Whether the values are known to be numbers, whose codes have their order.
+    pub(super) is_by_code: bool,
 }
 
 impl<V> ValueOrder<V> {
     /// That of a column.
     pub fn of<T: OrderedColumn<Value = V>>() -> Self {
-        Self { compare: T::order, is_less: T::is_less }
+        Self { compare: T::order, is_less: T::is_less, is_by_code: false }
+    }
+
+    /// Compares two values. For numbers that takes no call.
+    #[inline(always)]
+    pub(crate) fn compare<T: Column<Value = V>>(&self, left: &V, right: &V) -> Ordering {
+        match self.is_by_code {
+            true => code::<T>(left).cmp(&code::<T>(right)),
+            false => (self.compare)(left, right),
+        }
     }
 }
 

@@ -40,6 +40,7 @@ impl<T: Column> Dictionary<T> {
             Some(decoder) => numbering.make_room(decoder.zero),
             None => numbering.len(),
         };
+        let order = order.map(|order| ValueOrder { is_by_code: decoder.is_some(), ..order });
         let cells = if decoder.is_some() { 0 } else { numbering.len() };
         let cells = (0..cells).map(|_| OnceLock::new()).collect();
         Self {

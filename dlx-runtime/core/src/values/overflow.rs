@@ -66,7 +66,10 @@ impl<T: Column> Overflow<T> {
     /// Each step of the search is taken for all before the next, so their cache misses overlap.
     /// Other threads wait only for the last, which adds the new ones.
     pub(super) fn intern_all(&self, values: &mut Vec<T::Value>, ids: &mut [u32]) {
-        debug_assert!(!T::IS_PAYLOAD, "payloads all hash alike, so each search would meet them all");
+        debug_assert!(
+            !T::IS_PAYLOAD,
+            "payloads all hash alike, so each search would meet them all"
+        );
         let hash = |(value, &id): (_, &u32)| if id == NO_ID { self.hash(value) } else { 0 };
         let hashes: Vec<u32> = values.iter().zip(&*ids).map(hash).collect();
         let table = self.read();
