@@ -106,7 +106,7 @@ impl Importer<'_> {
         let counted = Subquery { result, fold, span, join: self.join(subquery) };
         match summary {
             Some(_) => Goal::Subquery(Rc::new(counted), goals),
-            None => Goal::Any(vec![counted.is_zero(goals)]),
+            None => Goal::Any(vec![counted.none_of(goals)]),
         }
     }
 
@@ -146,7 +146,7 @@ impl Importer<'_> {
             let fold = Fold { code, argument: None, reducer, reads, ty: None, is_test: true };
             let result = self.builder.variable("matches", Some(parse_quote!(usize)));
             let counted = Subquery { result, fold, span: Span::call_site(), join: Join::Alone };
-            goals.extend(counted.is_zero(vec![Goal::atom(guard.clone())]));
+            goals.extend(counted.none_of(vec![Goal::atom(guard.clone())]));
         }
         Some(Goal::Any(vec![goals]))
     }
@@ -306,7 +306,7 @@ impl Flattener<'_> {
 
 impl Subquery {
     /// The goals that this count of the solutions of `goals` is 0.
-    fn is_zero(self, goals: Vec<Goal>) -> Vec<Goal> {
+    fn none_of(self, goals: Vec<Goal>) -> Vec<Goal> {
         let count = hidden(self.result);
         let name = &count.ident;
         let test = Rust::new(Form::If, parse_quote!(#name == 0), vec![count.clone()], Vec::new());
