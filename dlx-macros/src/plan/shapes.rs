@@ -173,13 +173,13 @@ impl<'a> Rules<'a> {
             let (in_whole, in_all) =
                 (whole.iter().copied().filter(has).count(), atoms.iter().filter(has).count());
             // What a narrowed atom has may be a few values, which would divide whole ones badly.
-            let is_wide = in_whole > 1 && in_all == in_whole;
-            std::cmp::Reverse((in_whole, is_wide, in_all, has(&&clause.head)))
+            let is_varied = in_whole > 1 && in_all == in_whole;
+            std::cmp::Reverse((in_whole, is_varied, in_all, has(&&clause.head)))
         };
         atoms.iter().flat_map(Atom::variables).min_by_key(score)
     }
 
-    /// The one moving literal that no constant narrows, if there is one and all are plain atoms.
+    /// A moving plain atom that has a variable and no constant, if all the others have a constant.
     pub fn staying(self, clause: &'a Clause) -> Option<&'a Literal> {
         let moving = self.moving(clause).into_iter().map(|(_, literal)| literal);
         let whole: Vec<_> = moving.filter(|it| !it.plain().is_some_and(is_narrowed)).collect();

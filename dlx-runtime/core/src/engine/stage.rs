@@ -40,7 +40,7 @@ fn worklist(env: &Env) -> Vec<Vec<Vec<Part>>> {
     while !env.watch.is_halted() {
         seeding = !seeds.is_drained() && (shard.is_settled() || seeding && shard.wants_seed(env));
         if let Some(host) = shared
-            && shard.visited() >= env.watch.threshold(FORK_VISITS) as u64 - 1
+            && shard.visited() >= env.watch.threshold(FORK_VISITS) as u64
             && (!is_recursive && seeding || shard.backlog() >= env.watch.threshold(FORK_BACKLOG))
         {
             return threads::solve(env, host, shard, &seeds);

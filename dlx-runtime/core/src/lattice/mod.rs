@@ -112,7 +112,7 @@ impl<L: Lattice> Lattice for Option<L> {
 
     #[inline]
     fn rank(&self) -> Option<u64> {
-        self.as_ref()?.rank()
+        self.as_ref().map_or(Some(u64::MAX), L::rank)
     }
 }
 
