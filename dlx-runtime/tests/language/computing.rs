@@ -54,7 +54,7 @@ fn computed_values_get_one_id_each_on_any_number_of_threads() {
     }
     let word: Vec<_> = (0..9000u64).map(|n| (n * 7919).to_string()).collect();
     let prefixes =
-        |word: &String| Vec::from_iter((0..=word.len()).map(|n| (n, word[..n].to_owned())));
+        |word: &String| (0..=word.len()).map(|n| (n, word[..n].to_owned())).collect::<Vec<_>>();
     let expected = Vec::from_iter(word.iter().flat_map(prefixes).collect::<BTreeSet<_>>());
     for threads in [1, 4] {
         let out = Prefixes { word: word.clone() }.run_parallel(threads);
