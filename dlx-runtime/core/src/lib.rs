@@ -106,9 +106,9 @@ pub mod __private {
     #[cfg(feature = "cluster")]
     pub use crate::cluster::probe::{Codecs, WithDealer, WithSerde, Without, probe};
     pub use crate::engine::{
-        AnyRising, Arrangement, AtomPlan, ClausePlan, Computed, ConditionPlan, Context, FetchPlan,
-        IndexPlan, IndexRead, Offers, Opening, Order, Origin, Out, Plan, RelationPlan, Repeat,
-        Rising, Route, Routine, SecondaryPlan, StagePlan, Strategy, TablePlan, View,
+        AnyRising, Arrangement, AtomPlan, ClausePlan, Computed, ConditionPlan, Context, Coverage,
+        FetchPlan, IndexPlan, IndexRead, Offers, Opening, Order, Origin, Out, Plan, RelationPlan,
+        Repeat, Rising, Route, Routine, SecondaryPlan, StagePlan, Strategy, TablePlan, View,
     };
     pub use crate::explain::generated as explain;
     #[cfg(feature = "files")]

@@ -67,7 +67,7 @@ impl Nest<'_> {
         bounds: &[Bound],
         inner: TokenStream,
     ) -> TokenStream {
-        let (name, ids) = (self.source(source), self.row(key));
+        let (name, ids) = (self.source(source, key), self.row(key));
         // An index's rows lack their first id, and a list's all of their key.
         let (rows, first) = match (source, &ids[..]) {
             (Source::Index(_), [key]) => {
@@ -107,7 +107,7 @@ impl Nest<'_> {
         inner: TokenStream,
     ) -> TokenStream {
         let (sets, first, width, set) = (
-            self.source(source),
+            self.source(source, &[first]),
             self.term(first),
             slots.len() + 1,
             var.map_or(quote!(_), |var| set(var).into_token_stream()),

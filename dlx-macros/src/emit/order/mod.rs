@@ -147,7 +147,7 @@ impl Nest<'_> {
                 _ => inner,
             },
             Step::Count { source, key, result, bound, span } => {
-                let (rows, key) = (self.source(*source), self.terms(key));
+                let (rows, key) = (self.source(*source, key), self.terms(key));
                 let count = types::located(quote!(#rows.count(&[#(#key),*])), *span);
                 self.bind(*result, *bound, &self.counted(*result, count), inner)
             }
@@ -164,7 +164,7 @@ impl Nest<'_> {
     }
 
     fn fetch(&mut self, source: Source, key: &[Term], var: Var, inner: TokenStream) -> TokenStream {
-        let (name, key, set) = (self.source(source), self.terms(key), set(var));
+        let (name, key, set) = (self.source(source, key), self.terms(key), set(var));
         let fetch = match source {
             Source::Index(_) => quote!(#name.ids(#(#key)*)),
             _ => quote!(#name.get([#(#key),*])),

@@ -11,15 +11,16 @@ use crate::plan::{IndexRead, Probe, Source, Step, TableKind};
 
 impl Nest<'_> {
     /// Whether a row is there.
-    pub(super) fn probe(&mut self, probe: Probe, row: &[Term]) -> TokenStream {
-        let row = self.row(row);
+    pub(super) fn probe(&mut self, probe: Probe, terms: &[Term]) -> TokenStream {
+        let row = self.row(terms);
         let position = |index: TokenStream| match &row[..] {
             [key, tail @ ..] if !tail.is_empty() => quote!(#index.position(#key, [#(#tail),*])),
             _ => quote!(::core::option::Option::Some(#(#row)*)),
         };
         match probe {
             Probe::In(source) => {
-                let (name, (key, last)) = (self.source(source), row.split_at(row.len() - 1));
+                let (key, last) = row.split_at(row.len() - 1);
+                let name = self.source(source, &terms[..key.len()]);
                 match (source, key) {
                     (Source::Index(_), []) => quote!(#name.members().contains(#(#last)*)),
                     (Source::Index(_), _) => {
@@ -73,27 +74,31 @@ impl Nest<'_> {
         self.name(format!("__t{table}"), |name| quote!(let #name = __cx.table(#table).#store();))
     }
 
-    /// A secondary index is asked for where a join first reaches it, which it may never do.
-    fn secondary(&mut self, number: usize) -> TokenStream {
+    /// A secondary index is asked for where a join first reaches it, which it may never do, and
+    /// again for a key that it does not cover.
+    fn secondary(&mut self, number: usize, first: Option<Term>) -> TokenStream {
         let store = accessor(&self.stage.secondaries[number].kind);
         let name = self
             .name(format!("__x{number}"), |it| quote!(let mut #it = ::core::option::Option::None;));
+        let first = first.map(|term| self.term(term));
+        let (covers, first) = (first.iter(), option(first.as_ref()));
         quote! {
             (match #name {
-                ::core::option::Option::Some(__index) => __index,
-                ::core::option::Option::None => {
-                    let ::core::option::Option::Some(__index) = __cx.secondary(#number, __out) else { return };
-                    *#name.insert(__index.#store())
+                ::core::option::Option::Some((__keys, __index)) #(if __rt::Coverage::has(__keys, #covers))* => __index,
+                _ => {
+                    let ::core::option::Option::Some((__keys, __index)) = __cx.secondary(#number, #first, __out) else { return };
+                    #name.insert((__keys, __index.#store())).1
                 }
             })
         }
     }
 
-    pub(super) fn source(&mut self, source: Source) -> TokenStream {
+    /// What to ask for the rows that start with `key`.
+    pub(super) fn source(&mut self, source: Source, key: &[Term]) -> TokenStream {
         match source {
             Source::Index(index) => self.index(index).into_token_stream(),
             Source::Table(table) => self.table(table).into_token_stream(),
-            Source::Secondary(number) => self.secondary(number),
+            Source::Secondary(number) => self.secondary(number, key.first().copied()),
             Source::Finished(RelId(relation)) => {
                 let statement = |name: &Ident| quote!(let #name = __cx.finished_sets(#relation););
                 self.name(format!("__f{relation}"), statement).into_token_stream()

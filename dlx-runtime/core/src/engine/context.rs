@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::reduce::Reduced;
 use super::secondary::Secondaries;
-use super::{Env, IndexRead, Out};
+use super::{Coverage, Env, IndexRead, Out};
 use crate::Stopped;
 use crate::equivalence::Forests;
 use crate::lattice::Tally;
@@ -64,10 +64,16 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// A secondary index, or `None` if the join must return.
-    pub fn secondary(&self, number: usize, out: &mut Out) -> Option<&'a Table> {
+    /// A secondary index with at least the keys that start with `first`, or `None` if the join must
+    /// return.
+    pub fn secondary(
+        &self,
+        number: usize,
+        first: Option<u32>,
+        out: &mut Out,
+    ) -> Option<(Coverage, &'a Table)> {
         let mut affords = |rows| out.affords(rows * INDEX_PRICE);
-        self.secondaries.get(self.env, self.tables, number, &mut affords)
+        self.secondaries.get(self.env, self.tables, (number, first), &mut affords)
     }
 
     /// A table of the stage.

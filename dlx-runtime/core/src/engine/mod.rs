@@ -33,6 +33,7 @@ pub use lattices::{AnyRising, Offers, Rising};
 pub(crate) use load::load;
 pub use out::Out;
 pub use plan::*;
+pub use secondary::Coverage;
 pub(crate) use seeds::Seeds;
 pub(crate) use shard::{Exchange, Shard};
 pub(crate) use stage::solve;

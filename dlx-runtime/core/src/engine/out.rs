@@ -140,12 +140,13 @@ impl Out {
     /// does not give it back, and so forgets what it marked as done.
     pub fn borrow_memo(&mut self, number: [usize; 2], lasts: bool) -> Memo {
         let mut memo = self.memos.remove(&number).unwrap_or_default();
-        memo.begin(lasts);
+        memo.begin(lasts, self.visited);
         memo
     }
 
     /// Takes it back.
-    pub fn return_memo(&mut self, number: [usize; 2], memo: Memo) {
+    pub fn return_memo(&mut self, number: [usize; 2], mut memo: Memo) {
+        memo.end(self.visited);
         self.memos.insert(number, memo);
     }
 

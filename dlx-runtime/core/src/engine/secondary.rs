@@ -3,7 +3,11 @@
 //! One is built when a join first reaches it. From then on it only queues the deltas of its table,
 //! and catches up when a join next reaches it. So an index that only some orders read, or that one
 //! read only while the rules of a schema were arriving, costs next to nothing.
+//!
+//! Where the first column of the key has few values, as the predicate of a triple has, joins often
+//! ask for only some. Each of those gets a *partial* index, of its own rows.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::{Env, SecondaryPlan};
@@ -11,6 +15,36 @@ use crate::store::{Buffer, Filter, Table};
 
 /// An index is dropped once its queue has more ids than this, and than its table has rows.
 const LONGEST_QUEUE: usize = 1 << 16;
+
+/// A table with fewer rows is indexed whole, until it has this many.
+const FEW_ROWS: usize = 1024;
+
+/// A column has few values if a sample of so many rows has each four times, on average.
+const SAMPLE: usize = 128;
+
+/// An index is built whole once it has this many partial ones, or they have scanned its table this often.
+const MOST_PARTIALS: usize = 8;
+const MOST_SCANS: usize = 3;
+
+/// Indexing a row takes about as long as scanning this many.
+const SCANS_PER_BUILD: usize = 4;
+
+/// The first ids of the keys that an index has.
+#[derive(Clone, Copy)]
+pub struct Coverage {
+    id: u32,
+    mask: u32,
+}
+
+impl Coverage {
+    const ALL: Self = Self { id: 0, mask: 0 };
+
+    /// Whether the index has the keys that start with `id`.
+    #[inline(always)]
+    pub fn has(self, id: u32) -> bool {
+        id & self.mask == self.id
+    }
+}
 
 /// A shard's secondary indexes, in the order of the plan.
 pub(super) struct Secondaries {
@@ -22,10 +56,11 @@ pub(super) struct Secondaries {
 #[derive(Default)]
 struct Slot {
     server: OnceLock<Server>,
-    /// The index, while it is up to date.
-    current: OnceLock<Box<Built>>,
-    /// The index, while it is behind.
-    behind: Mutex<Option<Box<Built>>>,
+    whole: Lazy,
+    /// Each with its id, from the front.
+    partials: OnceLock<Box<[OnceLock<(u32, Lazy)>; MOST_PARTIALS]>>,
+    /// How many rows were scanned to build those.
+    scanned: AtomicUsize,
 }
 
 /// What answers for an index of the plan. Indexes that come to the same are built once.
@@ -36,10 +71,121 @@ enum Server {
     Own(usize, Filter),
 }
 
+/// An index that is up to date, behind, or not there.
+#[derive(Default)]
+struct Lazy {
+    current: OnceLock<Box<Built>>,
+    behind: Mutex<Option<Box<Built>>>,
+}
+
 struct Built {
     index: Table,
+    /// For a partial index, a place of the table and the id that its rows have there.
+    only: Option<(usize, u32)>,
+    /// Whether its table had few rows when it was built.
+    is_early: bool,
     queue: Buffer,
     scratch: Buffer,
+}
+
+/// What an index is made from.
+#[derive(Clone, Copy)]
+struct Recipe<'a> {
+    env: &'a Env<'a>,
+    plan: &'a SecondaryPlan,
+    source: &'a Table,
+    filter: &'a Filter,
+}
+
+impl Lazy {
+    /// Queues a delta of its table. Tells whether the index is there.
+    #[inline]
+    fn note(&mut self, table: &Table, delta: &[u32]) -> bool {
+        let behind = self.behind.get_mut().unwrap_or_else(PoisonError::into_inner);
+        *behind = self.current.take().or(behind.take());
+        let Some(built) = behind else { return false };
+        match built.only {
+            None => built.queue.extend(delta),
+            Some((place, id)) => table.format().narrow(delta, place, id, &mut built.queue),
+        }
+        let is_stale = built.queue.len() > LONGEST_QUEUE && built.queue.len() > 2 * table.len();
+        if is_stale || built.is_early && table.len() >= FEW_ROWS {
+            *behind = None;
+        }
+        behind.is_some()
+    }
+
+    fn is_there(&self) -> bool {
+        self.current.get().is_some() || self.behind.lock().is_ok_and(|behind| behind.is_some())
+    }
+
+    /// The index, whole or of `only` one id, if `affords` accepts what it takes to catch up.
+    fn get(
+        &self,
+        Recipe { env, plan, source, filter }: Recipe,
+        only: Option<u32>,
+        affords: &mut dyn FnMut(usize) -> bool,
+    ) -> Option<&Table> {
+        if let Some(built) = self.current.get() {
+            return Some(&built.index);
+        }
+        let mut behind = self.behind.lock().unwrap_or_else(PoisonError::into_inner);
+        let (format, places) = (source.format(), plan.view.places);
+        let queued = behind.as_ref().map(|built| built.queue.len() / format.stride());
+        let afresh = source.len() / if only.is_some() { SCANS_PER_BUILD } else { 1 };
+        if !affords(queued.unwrap_or(afresh)) {
+            return None;
+        }
+        let mut built = behind.take().unwrap_or_else(|| {
+            let (index, (queue, scratch)) =
+                (Table::new(plan.kind, places.len(), false, env), Default::default());
+            let (only, is_early) = (only.map(|id| (places[0], id)), source.len() < FEW_ROWS);
+            Box::new(Built { index, only, is_early: is_early && only.is_none(), queue, scratch })
+        });
+        let Built { index, only, queue, scratch, .. } = &mut *built;
+        let mut add = |rows: &[u32]| {
+            scratch.clear();
+            filter.project((rows, format), (places, index.format().packed), scratch);
+            index.absorb(scratch);
+        };
+        match (queued, *only) {
+            (Some(_), _) => queue.chunks(1024 * format.stride()).for_each(add),
+            (None, None) => source.for_each_taken(&mut add),
+            (None, Some((place, id))) => source.for_each_taken(&mut |rows| {
+                queue.clear();
+                format.narrow(rows, place, id, queue);
+                add(queue);
+            }),
+        }
+        queue.clear();
+        Some(&self.current.get_or_init(|| built).index)
+    }
+}
+
+impl Slot {
+    /// The partial index of an id, unless the whole one is the better buy.
+    fn partial(&self, Recipe { env, plan, source, filter }: Recipe, id: u32) -> Option<&Lazy> {
+        let cells = self.partials.get().map_or(&[][..], |cells| &cells[..]);
+        if let Some((_, known)) = cells.iter().map_while(OnceLock::get).find(|it| it.0 == id) {
+            return Some(known);
+        }
+        let (rows, scanned) = (source.len(), self.scanned.load(Relaxed));
+        if rows < env.watch.threshold(FEW_ROWS) || scanned >= MOST_SCANS * rows {
+            return None;
+        }
+        let (mut sample, mut ids) = (Buffer::default(), Buffer::default());
+        source.sample(SAMPLE, &mut sample);
+        filter.project((&sample, source.format()), (&plan.view.places[..1], false), &mut ids);
+        ids.sort_unstable();
+        if 4 * ids.chunk_by(u32::eq).count() >= ids.len() && !env.watch.is_eager() {
+            // Not worth another look until the table has doubled.
+            self.scanned.store(2 * MOST_SCANS * rows, Relaxed);
+            return None;
+        }
+        let free = self.partials.get_or_init(Box::default).iter().find(|it| it.get().is_none())?;
+        self.scanned.store(scanned + rows, Relaxed);
+        Some(&free.get_or_init(|| (id, Lazy::default())).1)
+    }
 }
 
 impl Secondaries {
@@ -52,57 +198,38 @@ impl Secondaries {
     #[inline]
     pub(super) fn note(&mut self, numbers: &[usize], table: &Table, delta: &[u32]) {
         for &number in numbers {
-            let slot = &mut self.slots[number];
-            let behind = slot.behind.get_mut().unwrap_or_else(PoisonError::into_inner);
-            *behind = slot.current.take().or(behind.take());
-            let Some(built) = behind else { continue };
-            built.queue.extend(delta);
-            if built.queue.len() > LONGEST_QUEUE && built.queue.len() > 2 * table.len() {
-                *behind = None;
+            let Slot { whole, partials, .. } = &mut self.slots[number];
+            if whole.note(table, delta) {
+                partials.take();
             }
+            let cells = partials.get_mut().into_iter().flat_map(|cells| &mut **cells);
+            cells.map_while(OnceLock::get_mut).for_each(|it| _ = it.1.note(table, delta));
         }
     }
 
-    /// An index, brought up to date if `affords` accepts the number of rows that this takes.
+    /// An index that has at least the keys that start with `first`, brought up to date if `affords`
+    /// accepts the number of rows that this takes.
     pub(super) fn get<'a>(
         &'a self,
         env: &Env,
         tables: &'a [Table],
-        number: usize,
+        (number, first): (usize, Option<u32>),
         affords: &mut dyn FnMut(usize) -> bool,
-    ) -> Option<&'a Table> {
+    ) -> Option<(Coverage, &'a Table)> {
         let slot = &self.slots[number];
         let (source, filter) = match slot.server.get_or_init(|| self.server(env, number)) {
-            &Server::Table(table) => return Some(&tables[table]),
-            &Server::Slot(other) => return self.get(env, tables, other, affords),
+            &Server::Table(table) => return Some((Coverage::ALL, &tables[table])),
+            &Server::Slot(other) => return self.get(env, tables, (other, first), affords),
             Server::Own(source, filter) => (&tables[*source], filter),
         };
-        if let Some(built) = slot.current.get() {
-            return Some(&built.index);
+        let recipe = Recipe { env, plan: &env.stage.secondaries[number], source, filter };
+        if let Some(id) = first
+            && !slot.whole.is_there()
+            && let Some(partial) = slot.partial(recipe, id)
+        {
+            return Some((Coverage { id, mask: u32::MAX }, partial.get(recipe, first, affords)?));
         }
-        let mut behind = slot.behind.lock().unwrap_or_else(PoisonError::into_inner);
-        let queued = behind.as_ref().map(|built| built.queue.len() / source.format().stride());
-        if !affords(queued.unwrap_or(source.len())) {
-            return None;
-        }
-        let SecondaryPlan { view, kind } = &env.stage.secondaries[number];
-        let mut built = behind.take().unwrap_or_else(|| {
-            let index = Table::new(*kind, view.places.len(), false, env);
-            Box::new(Built { index, queue: Buffer::default(), scratch: Buffer::default() })
-        });
-        let Built { index, queue, scratch } = &mut *built;
-        let mut add = |rows: &[u32]| {
-            scratch.clear();
-            let to = (view.places, index.format().packed);
-            filter.project((rows, source.format()), to, scratch);
-            index.absorb(scratch);
-        };
-        match queued {
-            Some(_) => queue.chunks(1024 * source.format().stride()).for_each(add),
-            None => source.for_each_taken(&mut add),
-        }
-        queue.clear();
-        Some(&slot.current.get_or_init(|| built).index)
+        Some((Coverage::ALL, slot.whole.get(recipe, None, affords)?))
     }
 
     #[cold]

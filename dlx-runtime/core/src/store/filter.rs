@@ -29,6 +29,19 @@ impl Format {
     pub(crate) fn stride(self) -> usize {
         self.width + usize::from(self.packed)
     }
+
+    /// Appends those of `rows` that have `id` at `place`, in the same format.
+    pub(crate) fn narrow(self, rows: &[u32], place: usize, id: u32, out: &mut Buffer) {
+        let (stride, word) = (self.stride(), Word::of(id));
+        let rows = rows.chunks_exact(stride);
+        if !self.packed || place < self.width - 1 {
+            return rows.filter(|row| row[place] == id).for_each(|row| out.extend(row));
+        }
+        for entry in rows.filter(|it| it[place] == word.index && it[place + 1] & word.bits != 0) {
+            out.extend(&entry[..stride - 1]);
+            out.extend(&[word.bits]);
+        }
+    }
 }
 
 /// What the id at one place of a row must be.

@@ -26,6 +26,7 @@ pub struct Memo {
     /// The entries put in this epoch.
     entries: usize,
     /// The lookups and the hits in this window, and the rows that had been visited before it.
+    /// Between calls, the rows that its join has visited within it.
     lookups: u32,
     hits: u32,
     visited: u64,
@@ -40,14 +41,21 @@ pub struct Memo {
 }
 
 impl Memo {
-    /// Begins a call of its join. Unless the memo `lasts`, that empties it.
-    pub(crate) fn begin(&mut self, lasts: bool) {
+    /// Begins a call of its join, once so many rows have been visited. Unless the memo `lasts`,
+    /// that empties it.
+    pub(crate) fn begin(&mut self, lasts: bool, visited: u64) {
         if self.epoch == u32::MAX {
             *self = Self::default();
         }
+        self.visited = visited.saturating_sub(self.visited);
         if !lasts || self.epoch == 0 {
             (self.epoch, self.entries) = (self.epoch + 1, 0);
         }
+    }
+
+    /// Ends the call. What other joins visit until the next is nothing that a hit could save.
+    pub(crate) fn end(&mut self, visited: u64) {
+        self.visited = visited.saturating_sub(self.visited);
     }
 
     /// The value of `key`, if it is remembered. `visited` is the count of rows visited so far.

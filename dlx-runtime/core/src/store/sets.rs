@@ -6,6 +6,8 @@ use super::word::{pack, unpack_words};
 use super::word_sets::{Arena, WordSet};
 use super::{Buffer, Word, with_width};
 use crate::prefetch::warm;
+use crate::spread::cut;
+use crate::values::mix;
 
 /// A young set that comes with more entries than this gets a table of the right size at once.
 const LONG_RUN: usize = 8;
@@ -284,6 +286,24 @@ impl Sets {
             }
         });
         visit(&entries);
+    }
+
+    /// Appends about `count` packed entries, of keys from all over.
+    pub(super) fn sample(&self, count: usize, out: &mut Buffer) {
+        let (width, handles, mut keys) = (self.keys.width(), self.keys.handles(), Vec::new());
+        for part in cut(usize::from(width > 1)..handles, count.min(handles)) {
+            // Handles at even steps could fall in step with the rows.
+            let from = part.start + mix(part.start as u64) as usize % part.len().max(1);
+            let has_rows = |&it: &u32| !self.leaves[self.keys.resolve(&it, width).1].set.is_empty();
+            keys.extend(
+                (from..part.end).chain(part.start..from).map(|it| it as u32).find(has_rows),
+            );
+        }
+        for handle in &keys {
+            let (key, leaf) = self.keys.resolve(handle, width);
+            let words = self.arena.slots(&self.leaves[leaf].set).iter().filter(|it| it.bits != 0);
+            words.take(count / keys.len()).for_each(|&word| pack(key, &[word], |it| it, out));
+        }
     }
 
     /// A table of the rows, pending or not, whose first id `keep` accepts.

@@ -342,6 +342,18 @@ impl Table {
         }
     }
 
+    /// Appends about `count` rows or entries from all over a table that has a secondary index.
+    pub(crate) fn sample(&self, count: usize, out: &mut Buffer) {
+        match &self.store {
+            Store::Sets(sets) => sets.sample(count, out),
+            Store::Replica(taken) => {
+                let rows = taken.chunks_exact(self.format.stride());
+                rows.clone().step_by(rows.len() / count + 1).for_each(|row| out.extend(row));
+            }
+            _ => self.for_each_taken(&mut |rows| out.extend(rows)),
+        }
+    }
+
     /// Gives a replica rows that have been taken already.
     pub(crate) fn restore(&mut self, rows: &[u32]) {
         if let Store::Replica(taken) = &mut self.store {

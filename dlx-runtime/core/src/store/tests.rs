@@ -206,7 +206,7 @@ fn a_filter_selects_and_projects_in_any_format() {
 fn a_memo_may_forget_but_never_invents() {
     for (seed, span) in [(1, 8), (2, 300), (3, 100_000)] {
         let (mut memo, mut seen, mut skipped) = (Memo::default(), BTreeSet::new(), 0);
-        memo.begin(true);
+        memo.begin(true, 0);
         for (visited, &[a, b, c]) in (0..).zip(random_rows(seed, 30_000, 3, span).as_chunks().0) {
             let is_new = seen.insert([a, b, c % 32]);
             let is_skipped = memo.unseen([a, b], 1 << (c % 32), 40 * visited) == 0;
@@ -214,7 +214,7 @@ fn a_memo_may_forget_but_never_invents() {
             skipped += usize::from(is_skipped);
         }
         assert!(2 * skipped >= 30_000 - seen.len());
-        memo.begin(false);
+        memo.begin(false, 0);
         assert!(seen.iter().all(|&[a, b, _]| memo.get([a, b], 0).is_none()));
     }
 }
