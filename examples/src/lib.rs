@@ -9,6 +9,8 @@ pub mod win_move;
 pub use command::{Engine, Failure, Reading, excerpt, exit_code};
 pub use why::chain;
 
+// An example that says `crate::` must be marked `standalone_crate`, or rustdoc builds each of the
+// others alone too.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/language.md")]
 mod language {}

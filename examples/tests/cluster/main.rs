@@ -59,7 +59,13 @@ fn main() -> ExitCode {
         Ok("reaching") => dlx_runtime::main::<lattices::Reaching>(),
         Ok("forgetful") => dlx_runtime::main::<lattices::Forgetful>(),
         Ok(other) => panic!("there is no program {other}"),
-        Err(_) => libtest_mimic::run(&Arguments::from_args(), tests()).exit_code(),
+        Err(_) => {
+            let mut arguments = Arguments::from_args();
+            // Many of the tests spend their time waiting for a deadline.
+            let cores = std::thread::available_parallelism().map_or(1, usize::from);
+            arguments.test_threads.get_or_insert(cores + 2);
+            libtest_mimic::run(&arguments, tests()).exit_code()
+        }
     }
 }
 
