@@ -53,11 +53,12 @@ fn finish<P: AnyProgram>(
     threads: usize,
     control: Option<&Control>,
 ) -> Result<P::Answer, Stopped> {
+    let threads = thread_count(threads);
     let rows = solve_all(host, P::Code::BATCH, threads, &Watch::new(control, P::INFO.rules))?;
     let dictionaries = P::Code::output_dictionaries(host.dictionaries());
     Ok(P::Code::from_outputs(OutputTree::new(
         dictionaries,
-        &mut Finished::new(rows, P::Code::BATCH.equivalences),
+        &mut Finished::new(rows, P::Code::BATCH.equivalences).on_threads(threads),
     )))
 }
 
@@ -73,7 +74,6 @@ fn solve_all(
     threads: usize,
     watch: &Watch,
 ) -> Result<Vec<Rows>, Stopped> {
-    let threads = thread_count(threads);
     watch.verdict()?;
     let inputs = load(host, plan, threads, watch);
     let mut database = Database::new(plan, host.constants(), inputs, threads);

@@ -37,9 +37,14 @@ fn on_threads(count: usize, work: &(dyn Fn(usize) + Sync)) {
 
 /// Cuts `range` into `parts` pieces of nearly equal length.
 pub(crate) fn cut(range: Range<usize>, parts: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..parts).map(move |part| piece(range.clone(), parts, part))
+}
+
+/// One of those pieces.
+pub(crate) fn piece(range: Range<usize>, parts: usize, part: usize) -> Range<usize> {
     let (start, len) = (range.start, range.len());
-    let bound = move |part: usize| start + len / parts * part + part.min(len % parts);
-    (0..parts).map(move |part| bound(part)..bound(part + 1))
+    let bound = |part: usize| start + len / parts * part + part.min(len % parts);
+    bound(part)..bound(part + 1)
 }
 
 /// Cuts `range` into pieces of length `step`, and a shorter last one.

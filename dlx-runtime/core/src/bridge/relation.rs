@@ -9,7 +9,7 @@ use super::row_set::RowSet;
 use super::{AnyColumns, SortableColumns};
 use crate::equivalence::{Classes, Pairs};
 use crate::lattice::LatticeColumns;
-use crate::store::{Chunks, Index, IndexSpec, Keyed, Rows};
+use crate::store::{Chunks, Index, IndexSpec, Keyed, ReadAhead, Rows};
 
 /// A set of rows, in an output or in a node's view. Cloning one is cheap.
 ///
@@ -26,8 +26,10 @@ enum Storage<C: AnyColumns> {
 }
 
 struct Encoded<C: AnyColumns> {
-    rows: Rows,
+    rows: Arc<Rows>,
     dictionaries: C::Dictionaries,
+    /// How many threads its run had. So many may unpack it.
+    threads: usize,
     /// Built by the first `contains` or `lookup`.
     index: OnceLock<Box<Index>>,
     /// The same for a lattice's `contains` and `get`.
@@ -58,9 +60,9 @@ impl<C: AnyColumns> Encoded<C> {
 }
 
 impl<C: AnyColumns> Relation<C> {
-    pub(crate) fn encoded(rows: Rows, dictionaries: C::Dictionaries) -> Self {
-        let (index, keyed) = Default::default();
-        Self(Arc::new(Storage::Encoded(Encoded { rows, dictionaries, index, keyed })))
+    pub(crate) fn encoded(rows: Rows, dictionaries: C::Dictionaries, threads: usize) -> Self {
+        let (rows, (index, keyed)) = (Arc::new(rows), Default::default());
+        Self(Arc::new(Storage::Encoded(Encoded { rows, dictionaries, threads, index, keyed })))
     }
 
     /// The equivalence that the links of a forest stand for.
@@ -101,16 +103,20 @@ impl<C: AnyColumns> Relation<C> {
         }
     }
 
-    /// The rows, in no promised order.
+    /// The rows, in no promised order. For a large output of `run_parallel`, up to three other
+    /// threads unpack them while the iterator lives.
     pub fn iter(&self) -> Iter<'_, C> {
         Iter(match &*self.0 {
-            Storage::Encoded(Encoded { rows, dictionaries, .. }) => Cursor::Encoded(Decoder {
-                chunks: rows.chunks(),
-                places: (0..rows.width()).map(|column| rows.place(column)).collect(),
-                dictionaries,
-                ready: Vec::new().into_iter(),
-                left: rows.len(),
-            }),
+            Storage::Encoded(Encoded { rows, dictionaries, threads, .. }) => {
+                Cursor::Encoded(Decoder {
+                    chunks: rows.chunks(),
+                    ahead: ReadAhead::new(rows, *threads),
+                    places: (0..rows.width()).map(|column| rows.place(column)).collect(),
+                    dictionaries,
+                    ready: Vec::new().into_iter(),
+                    left: rows.len(),
+                })
+            }
             Storage::Classes(classes, dictionaries) => Cursor::Pairs(classes.pairs(), dictionaries),
             Storage::Plain(rows) => Cursor::Plain(rows.iter()),
         })
@@ -283,6 +289,8 @@ enum Cursor<'a, C: AnyColumns> {
 
 struct Decoder<'a, C: AnyColumns> {
     chunks: Chunks<'a>,
+    /// What is read in place of those, if other threads help.
+    ahead: Option<ReadAhead>,
     places: Vec<usize>,
     dictionaries: &'a C::Dictionaries,
     /// The rest of the current chunk, and how many rows the later ones have.
@@ -292,7 +300,8 @@ struct Decoder<'a, C: AnyColumns> {
 
 impl<C: AnyColumns> Decoder<'_, C> {
     fn next_chunk(&mut self) -> Option<std::vec::IntoIter<C::Values>> {
-        let rows = C::decode_all(self.chunks.next()?, &self.places, self.dictionaries);
+        let ids = if let Some(ahead) = &mut self.ahead { ahead.next() } else { self.chunks.next() };
+        let rows = C::decode_all(ids?, &self.places, self.dictionaries);
         self.left -= rows.len();
         Some(rows.into_iter())
     }

@@ -198,12 +198,18 @@ impl<L: InputTree, R: InputTree> InputTree for (L, R) {
 pub struct Finished {
     rows: std::iter::Enumerate<std::vec::IntoIter<Rows>>,
     equivalences: &'static [usize],
+    threads: usize,
 }
 
 impl Finished {
     /// At the places in `equivalences`, the rows are the links of a forest.
     pub(crate) fn new(rows: Vec<Rows>, equivalences: &'static [usize]) -> Self {
-        Self { rows: rows.into_iter().enumerate(), equivalences }
+        Self { rows: rows.into_iter().enumerate(), equivalences, threads: 1 }
+    }
+
+    /// Lets so many threads unpack each relation.
+    pub(crate) fn on_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 }
 
@@ -242,7 +248,7 @@ impl<C: AnyColumns> OutputTree for Relation<C> {
         if finished.equivalences.contains(&place) {
             Self::closure(&rows, with)
         } else {
-            Self::encoded(rows, with)
+            Self::encoded(rows, with, finished.threads)
         }
     }
 

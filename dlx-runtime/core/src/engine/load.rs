@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::host::share;
 use super::{Host, Plan, Watch};
 use crate::bridge::Strip;
-use crate::spread::{cut, split_front, steps};
+use crate::spread::{cut, piece, split_front, steps};
 use crate::store::Rows;
 use crate::values::{Bounds, Claim, Numbering, Sample};
 
@@ -92,7 +92,7 @@ impl Loader<'_> {
             let (mut sample, mut codes) = (Sample::new(count)?, Vec::new());
             for input in 0..self.plan.inputs.len() {
                 let source = host.input(input);
-                for rows in steps(cut(0..source.rows(), threads).nth(thread)?, BATCH) {
+                for rows in steps(piece(0..source.rows(), threads, thread), BATCH) {
                     for (column, _) in self.columns_of(input).filter(|it| it.1 == domain) {
                         codes.clear();
                         source.codes(Strip { rows: rows.clone(), column }, &mut codes);

@@ -11,7 +11,7 @@ use std::thread;
 
 use super::owners::Owners;
 use super::watch::HaltOnPanic;
-use super::{Env, Exchange, Host, Route, Seeds, Shard, StagePlan, Strategy, TablePlan};
+use super::{Env, Exchange, Host, Route, Seeds, Shard, StagePlan, Strategy};
 use crate::spread::spread;
 use crate::store::{Buffer, Part};
 
@@ -29,9 +29,6 @@ const PACE: usize = 2048;
 
 /// How often it then looks again while one lags, before it goes on regardless.
 const LONGEST_LAG: usize = 16 * PATIENCE;
-
-/// Unpacking an output into fresh memory takes three times as long as reading it where it lies.
-const LEAST_TO_UNPACK: usize = 4;
 
 /// Goes on from `shard` with the rest of the `seeds`, and returns each worker's parts.
 pub(super) fn solve(
@@ -56,19 +53,7 @@ pub(super) fn solve(
         let parcels = vec![Buffer::default(); team.owners.workers];
         Worker { team: &team, me, inbox, parcels, pace: Pace::default() }.run(&env, &mut shard);
         shard.catch_up(&env, seeds.attempt());
-        let parts = shard.into_parts(&env, |table, word| team.owners.owned(table, word, me));
-        // An output is read on one thread, so each worker unpacks its share while all are here.
-        let flatten = |(parts, table): (Vec<Part>, &TablePlan)| {
-            let plan = database.plan;
-            if team.owners.workers < LEAST_TO_UNPACK
-                || plan.relations[table.relation].looked_into
-                || !plan.outputs.contains(&table.relation)
-            {
-                return parts;
-            }
-            parts.into_iter().map(|part| part.flattened(table.columns.len())).collect()
-        };
-        parts.into_iter().zip(stage.tables).map(flatten).collect()
+        shard.into_parts(&env, |table, word| team.owners.owned(table, word, me))
     })
 }
 

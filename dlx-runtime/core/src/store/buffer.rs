@@ -12,11 +12,6 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
-    /// An empty buffer that can take `count` ids without growing.
-    pub(crate) fn with_room(count: usize) -> Self {
-        Self { ids: vec![0; count], len: 0 }
-    }
-
     /// Room for `count` ids after the end.
     #[inline(always)]
     pub(crate) fn spare(&mut self, count: usize) -> &mut [u32] {

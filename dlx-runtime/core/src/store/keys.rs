@@ -3,7 +3,7 @@
 use super::Word;
 use super::hashed_keys::hash;
 use super::word_sets::{Arena, WordSet};
-use crate::prefetch::warm;
+use crate::prefetch::{prefetch, warm};
 
 /// The most rows whose keys are numbered at once.
 pub(super) const BATCH: usize = 32;
@@ -184,6 +184,16 @@ impl Keys {
             1 => (std::slice::from_ref(handle), self.find_first(*handle)),
             _ => (self.wide_key(*handle as usize, width), *handle as usize),
         }
+    }
+
+    /// Asks for the key of a handle, and gives its number.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, handle: u32, width: usize) -> usize {
+        if width == 1 {
+            return self.find_first(handle);
+        }
+        prefetch(&self.ids, (handle as usize - 1) * width);
+        handle as usize
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{BitSet, Buffer, Filter, Format, Keyed, Marked, Sets, unpack, with_width};
-use crate::spread::{cut, spread};
+use crate::spread::{piece, spread};
 use crate::values::mix;
 
 /// About how many rows [`Chunks`] gives at a time.
@@ -18,19 +18,6 @@ pub(crate) enum Part {
     Sets(Arc<Sets>),
     Marked(Arc<Marked>),
     Keyed(Arc<Keyed>),
-}
-
-impl Part {
-    /// The same rows, in the form that is quickest to read, unless that would be far larger.
-    pub(crate) fn flattened(self, width: usize) -> Self {
-        let Self::Sets(sets) = &self else { return self };
-        if sets.len() * width > 2 * sets.footprint() {
-            return self;
-        }
-        let mut ids = Buffer::with_room(sets.len() * width + CHUNK);
-        sets.read(0..sets.pieces(), &mut ids);
-        Self::Plain(ids.into_vec())
-    }
 }
 
 /// A finished relation. Only an input's rows can repeat.
@@ -66,6 +53,12 @@ impl Rows {
 
     pub(crate) fn len(&self) -> usize {
         self.len
+    }
+
+    /// How many of the rows must be unpacked to be read.
+    pub(super) fn packed_len(&self) -> usize {
+        let plain = |part: &Part| if let Part::Plain(ids) = part { ids.len() } else { 0 };
+        self.len - self.parts.iter().map(plain).sum::<usize>() / self.width.max(1)
     }
 
     pub(crate) fn width(&self) -> usize {
@@ -191,12 +184,27 @@ pub(crate) struct Chunks<'a> {
     plain: Buffer,
 }
 
-impl Chunks<'_> {
+impl<'a> Chunks<'a> {
     pub(crate) fn next(&mut self) -> Option<&[u32]> {
+        let mut plain = std::mem::take(&mut self.plain);
+        plain.clear();
+        let lying = self.read(&mut plain, CHUNK);
+        self.plain = plain;
+        lying.or((!self.plain.is_empty()).then_some(&self.plain))
+    }
+
+    /// Appends all the rows that are left.
+    pub(super) fn read_all(mut self, out: &mut Buffer) {
+        while let Some(rows) = self.read(out, usize::MAX) {
+            out.extend(rows);
+        }
+    }
+
+    /// Unpacks rows until `out` has `most` ids, or gives the next ones where they lie.
+    fn read(&mut self, out: &mut Buffer, most: usize) -> Option<&'a [u32]> {
         let width = self.width;
-        self.plain.clear();
-        while self.plain.len() < CHUNK {
-            let Some((part, rest)) = self.parts.split_first() else { break };
+        while out.len() < most {
+            let (part, rest) = self.parts.split_first()?;
             let left = self.left.get_or_insert_with(|| {
                 let units = match part {
                     Part::Plain(ids) => ids.len() / width,
@@ -205,7 +213,7 @@ impl Chunks<'_> {
                     Part::Marked(marked) => marked.pieces(),
                     Part::Keyed(keyed) => keyed.len(),
                 };
-                cut(0..units, self.shares).nth(self.share).unwrap_or_default()
+                piece(0..units, self.shares, self.share)
             });
             let mut next = |most: usize, stride: usize| {
                 let start = left.start;
@@ -213,23 +221,21 @@ impl Chunks<'_> {
                 start * stride..left.start * stride
             };
             match part {
-                Part::Plain(_) if !self.plain.is_empty() => break,
+                Part::Plain(_) if !out.is_empty() && most < usize::MAX => break,
                 Part::Plain(ids) => match &ids[next(CHUNK, width)] {
                     [] => {}
                     rows => return Some(rows),
                 },
-                Part::Packed(entries) => {
-                    unpack(&entries[next(32, width + 1)], width, &mut self.plain)
-                }
-                Part::Sets(sets) => sets.read(next(8, 1), &mut self.plain),
-                Part::Marked(marked) => marked.read(next(8, 1), &mut self.plain),
-                Part::Keyed(keyed) => keyed.read(next(CHUNK, 1), &mut self.plain),
+                Part::Packed(entries) => unpack(&entries[next(32, width + 1)], width, out),
+                Part::Sets(sets) => sets.read(next(8, 1), out),
+                Part::Marked(marked) => marked.read(next(8, 1), out),
+                Part::Keyed(keyed) => keyed.read(next(CHUNK, 1), out),
             }
             if left.start == left.end {
                 (self.parts, self.left) = (rest, None);
             }
         }
-        (!self.plain.is_empty()).then_some(&self.plain)
+        None
     }
 
     /// Replaces `out` with the next chunk, with the ids at `places` of each row.

@@ -50,6 +50,12 @@ impl Schedule {
         }
     }
 
+    /// The keys at two places in the queue of the last level.
+    #[inline(always)]
+    pub(super) fn upcoming(&self, [near, far]: [usize; 2]) -> Option<[u32; 2]> {
+        Some([*self.last.get(near)?, *self.last.get(far)?])
+    }
+
     /// The next key, if it is of this level.
     #[inline(always)]
     pub(super) fn pop(&mut self, level: u32) -> Option<u32> {

@@ -5,7 +5,7 @@ use super::schedule::Schedule;
 use super::word::{pack, unpack_words};
 use super::word_sets::{Arena, WordSet};
 use super::{Buffer, Word, with_width};
-use crate::prefetch::warm;
+use crate::prefetch::{AHEAD, prefetch, warm};
 use crate::spread::cut;
 use crate::values::mix;
 
@@ -123,9 +123,9 @@ impl Sets {
         self.len
     }
 
-    /// About how many ids' worth of memory it takes.
-    pub(super) fn footprint(&self) -> usize {
-        4 * self.leaves.len() + 2 * self.arena.len()
+    #[inline(always)]
+    fn is_large(&self) -> bool {
+        self.leaves.len() + self.arena.len() > IN_CACHE
     }
 
     /// The number of keys with pending words.
@@ -151,7 +151,7 @@ impl Sets {
     #[inline(never)]
     fn absorb_as<const KEY: usize>(&mut self, mut entries: &[u32]) {
         let width = if KEY == 0 { self.keys.width() } else { KEY };
-        let (stride, is_large) = (width + 2, self.leaves.len() + self.arena.len() > IN_CACHE);
+        let (stride, is_large) = (width + 2, self.is_large());
         while let Some(key) = entries.get(..width) {
             let has_key = |entries: &[u32], at: usize| {
                 entries.get(at * stride..at * stride + width) == Some(key)
@@ -237,12 +237,21 @@ impl Sets {
 
     /// Moves the pending words of the next keys to `delta`, until it has about `most` ids.
     pub(super) fn take(&mut self, most: usize, delta: &mut Buffer) {
+        let is_large = self.is_large();
         let Some(schedule) = &mut self.schedule else { return };
         let (width, level) = (self.keys.width(), schedule.level());
         // Where in `delta` a word with each hash of its index was last put.
         let mut recent = [0usize; 32];
         with_width!(width in [1, 2] => while delta.len() < most {
             let Some(handle) = schedule.pop(level) else { break };
+            if is_large && let Some([near, far]) = schedule.upcoming([AHEAD / 2, AHEAD]) {
+                prefetch(&self.leaves, self.keys.prefetch(far, width));
+                let leaf = &self.leaves[self.keys.resolve(&near, width).1];
+                match leaf.pending {
+                    ALL => self.arena.prefetch(&leaf.set),
+                    at => prefetch(&self.links, at as usize),
+                }
+            }
             let ((key, leaf), first) = (self.keys.resolve(&handle, width), delta.len());
             let mut at = std::mem::take(&mut self.leaves[leaf].pending);
             if at == ALL {

@@ -15,6 +15,10 @@ const ROOM: u32 = 4096;
 /// The most bits of a [`Sample`], so that it stays in the cache.
 const SAMPLE_BITS: usize = 1 << 18;
 
+/// So few codes get a slot each. With more, a column of few values would have its ids far apart,
+/// and each in a word of its own.
+const FEW_CODES: usize = 512;
+
 /// The least and greatest of some codes.
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
@@ -57,8 +61,8 @@ pub(crate) struct Sample {
 impl Sample {
     /// A sample of `count` codes, or `None` if they are so few that it would save nothing.
     pub(crate) fn new(count: usize) -> Option<Self> {
-        let bits = (count / 2).next_multiple_of(64);
-        (count >= 1 << 14).then(|| Self { bits, words: vec![0; bits.min(SAMPLE_BITS) / 64 + 1] })
+        let bits = (count / 2).max(count.min(1 << 13)).next_multiple_of(64);
+        (count >= FEW_CODES).then(|| Self { bits, words: vec![0; bits.min(SAMPLE_BITS) / 64 + 1] })
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::mix;
 use crate::prefetch::{AHEAD, prefetch};
-use crate::spread::cut;
+use crate::spread::piece;
 
 /// How many runs a search looks at before it gives up, so that no input makes it quadratic.
 const MOST_RUNS: usize = 16;
@@ -130,7 +130,7 @@ impl<C: Cell> Slots<C> {
     /// A search reads before it writes. The system would answer that with a shared page of zeros,
     /// and then have to stop every thread to replace it.
     pub(super) fn touch(&self, share: usize, shares: usize) {
-        let cells = cut(0..self.cells.len(), shares).nth(share).unwrap_or_default();
+        let cells = piece(0..self.cells.len(), shares, share);
         self.cells[cells].iter().step_by(PAGE / size_of::<C>()).for_each(C::free);
     }
 
