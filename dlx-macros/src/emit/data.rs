@@ -122,6 +122,7 @@ fn index(index: &Index) -> TokenStream {
 }
 
 fn clause(flow: &Flow, StagedClause { clause, reducible, .. }: &StagedClause) -> TokenStream {
+    let home = clause.home_among_copies(flow);
     let atoms = || reducible.iter().filter_map(|&at| clause.body[at].plain());
     let atoms = list(atoms().map(|atom| {
         let columns = atom.columns();
@@ -140,7 +141,8 @@ fn clause(flow: &Flow, StagedClause { clause, reducible, .. }: &StagedClause) ->
         let equal = pairs(atom.repeats().into_iter().map(|(a, b)| (resolve(a), resolve(b))));
         let (relation, constants, variables) =
             (alias.relation.0, pairs(constants), pairs(variables));
-        quote!(__rt::AtomPlan { relation: #relation, constants: #constants, equal: #equal, variables: #variables })
+        let home = option(home.and_then(|term| atom.column_of(term)).map(resolve));
+        quote!(__rt::AtomPlan { relation: #relation, constants: #constants, equal: #equal, variables: #variables, home: #home })
     }));
     let rule = option(clause.source);
     quote!(__rt::ClausePlan { rule: #rule, atoms: #atoms })
@@ -217,6 +219,7 @@ fn table(flow: &Flow, stage: &Stage, number: usize, offsets: Offsets) -> TokenSt
     let fetches = list((0..stage.fetches.len()).filter(is_part));
     let (relation, columns, kind) = (table.relation.0, list(&table.columns), kind(&table.kind));
     let lattice = option(flow[table.relation].lattice.map(|it| it.0));
+    let repeats = stage.may_repeat(flow, table);
     let (view, result, output) =
         (option(table.view.as_ref().map(view)), table.result, option(table.output));
     quote! {
@@ -226,6 +229,7 @@ fn table(flow: &Flow, stage: &Stage, number: usize, offsets: Offsets) -> TokenSt
             kind: #kind,
             lattice: #lattice,
             route: __rt::Route::#route,
+            repeats: #repeats,
             view: #view,
             feeds: #feeds,
             secondaries: #secondaries,
@@ -248,6 +252,7 @@ fn kind(kind: &TableKind) -> TokenStream {
         TableKind::Block => quote!(Block),
         TableKind::Lists { key, repeats } => quote!(Lists { key: #key, repeats: #repeats }),
         TableKind::List => quote!(List),
+        TableKind::Queue { packed } => quote!(Queue { packed: #packed }),
         TableKind::Replica { packed } => quote!(Replica { packed: #packed }),
         TableKind::Survivors { start } => quote!(Survivors { start: #start }),
         TableKind::Counters { keys, rows, places } => {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use proc_macro2::Span;
 
 use super::DomainId;
+use super::Flow;
 use crate::ir::{Atom, Literal, Pattern, RelId, Term, Var};
 
 /// `head :- body`. It deletes if the head's relation shrinks, and inserts otherwise.
@@ -123,6 +124,13 @@ impl Clause {
             Literal::Aggregate(aggregate) => aggregate.function.has_one_result(),
             Literal::Absent(_) => true,
         })
+    }
+
+    /// The variable at whose home it runs, if it reads a fetched copy. The rows of that lead to the
+    /// values of any node, so it pays to drop those of others from its finished atoms first.
+    pub fn home_among_copies(&self, flow: &Flow) -> Option<Term> {
+        let Site::Home(term @ Term::Var(_)) = self.site else { return None };
+        self.atoms().any(|(_, atom)| flow[atom.relation].fetch.is_some()).then_some(term)
     }
 }
 

@@ -32,6 +32,13 @@ impl<'a> Rules<'a> {
             && clause.is_injective()
     }
 
+    /// Whether each clause that reads a relation does so once, and reads no other that moves.
+    pub fn reads_only_delta(self, relation: RelId) -> bool {
+        self.clauses.iter().map(|clause| self.moving(clause)).all(|moving| {
+            moving.len() == 1 || moving.iter().all(|(_, it)| it.relation() != Some(relation))
+        })
+    }
+
     /// A column of each relation that every recursive rule passes on and does not look at.
     pub fn pass_through(self) -> Option<BTreeMap<RelId, usize>> {
         let steps = self.linear()?;

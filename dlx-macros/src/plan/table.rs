@@ -88,6 +88,7 @@ pub enum TableKind {
     Block,
     Lists { key: usize, repeats: bool },
     List,
+    Queue { packed: bool },
     Replica { packed: bool },
     Survivors { start: usize },
     Counters { keys: usize, rows: usize, places: Vec<usize> },
@@ -103,13 +104,17 @@ impl TableKind {
     pub fn is_packed(&self) -> bool {
         matches!(
             self,
-            Self::Sets { .. } | Self::Hashed | Self::Block | Self::Replica { packed: true }
+            Self::Sets { .. }
+                | Self::Hashed
+                | Self::Block
+                | Self::Queue { packed: true }
+                | Self::Replica { packed: true }
         )
     }
 
-    /// Whether its delta has each key's entries together.
+    /// Whether its delta tends to have each key's entries together.
     pub fn is_grouped(&self) -> bool {
-        matches!(self, Self::Sets { .. })
+        matches!(self, Self::Sets { .. } | Self::Queue { packed: true })
     }
 
     /// Whether it must be given each row exactly once.
@@ -125,7 +130,9 @@ impl TableKind {
             Self::Lists { .. } => Some("lists"),
             Self::Survivors { .. } => Some("survivors"),
             Self::Counters { .. } => Some("counters"),
-            Self::Hashed | Self::Block | Self::List | Self::Replica { .. } => None,
+            Self::Hashed | Self::Block | Self::List | Self::Queue { .. } | Self::Replica { .. } => {
+                None
+            }
         }
     }
 
@@ -138,6 +145,7 @@ impl TableKind {
             Self::Block => "one block at a time",
             Self::Lists { .. } => "a list for each key",
             Self::List => "a list, as no row can repeat",
+            Self::Queue { .. } => "a queue, as no rule looks into it",
             Self::Replica { .. } => "a replica, on threads alone",
             Self::Survivors { .. } => "a bit for each row",
             Self::Counters { .. } => "a counter for each key",

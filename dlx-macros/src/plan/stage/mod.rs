@@ -37,6 +37,22 @@ pub struct Stage {
     pub releases: Vec<RelId>,
 }
 
+impl Stage {
+    /// Whether a table may be given a row many times. A delta has each row once, and so has the
+    /// head of a lone rule that drops nothing.
+    pub fn may_repeat(&self, flow: &Flow, table: &Table) -> bool {
+        let drops_nothing = |clause: &Clause| {
+            let is_whole = |(_, atom): (usize, &Atom)| !atom.terms.contains(&Term::Wildcard);
+            let reads_lattice = clause.body.iter().any(|it| it.lattice_key().is_some());
+            clause.is_injective() && clause.atoms().all(is_whole) && !reads_lattice
+        };
+        let clauses = self.clauses.iter().map(|staged| &staged.clause);
+        let own: Vec<_> = clauses.filter(|it| it.head.relation == table.relation).collect();
+        flow[table.relation].lattice.is_some()
+            || table.view.is_none() && !matches!(own[..], [clause] if drops_nothing(clause))
+    }
+}
+
 /// How a stage runs. The runtime's `Strategy` describes each.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Strategy {

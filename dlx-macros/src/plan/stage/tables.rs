@@ -111,6 +111,10 @@ impl Planner<'_> {
             if is_closed && is_wide && reads.is_empty() {
                 self.layout.tables[table].kind = TableKind::Hashed;
             }
+            if flow[relation].fetch.is_some() && rules.reads_only_delta(relation) {
+                let kind = &mut self.layout.tables[table].kind;
+                *kind = TableKind::Queue { packed: kind.is_packed() };
+            }
             if let Some((edges, [from, to])) =
                 first.filter(|_| is_closed).and_then(|first| rules.key_graph(first))
             {

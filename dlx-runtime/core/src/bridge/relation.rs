@@ -9,7 +9,7 @@ use super::row_set::RowSet;
 use super::{AnyColumns, SortableColumns};
 use crate::equivalence::{Classes, Pairs};
 use crate::lattice::LatticeColumns;
-use crate::store::{Chunks, Index, IndexSpec, Keyed, ReadAhead, Rows};
+use crate::store::{Chunks, Index, Keyed, ReadAhead, Rows};
 
 /// A set of rows, in an output or in a node's view. Cloning one is cheap.
 ///
@@ -38,7 +38,8 @@ struct Encoded<C: AnyColumns> {
 
 impl<C: AnyColumns> Encoded<C> {
     fn index(&self) -> &Index {
-        self.index.get_or_init(|| Box::new(whole_index(&self.rows)))
+        let columns = || Vec::from_iter(0..self.rows.width());
+        self.index.get_or_init(|| Box::new(Index::of_whole(&self.rows, &columns(), true)))
     }
 
     fn payload(&self, key: &[u32]) -> Option<u32> {
@@ -213,13 +214,6 @@ impl<C: LatticeColumns> Relation<C> {
             Storage::Plain(rows) => rows.get(key),
         }
     }
-}
-
-fn whole_index(rows: &Rows) -> Index {
-    let mut span = 0;
-    rows.for_each(|row| span = span.max(row[0] as usize + 1));
-    let columns: Vec<usize> = (0..rows.width()).collect();
-    Index::build(rows, IndexSpec { columns: &columns, equal: &[], sorted: true, span }, 1)
 }
 
 impl<C: AnyColumns> Clone for Relation<C> {

@@ -185,6 +185,8 @@ pub struct TablePlan {
     pub lattice: Option<usize>,
     /// Where a row goes.
     pub route: Route,
+    /// Whether a node may derive one of its rows many times.
+    pub repeats: bool,
     /// How it is filled from another table. `None` for the primary, into which rules derive.
     pub view: Option<View>,
     /// The tables that are filled from it.
@@ -289,6 +291,8 @@ pub struct AtomPlan {
     pub equal: &'static [(usize, usize)],
     /// Each column that has a variable of another such atom, and that variable.
     pub variables: &'static [(usize, usize)],
+    /// On a node, a column in which only the values that live there can match. The joins test this again.
+    pub home: Option<usize>,
 }
 
 /// A clause as a seed, or as the delta of one of its literals sets it off.

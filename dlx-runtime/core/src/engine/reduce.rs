@@ -113,9 +113,15 @@ impl<'a> Atom<'a> {
             (whole.place(column), Condition::Is(env.database.constants[constant]))
         };
         let same = |&(a, b): &(usize, usize)| (whole.place(a), Condition::SameAs(whole.place(b)));
-        let filter = Filter(
-            plan.constants.iter().map(condition).chain(plan.equal.iter().map(same)).collect(),
-        );
+        let home = plan.home.zip(env.scope).map(|(column, scope)| {
+            let domain = env.database.plan.relations[plan.relation].domains[column];
+            let (all, mut own) = (env.column(plan.relation, column), BitSet::default());
+            let is_own = |&id: &u32| scope.is_home(domain, id);
+            all.ids(0..u32::MAX).filter(is_own).for_each(|id| _ = own.insert(id));
+            (whole.place(column), Condition::In(own.into()))
+        });
+        let conditions = plan.constants.iter().map(condition).chain(plan.equal.iter().map(same));
+        let filter = Filter(conditions.chain(home).collect());
         let left =
             (!filter.0.is_empty()).then(|| whole.filtered(&filter, env.threads_for(whole.len())));
         Self { plan, whole, left, sample: Vec::new(), ids: Vec::new(), is_due: true }

@@ -2,12 +2,12 @@
 //!
 //! They wait in tables of their own, which drop repeats a word at a time and bring a key's rows
 //! together. So a row is sent once however often it is derived, until a table is emptied to bound
-//! its memory.
+//! its memory. Rows that the plan shows not to repeat wait in a queue.
 
 use super::Homes;
 use super::wire::{Layout, Packer};
-use crate::engine::{Env, Route, Shard};
-use crate::store::{Buffer, Filter, Table, TableKind, plain_rows};
+use crate::engine::{Env, Route, Shard, TablePlan};
+use crate::store::{Buffer, Filter, Table, TableKind, plain_rows, with_width};
 
 /// A table may have this many rows, or as many as the node's own table of that relation.
 const REMEMBERED: usize = 1 << 20;
@@ -24,6 +24,8 @@ pub(super) struct Outbox {
     due: Vec<usize>,
     ids: usize,
     scratch: Buffer,
+    /// By node, the plain rows of one chunk.
+    dealt: Vec<Buffer>,
 }
 
 impl Outbox {
@@ -37,7 +39,11 @@ impl Outbox {
         let plan = &env.stage.tables[number];
         let (from, columns) = (plan.format(), plan.columns.len());
         self.tables.resize_with(env.stage.tables.len(), || None);
-        let kind = if columns < 2 { TableKind::Bitmap } else { TableKind::Sets { graph: None } };
+        let kind = match columns {
+            ..2 => TableKind::Bitmap,
+            _ if plan.repeats => TableKind::Sets { graph: None },
+            _ => TableKind::Queue { packed: from.packed },
+        };
         let table = self.tables[number].get_or_insert_with(|| Table::new(kind, columns, true, env));
         let was_due = table.waiting() > 0;
         if from == table.format() {
@@ -54,27 +60,18 @@ impl Outbox {
 
     /// Packs each new row for the other nodes that hold it.
     pub(super) fn flush(&mut self, env: &Env, homes: &Homes, shard: &Shard, packer: &mut Packer) {
-        let mut nodes = Vec::new();
         self.ids = 0;
+        self.dealt.resize_with(homes.nodes, Buffer::default);
         for number in self.due.drain(..) {
             let Some(table) = &mut self.tables[number] else { continue };
             let (plan, format) = (&env.stage.tables[number], table.format());
-            let (layout, is_by_key) =
-                (Layout::new(env, number), matches!(plan.route, Route::Place(_)));
+            let layout = Layout::new(env, number);
             while table.waiting() > 0 {
                 table.take(CHUNK, &mut self.scratch);
                 let rows = plain_rows(&self.scratch, format);
-                let mut rest = &rows[..];
-                while let Some(first) = rest.get(..format.width) {
-                    // The rows of a key go the same way.
-                    let goes_along = |row: &&[u32]| is_by_key && row[0] == first[0];
-                    let others = rest.chunks_exact(format.width).skip(1).take_while(goes_along);
-                    let run;
-                    (run, rest) = rest.split_at((1 + others.count()) * format.width);
-                    homes.of_row(plan, first, &mut nodes);
-                    for &node in nodes.iter().filter(|&&node| node != homes.me) {
-                        packer.pack(env, node, &layout, run);
-                    }
+                for node in deal(env, homes, plan, &rows, &mut self.dealt) {
+                    packer.pack(env, node, &layout, &self.dealt[node]);
+                    self.dealt[node].clear();
                 }
             }
             let most = env.watch.threshold(REMEMBERED).max(shard.tables[number].len());
@@ -83,4 +80,25 @@ impl Outbox {
             }
         }
     }
+}
+
+/// Appends each plain row to the buffer of each other node that holds it, and gives those nodes.
+fn deal(env: &Env, homes: &Homes, plan: &TablePlan, rows: &[u32], to: &mut [Buffer]) -> Vec<usize> {
+    let domain = env.domains(plan).next().filter(|_| matches!(plan.route, Route::Place(_)));
+    let domain = domain.filter(|&it| env.database.plan.lattice_of(it).is_none());
+    let (width, mut nodes, mut given) = (plan.format().width, Vec::new(), Vec::new());
+    with_width!(width in [1, 2, 3] => for row in rows.chunks_exact(width) {
+        let mut give = |node: usize| if node != homes.me {
+            given.extend(to[node].is_empty().then_some(node));
+            to[node].extend(row);
+        };
+        match domain.and_then(|domain| homes.only_home(domain, row[0])) {
+            Some(node) => give(node),
+            None => {
+                homes.of_row(plan, row, &mut nodes);
+                nodes.iter().copied().for_each(give);
+            }
+        }
+    });
+    given
 }

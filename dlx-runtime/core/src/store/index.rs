@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::directory::Directories;
-use super::hashed_keys::HashedKeys;
+use super::sparse_keys::SparseKeys;
 use super::{BitSet, Buffer, with_width};
 
 /// Some columns of a finished relation, in compressed sparse row form.
@@ -13,10 +13,9 @@ use super::{BitSet, Buffer, with_width};
 /// index that was built sorted.
 #[derive(Default)]
 pub struct Index {
-    /// In an index with `keys`, those again, so that most that are absent need no search. Or none.
     pub(super) members: BitSet,
-    /// The keys, numbered in order, if they are too few to address the groups directly.
-    pub(super) keys: Option<HashedKeys>,
+    /// The keys, if they are too few to address the groups directly.
+    pub(super) keys: Option<SparseKeys>,
     /// The first row of each group, and then the number of rows.
     pub(super) starts: Vec<u32>,
     /// The rows less their keys, `tail` ids each.
@@ -305,22 +304,12 @@ impl Index {
 
     #[inline(always)]
     pub(super) fn rows_of(&self, key: u32) -> Range<usize> {
-        let group = match &self.keys {
-            None => key as usize,
-            Some(_) if self.members.span() > 0 && !self.members.contains(key) => return 0..0,
-            Some(keys) => sparse_group(keys, key),
-        };
-        match self.starts.get(group..group + 2) {
+        let group = self.keys.as_ref().map_or(Some(key as usize), |keys| keys.place(key));
+        match group.and_then(|group| self.starts.get(group..group + 2)) {
             Some(&[start, end]) => start as usize..end as usize,
             _ => 0..0,
         }
     }
-}
-
-/// The group of `key`, or one past the last.
-#[inline(never)]
-fn sparse_group(keys: &HashedKeys, key: u32) -> usize {
-    keys.find(&[key]).checked_sub(1).unwrap_or(keys.len())
 }
 
 /// The first place below `len` that is not before the point, or `len`. The test is called in one

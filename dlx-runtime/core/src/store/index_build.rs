@@ -5,17 +5,15 @@
 
 use std::ops::Range;
 
-use super::hashed_keys::{HashedKeys, hash, slot_of};
+use super::hashed_keys::{hash, slot_of};
 use super::sort::sort_rows;
+use super::sparse_keys::SparseKeys;
 use super::{BitSet, Condition, Filter, Index, Rows, with_width};
 use crate::spread::{cut, split_front, spread};
 use crate::values::mix;
 
 /// Groups are addressed directly unless there are this many possible keys for each row.
 const SPARSE: usize = 16;
-
-/// With this many, even a bitmap of the keys is too large.
-const VERY_SPARSE: usize = 2048;
 
 /// Fewer rows than this need no buckets.
 const FEW: usize = 1 << 12;
@@ -51,12 +49,22 @@ impl Index {
         }
         let places: Vec<usize> = spec.columns.iter().map(|&column| rows.place(column)).collect();
         if rows.len() * SPARSE + 64 < spec.span {
-            sparse(rows, &places, spec.span)
+            sparse(rows, &places)
         } else if rows.len() < FEW && threads == 1 {
             small(rows, &places, spec)
         } else {
             Buckets::new(rows, &places, spec.span, threads).sort(spec)
         }
+    }
+
+    /// All the columns of some rows, where the span of their ids is not known.
+    pub(crate) fn of_whole(rows: &Rows, columns: &[usize], sorted: bool) -> Self {
+        let (mut chunks, mut keys, mut span) = (rows.chunks(), Vec::new(), 0);
+        let place = [columns.first().map_or(0, |&key| rows.place(key))];
+        while chunks.next_at(&place, &mut keys) {
+            span = span.max(keys.iter().max().map_or(0, |&key| key as usize + 1));
+        }
+        Self::build(rows, IndexSpec { columns, equal: &[], sorted, span }, 1)
     }
 
     /// Some columns of all rows, in groups of a few whose keys are their numbers.
@@ -156,24 +164,21 @@ fn gather(rows: &Rows, places: &[usize]) -> Vec<u32> {
     all
 }
 
-fn sparse(rows: &Rows, places: &[usize], span: usize) -> Index {
+fn sparse(rows: &Rows, places: &[usize]) -> Index {
     let (mut all, width) = (gather(rows, places), places.len());
     let len = sort_rows(&mut all, width);
-    let (mut keys, mut starts) = (HashedKeys::new(1), Vec::with_capacity(len + 1));
+    let (mut keys, mut starts) = (Vec::new(), Vec::with_capacity(len + 1));
     let mut tails = Vec::with_capacity(len * (width - 1));
     for (position, row) in (0..).zip(all.chunks_exact(width).take(len)) {
-        if keys.ids().last() != Some(&row[0]) {
-            keys.find_or_add(&row[..1]);
+        if keys.last() != Some(&row[0]) {
+            keys.push(row[0]);
             starts.push(position);
         }
         tails.extend_from_slice(&row[1..]);
     }
     starts.push(len as u32);
-    let mut members = BitSet::default();
-    if span <= len * VERY_SPARSE {
-        keys.ids().iter().rev().for_each(|&key| _ = members.insert(key));
-    }
-    Index { members, keys: Some(keys), starts, tails, tail: width - 1, len, ..Index::default() }
+    let keys = Some(SparseKeys::new(keys));
+    Index { keys, starts, tails, tail: width - 1, len, ..Index::default() }
 }
 
 /// A counting sort straight on the key, for rows that fit the cache.

@@ -34,6 +34,7 @@ mod schedule;
 mod sets;
 mod shrinking;
 mod sort;
+mod sparse_keys;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -133,6 +133,17 @@ impl Rows {
         sample
     }
 
+    /// Whether there are many rows, and neighbours seldom agree in a column, by a sample.
+    pub(super) fn is_scattered(&self, column: usize) -> bool {
+        const SAMPLES: usize = 16;
+        let changes = |share: usize| {
+            let (mut chunks, mut ids) = (self.share(share, SAMPLES), Vec::new());
+            chunks.next_at(&[self.place(column)], &mut ids);
+            2 * ids.chunk_by(u32::eq).count() > ids.len()
+        };
+        self.len > SAMPLES * CHUNK && 2 * (0..SAMPLES).filter(|&it| changes(it)).count() > SAMPLES
+    }
+
     /// The rows that pass a filter on their stored places.
     pub(crate) fn filtered(&self, filter: &Filter, threads: usize) -> Self {
         let places: Vec<usize> = (0..self.width).collect();

@@ -31,6 +31,11 @@ pub enum TableKind {
     },
     /// Rows that the plan shows to be distinct, and whose delta no rule reads.
     List,
+    /// Rows that are seldom given twice, and that are of no use once they have been taken.
+    Queue {
+        /// Whether they come as packed entries.
+        packed: bool,
+    },
     /// The delta of another table, in that table's format, as it reaches another thread.
     Replica {
         /// Whether that table is packed.
@@ -67,7 +72,11 @@ impl TableKind {
     pub(crate) fn format(self, columns: usize) -> Format {
         let packed = matches!(
             self,
-            Self::Sets { .. } | Self::Hashed | Self::Block | Self::Replica { packed: true }
+            Self::Sets { .. }
+                | Self::Hashed
+                | Self::Block
+                | Self::Queue { packed: true }
+                | Self::Replica { packed: true }
         );
         Format { width: columns.max(1), packed }
     }
@@ -114,6 +123,7 @@ enum Store {
     Block(Block),
     Lists(Lists),
     List(Vec<u32>),
+    Queue,
     /// The rows that have been taken.
     Replica(Vec<u32>),
     Survivors(Survivors),
@@ -170,6 +180,7 @@ impl Table {
             TableKind::Block => Store::Block(Block::new(columns - 1)),
             TableKind::Lists { key, repeats } => Store::Lists(Lists::new(key, columns, repeats)),
             TableKind::List => Store::List(Vec::new()),
+            TableKind::Queue { .. } => Store::Queue,
             TableKind::Replica { .. } => Store::Replica(Vec::new()),
             TableKind::Survivors { start } => Store::Survivors(Survivors::new(index(start))),
             TableKind::Counters { keys, rows, places } => {
@@ -219,12 +230,29 @@ impl Table {
 
     fn absorb_rows(&mut self, rows: &Rows, columns: &[usize]) {
         let places: Vec<usize> = columns.iter().map(|&column| rows.place(column)).collect();
-        let (mut chunks, mut ids) = (rows.chunks(), Buffer::default());
-        while let Some(chunk) = chunks.next() {
+        let (mut ids, packed) = (Buffer::default(), self.format.packed);
+        let mut absorb = |chunk: &[u32], places: &[usize]| {
             ids.clear();
             let from = (chunk, Format::plain(rows.width()));
-            Filter::default().project(from, (&places, self.format.packed), &mut ids);
+            Filter::default().project(from, (places, packed), &mut ids);
             self.absorb(&ids);
+        };
+        // Grouping rows by key costs less than the cache misses of storing them in any order.
+        if packed && rows.is_scattered(columns[0]) {
+            let index = Index::of_whole(rows, columns, false);
+            let (places, mut chunk) = (Vec::from_iter(0..columns.len()), Buffer::default());
+            for key in index.keys(0..u32::MAX) {
+                index.read_from(key, &mut chunk);
+                if chunk.len() >= 1024 {
+                    absorb(&chunk, &places);
+                    chunk.clear();
+                }
+            }
+            return absorb(&chunk, &places);
+        }
+        let mut chunks = rows.chunks();
+        while let Some(chunk) = chunks.next() {
+            absorb(chunk, &places);
         }
     }
 
@@ -257,7 +285,8 @@ impl Table {
         self.format
     }
 
-    /// How many rows have been inserted or deleted. A replica counts its entries.
+    /// How many rows have been inserted or deleted. A replica counts its entries, and a queue
+    /// those that wait.
     pub(crate) fn len(&self) -> usize {
         match &self.store {
             Store::Sets(sets) => sets.len(),
@@ -265,6 +294,7 @@ impl Table {
             Store::Block(block) => block.len(),
             Store::Lists(lists) => lists.len(),
             Store::List(ids) => ids.len() / self.format.width,
+            Store::Queue => self.pending.len() / self.format.stride(),
             Store::Bitmap(_) | Store::Replica(_) | Store::Survivors(_) | Store::Counters(_) => {
                 self.changes / self.format.stride()
             }
@@ -298,7 +328,7 @@ impl Table {
             Store::Block(block) => block.absorb(rows),
             Store::Lists(lists) => lists.absorb(rows),
             Store::List(ids) => ids.extend_from_slice(rows),
-            Store::Replica(_) => pending.extend(rows),
+            Store::Queue | Store::Replica(_) => pending.extend(rows),
             Store::Survivors(survivors) => survivors.absorb(rows, pending),
             Store::Counters(counters) => counters.absorb(rows, pending),
         }
@@ -404,7 +434,7 @@ impl Table {
             Store::Hashed(entries) => return entries.into_parts(),
             Store::Block(block) => return block.into_parts(),
             Store::List(ids) => Part::Plain(ids),
-            Store::Lists(_) | Store::Replica(_) | Store::Counters(_) => {
+            Store::Lists(_) | Store::Queue | Store::Replica(_) | Store::Counters(_) => {
                 unreachable!("these hold no relation's result")
             }
         }]

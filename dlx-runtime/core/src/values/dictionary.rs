@@ -22,6 +22,8 @@ pub struct Dictionary<T: Column> {
     numbering: Numbering,
     /// A number above every slot that has been given out.
     used: AtomicU32,
+    /// About the least number of values there are: the input's, and one for each rise of `used`.
+    distinct: AtomicU32,
     /// For numbers, which need no `cells`.
     decoder: Option<Decoder<T::Value>>,
     order: Option<ValueOrder<T::Value>>,
@@ -46,6 +48,7 @@ impl<T: Column> Dictionary<T> {
         Self {
             numbering,
             used: AtomicU32::new(used),
+            distinct: AtomicU32::new(used / 4),
             decoder,
             order,
             cells,
@@ -147,11 +150,21 @@ impl<T: Column> Dictionary<T> {
 
     #[inline(always)]
     fn intern_in_slot(&self, value: &T::Value) -> Option<u32> {
-        let slot = self.numbering.slot(code::<T>(value), Claim::Spare)?;
+        let code = code::<T>(value);
+        let slot = self.numbering.slot(code, Claim::Spare).or_else(|| self.slot_beyond(code))?;
         if slot >= self.used.load(Relaxed) {
             self.used.fetch_max(slot + 1, Relaxed);
+            self.distinct.store(self.distinct.load(Relaxed) + 1, Relaxed);
         }
         self.fills(slot, value).then_some(slot)
+    }
+
+    /// Numbers need no cells, so those that rules count up to can get slots as they come. A number
+    /// overflows only after this has refused it, and from then on the slots stay as they are.
+    #[inline(never)]
+    fn slot_beyond(&self, code: u64) -> Option<u32> {
+        self.decoder.as_ref()?;
+        self.numbering.slot_beyond(code, self.distinct.load(Relaxed))
     }
 
     /// Interns some values with their cache misses overlapped, writes their ids, and empties the list.
@@ -173,6 +186,10 @@ impl<T: Column> Dictionary<T> {
     /// Writes the slot of each code, or [`NO_ID`].
     fn claim_spare(&self, codes: &[u64], slots: &mut [u32]) {
         self.numbering.claim_all(codes, Claim::Spare, slots);
+        if self.direct().is_some() {
+            let refused = codes.iter().zip(&mut *slots).filter(|(_, slot)| **slot == NO_ID);
+            refused.for_each(|(&code, slot)| *slot = self.slot_beyond(code).unwrap_or(NO_ID));
+        }
         let end = slots.iter().fold(0, |end, slot| slot.wrapping_add(1).max(end));
         if end > self.used.load(Relaxed) {
             self.used.fetch_max(end, Relaxed);
@@ -241,7 +258,7 @@ impl<T: Column> Dictionary<T> {
         for (i, value) in values.enumerate() {
             slots.get(i + AHEAD).inspect(|&&slot| prefetch(&self.cells, slot as usize));
             if !self.fills(slots[i], value) {
-                slots[i] = self.intern_overflow(value);
+                slots[i] = self.intern(value);
             }
         }
     }

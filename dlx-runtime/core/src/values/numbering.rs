@@ -1,6 +1,6 @@
 //! Giving each code a slot, by subtraction if the codes are dense and by hashing if not.
 
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::slots::Slots;
 use super::{Claim, mix};
@@ -11,6 +11,9 @@ const MOST_SLOTS: u64 = 3 << 30;
 
 /// The least number of spare slots that a dense numbering of integers gets.
 const ROOM: u32 = 4096;
+
+/// A dense numbering does not widen once it has more slots than this for each code.
+const SLOTS_PER_CODE: u64 = 8;
 
 /// The most bits of a [`Sample`], so that it stays in the cache.
 const SAMPLE_BITS: usize = 1 << 18;
@@ -97,21 +100,45 @@ pub struct Numbering {
 }
 
 enum Scheme {
-    /// What is left of the code is the slot, if it is below this.
-    Dense(u32),
+    /// What is left of the code is the slot, if it is within the span.
+    Dense(Span),
     Narrow(Slots<AtomicU32>),
     Wide(Slots<AtomicU64>),
+}
+
+/// A number of slots, which may rise until some code is refused one.
+struct Span(AtomicU64);
+
+impl Span {
+    const IS_FINAL: u64 = 1 << 32;
+
+    fn new(len: u32) -> Self {
+        Self(AtomicU64::new(len.into()))
+    }
+
+    #[inline(always)]
+    fn len(&self) -> u32 {
+        self.0.load(Relaxed) as u32
+    }
 }
 
 /// Evaluates `$dense` with the span, or `$hashed` with the slots of either width.
 macro_rules! by_scheme {
     ($numbering:expr, $span:pat => $dense:expr, $slots:ident => $hashed:expr) => {
         match &$numbering.scheme {
-            &Scheme::Dense($span) => $dense,
+            Scheme::Dense(span) => {
+                let $span = span.len();
+                $dense
+            }
             Scheme::Narrow($slots) => $hashed,
             Scheme::Wide($slots) => $hashed,
         }
     };
+}
+
+/// So many slots and some spare ones.
+fn widened(len: u32) -> u32 {
+    if u64::from(len) < MOST_SLOTS / 2 { len + len / 2 + ROOM } else { len }
 }
 
 impl Default for Numbering {
@@ -123,7 +150,7 @@ impl Default for Numbering {
 impl Numbering {
     pub(crate) fn dense(Bounds { least, greatest }: Bounds) -> Self {
         let span = greatest.checked_sub(least).map_or(0, |width| width as u32 + 1);
-        Self { first: least, scheme: Scheme::Dense(span) }
+        Self { first: least, scheme: Scheme::Dense(Span::new(span)) }
     }
 
     /// `bounds` need hold all the codes only if they are narrow.
@@ -148,16 +175,29 @@ impl Numbering {
     /// Gives a dense numbering slots for the integers that rules are likely to compute: those a
     /// little above its own, and down to `zero` if that is near. Returns how many were in use.
     pub(crate) fn make_room(&mut self, zero: u64) -> u32 {
-        let Scheme::Dense(span) = &mut self.scheme else { return self.len() };
-        let below = if *span == 0 { Some(0) } else { self.first.checked_sub(zero) };
+        let (mut used, Scheme::Dense(_)) = (self.len(), &self.scheme) else { return self.len() };
+        let below = if used == 0 { Some(0) } else { self.first.checked_sub(zero) };
         if let Some(below) = below.filter(|&below| below <= 64) {
-            (self.first, *span) = (zero, *span + below as u32);
+            (self.first, used) = (zero, used + below as u32);
         }
-        let used = *span;
-        if u64::from(used) < MOST_SLOTS / 2 {
-            *span += used / 2 + ROOM;
-        }
+        self.scheme = Scheme::Dense(Span::new(widened(used)));
         used
+    }
+
+    /// For a code that found no slot. A dense numbering widens to give it one if it is near, no code
+    /// has been refused yet, and the `distinct` codes so far fill enough of the slots.
+    #[inline]
+    pub(crate) fn slot_beyond(&self, code: u64, distinct: u32) -> Option<u32> {
+        let Scheme::Dense(Span(state)) = &self.scheme else { return None };
+        let offset = code.wrapping_sub(self.first);
+        _ = state.fetch_update(Relaxed, Relaxed, |len| {
+            (len & Span::IS_FINAL == 0 && offset >= len).then(|| {
+                let wider = u64::from(widened(len as u32));
+                let is_dense = len <= SLOTS_PER_CODE * u64::from(distinct);
+                if is_dense && offset < wider { wider } else { len | Span::IS_FINAL }
+            })
+        });
+        self.slot(code, Claim::None)
     }
 
     /// The number of slots.

@@ -75,6 +75,19 @@ fn integers_of_any_size_keep_their_ids() {
 }
 
 #[test]
+fn integers_that_count_up_are_numbered_by_subtraction_until_one_is_far() {
+    let dictionary =
+        || Dictionary::<u32>::new(Numbering::default(), TypeTag::<u32>::NEW.decoder(), None);
+    let (evens, strides) = (dictionary(), dictionary());
+    assert!((0..100_000).step_by(2).all(|value| evens.intern(&value) == value));
+    (0..1000).for_each(|value| _ = strides.intern(&(value * 100)));
+    assert!(strides.span() < 10_000);
+
+    let values = (0..30_000).chain([1 << 30]).chain(30_000..90_000);
+    check(&values.collect::<Vec<u32>>(), TypeTag::<u32>::NEW.decoder());
+}
+
+#[test]
 fn strings_and_colliding_hashes_keep_their_ids() {
     check(&(0..1000).map(|i| "ab".repeat(i % 9) + &(i / 2).to_string()).collect::<Vec<_>>(), None);
     check(&(0..300).map(Colliding).collect::<Vec<_>>(), None);
