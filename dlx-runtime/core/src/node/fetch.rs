@@ -102,6 +102,7 @@ impl Fetches {
         let wanted = env.stage.fetches[number].wanted;
         let domain = env.domains(&env.stage.tables[wanted]).next().expect("a key is one column");
         let (layout, mut nodes, mut own) = (Layout::new(env, wanted), Vec::new(), Vec::new());
+        let mut asked = Vec::new();
         for &key in keys {
             nodes.clear();
             homes.of_value(domain, key, &mut nodes);
@@ -110,8 +111,12 @@ impl Fetches {
                 own.push(key);
             }
             if !is_home {
-                nodes.iter().for_each(|&node| packer.pack(env, node, &layout, &[key]));
+                asked.extend(nodes.iter().map(|&node| (node, key)));
             }
+        }
+        asked.sort_unstable();
+        for same in asked.chunk_by(|a, b| a.0 == b.0) {
+            packer.pack(env, same[0].0, &layout, &Vec::from_iter(same.iter().map(|it| it.1)));
         }
         self.own_keys.push((number, own));
     }

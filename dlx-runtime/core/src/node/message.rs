@@ -71,8 +71,9 @@ pub(super) struct Parcel {
     /// `None` if all its values are integers.
     pub(super) numbering: Option<Numbering>,
     pub(super) runs: Vec<Run>,
-    /// The rows of the runs, a cell for each value.
-    pub(super) cells: Vec<u64>,
+    /// The rows of the runs, a cell of one or more bytes for each value.
+    #[cfg_attr(feature = "serde", serde(with = "serde_bytes"))]
+    pub(super) cells: Vec<u8>,
 }
 
 /// Where a message stands among those that number values for one receiver.

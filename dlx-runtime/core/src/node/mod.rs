@@ -3,6 +3,7 @@
 //! A [`Node`] only turns values into ids and back. All else is done by its [`Machine`], which is
 //! compiled once for all programs.
 
+mod cells;
 mod fetch;
 mod homes;
 mod machine;

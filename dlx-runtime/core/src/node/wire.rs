@@ -3,16 +3,17 @@
 //! An integer travels as itself. Any other value is spelt out in the first message that takes it to
 //! a peer, and is a number from then on. Messages may overtake each other, so one that has such
 //! numbers waits at the receiver for those that were packed before it. A cell is the difference from
-//! the row above, which serde's compact formats write in few bytes.
+//! the row above, in as few bytes as that needs.
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 
 use hashbrown::HashMap;
 
+use super::cells;
 use super::message::{FOREIGN, Letter, Numbering, Parcel, Run, Value};
 use crate::engine::{Env, TablePlan};
-use crate::store::Buffer;
+use crate::store::{Buffer, with_width};
 use crate::values::Integers;
 
 /// A message is closed once it has this many cells.
@@ -48,6 +49,9 @@ pub(super) struct Packer {
     numbers: HashMap<(u32, Value), u32>,
     drafts: Vec<Draft>,
     cells: usize,
+    /// Scratch space for the cells of some rows, and for their bytes.
+    numbers_of_rows: Vec<u64>,
+    bytes: Vec<u8>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -61,8 +65,9 @@ struct Peer {
 struct Draft {
     to: usize,
     letter: Letter,
-    /// The id and the cell that the last row has at each place.
-    above: Vec<(Option<u32>, u64)>,
+    cells: usize,
+    /// The number that the last row has at each place.
+    above: Vec<u64>,
 }
 
 impl Packer {
@@ -75,6 +80,8 @@ impl Packer {
             numbers: HashMap::new(),
             drafts: Vec::new(),
             cells: 0,
+            numbers_of_rows: Vec::new(),
+            bytes: Vec::new(),
         }
     }
 
@@ -89,7 +96,7 @@ impl Packer {
         self.cells += rows.len();
         while !rows.is_empty() {
             let draft = self.draft(to, most);
-            let room = most - self.drafts[draft].letter.parcel.cells.len();
+            let room = most - self.drafts[draft].cells;
             let len = if rows.len() <= room { rows.len() } else { room.next_multiple_of(width) };
             let some;
             (some, rows) = rows.split_at(len);
@@ -97,39 +104,43 @@ impl Packer {
         }
     }
 
-    #[inline]
-    fn append(&mut self, draft: usize, layout: &Layout, mut rows: &[u32]) {
-        let Draft { to, letter: Letter { parcel, values }, above } = &mut self.drafts[draft];
-        let (peer, width) = (&mut self.peers[*to], layout.places.len().max(1));
+    fn append(&mut self, draft: usize, layout: &Layout, rows: &[u32]) {
+        let Draft { to, letter: Letter { parcel, values }, cells, above } = &mut self.drafts[draft];
+        let (peer, width) = (&mut self.peers[*to], layout.places.len());
         if parcel.runs.last().is_none_or(|run| run.table != layout.table) {
             parcel.runs.push(Run { table: layout.table, rows: 0 });
             above.clear();
-            above.resize(layout.places.len(), (None, 0));
+            above.resize(width, 0);
         }
-        let mut count = 0;
-        while let Some(row) = rows.split_off(..width) {
-            count += 1;
-            for ((place, &id), above) in layout.places.iter().zip(row).zip(&mut *above) {
-                let cell = match place.integers {
-                    _ if above.0 == Some(id) => above.1,
-                    Some(integers) => integers.code(id),
-                    None => {
-                        let numbering = Numbering { life: self.life, first: peer.told };
-                        parcel.numbering.get_or_insert(numbering);
-                        let value = Value { domain: place.domain, id };
-                        u64::from(*self.numbers.entry((*to as u32, value)).or_insert_with(|| {
-                            values.push(value);
-                            peer.told += 1;
-                            peer.told - 1
-                        }))
-                    }
+        let count = rows.len() / width.max(1);
+        parcel.runs.last_mut().expect("it has a run for the table").rows += count as u32;
+        *cells += count * width;
+        let numbers = &mut self.numbers_of_rows;
+        numbers.resize(count * width, 0);
+        for (at, place) in layout.places.iter().enumerate() {
+            if let Some(integers) = place.integers {
+                integers.codes(&rows[at..], width, &mut numbers[at..]);
+                continue;
+            }
+            parcel.numbering.get_or_insert(Numbering { life: self.life, first: peer.told });
+            for at in (at..rows.len()).step_by(width) {
+                let value = Value { domain: place.domain, id: rows[at] };
+                numbers[at] = match at.checked_sub(width) {
+                    Some(earlier) if rows[earlier] == value.id => numbers[earlier],
+                    _ => u64::from(*self.numbers.entry((*to as u32, value)).or_insert_with(|| {
+                        values.push(value);
+                        peer.told += 1;
+                        peer.told - 1
+                    })),
                 };
-                let difference = cell.wrapping_sub(above.1) as i64;
-                parcel.cells.push((difference << 1 ^ difference >> 63) as u64);
-                *above = (Some(id), cell);
             }
         }
-        parcel.runs.last_mut().expect("it has a run for the table").rows += count;
+        with_width!(width in [1, 2, 3] => for row in numbers.chunks_exact_mut(width.max(1)) {
+            for (number, above) in row.iter_mut().zip(&mut above[..width]) {
+                *number = number.wrapping_sub(std::mem::replace(above, *number));
+            }
+        });
+        parcel.cells.extend_from_slice(cells::write(numbers, &mut self.bytes));
     }
 
     /// Tells every peer that an estimate has grown here.
@@ -152,15 +163,13 @@ impl Packer {
     #[inline]
     fn draft(&mut self, to: usize, most: usize) -> usize {
         let last = (self.peers[to].draft as usize).checked_sub(1);
-        last.filter(|&last| self.drafts[last].letter.parcel.cells.len() < most).unwrap_or_else(
-            || {
-                let parcel = Parcel { from: self.from, round: self.round, ..Parcel::default() };
-                let letter = Letter { parcel, values: Vec::new() };
-                self.drafts.push(Draft { to, letter, above: Vec::new() });
-                self.peers[to].draft = self.drafts.len() as u32;
-                self.drafts.len() - 1
-            },
-        )
+        last.filter(|&last| self.drafts[last].cells < most).unwrap_or_else(|| {
+            let parcel = Parcel { from: self.from, round: self.round, ..Parcel::default() };
+            let letter = Letter { parcel, values: Vec::new() };
+            self.drafts.push(Draft { to, letter, cells: 0, above: Vec::new() });
+            self.peers[to].draft = self.drafts.len() as u32;
+            self.drafts.len() - 1
+        })
     }
 }
 
@@ -203,12 +212,11 @@ impl Unpacker {
         let sender = parcel.numbering.map(|it| &self.senders[&(parcel.from, it.life)]);
         let values = sender.map_or(&[][..], |sender| &sender.values);
         let (mut rest, mut rows) = (&parcel.cells[..], Buffer::default());
-        let (mut column, mut column_ids) = (Vec::new(), Vec::new());
+        let (mut cells, mut column, mut column_ids) = (Vec::new(), Vec::new(), Vec::new());
         for run in &parcel.runs {
             let layout = Layout::new(env, run.table as usize);
-            let cells;
             let (width, count) = (layout.places.len(), run.rows as usize);
-            (cells, rest) = rest.split_at_checked(count * width).expect(FOREIGN);
+            rest = cells::read(rest, count * width, &mut cells).expect(FOREIGN);
             rows.clear();
             // A row of no columns is the id 0, and all such rows are alike.
             let ids = rows.spare(cells.len().max(1));
@@ -216,14 +224,13 @@ impl Unpacker {
             for (at, place) in layout.places.iter().enumerate() {
                 let mut cell = 0u64;
                 column.clear();
-                column.extend(cells.iter().skip(at).step_by(width).map(|&difference| {
-                    cell = cell.wrapping_add(difference >> 1 ^ (difference & 1).wrapping_neg());
+                column.extend(cells.chunks_exact(width).map(|row| {
+                    cell = cell.wrapping_add(row[at]);
                     cell
                 }));
                 column_ids.resize(count, 0);
                 place.ids(&column, values, &mut column_ids).expect(FOREIGN);
-                let targets = ids.iter_mut().skip(at).step_by(width);
-                targets.zip(&column_ids).for_each(|(target, &id)| *target = id);
+                ids.chunks_exact_mut(width).zip(&column_ids).for_each(|(row, &id)| row[at] = id);
             }
             rows.advance(if width == 0 { 1 } else { cells.len() });
             take(run.table as usize, &rows);

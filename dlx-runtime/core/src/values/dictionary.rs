@@ -285,8 +285,8 @@ impl<T: Column> Dictionary<T> {
 
 /// A dictionary of numbers, whose values can be passed around as their codes.
 pub trait Integers {
-    /// The code of the number with this id.
-    fn code(&self, id: u32) -> u64;
+    /// Writes the code of the first of every `step` ids to the same place of `codes`.
+    fn codes(&self, ids: &[u32], step: usize, codes: &mut [u64]);
     /// Writes the id of the number with each code. One that is new is added.
     fn ids(&self, codes: &[u64], ids: &mut [u32]);
     /// The ids that stand for consecutive integers, if any do.
@@ -310,8 +310,11 @@ impl Consecutive {
 }
 
 impl<T: Column> Integers for Dictionary<T> {
-    fn code(&self, id: u32) -> u64 {
-        self.code_of(id).unwrap_or_else(|| code::<T>(self.overflow_value(id)))
+    fn codes(&self, ids: &[u32], step: usize, codes: &mut [u64]) {
+        for at in (0..ids.len()).step_by(step) {
+            let id = ids[at];
+            codes[at] = self.code_of(id).unwrap_or_else(|| code::<T>(self.overflow_value(id)));
+        }
     }
 
     fn ids(&self, codes: &[u64], ids: &mut [u32]) {

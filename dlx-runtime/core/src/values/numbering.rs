@@ -235,7 +235,7 @@ impl Numbering {
     }
 
     /// The slot of `code`, if it has one or can claim one that is near.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn slot(&self, code: u64, claim: Claim) -> Option<u32> {
         let offset = code.wrapping_sub(self.first);
         by_scheme!(self, span => (offset < u64::from(span)).then_some(offset as u32), slots => slots.slot(offset, claim))
