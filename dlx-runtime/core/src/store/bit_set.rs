@@ -29,6 +29,13 @@ impl BitSet {
         self.words.get(id as usize / 32).is_some_and(|word| word >> (id % 32) & 1 != 0)
     }
 
+    /// [`Self::contains`], for a loop.
+    #[inline(always)]
+    pub(crate) fn test(&self) -> impl Fn(u32) -> bool {
+        let words = &self.words[..];
+        move |id| words.get(id as usize / 32).unwrap_or(&0) >> (id % 32) & 1 != 0
+    }
+
     /// The bits of the word with this index.
     #[inline(always)]
     pub(crate) fn bits(&self, index: u32) -> u32 {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::{BitSet, Buffer, Word, with_width};
 
 /// How many rows go through each condition before the next is looked at.
-const BATCH: usize = 128;
+const BATCH: usize = u64::BITS as usize;
 
-/// Where some rows of a batch start.
-type Starts = [usize; BATCH];
+/// With fewer rows of a batch left than this, a condition is tried on those alone.
+const FEW: u32 = 20;
 
 /// How rows lie in a slice of ids.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -84,28 +84,22 @@ impl Filter {
         if is_copy && self.0.is_empty() {
             return out.extend(rows);
         }
-        let mut starts = [0; BATCH];
-        for rows in rows.chunks(BATCH * stride) {
-            let mut len = rows.len() / stride;
-            let mut conditions = self.0.iter().filter(|it| Some(it.0) != word_place);
-            match conditions.next() {
-                Some((place, first)) => {
-                    len = first.select(rows, *place, &mut starts, len, |_, row| row * stride);
-                }
-                None => (0..len).for_each(|row| starts[row] = row * stride),
+        let width = places.len();
+        with_width!(width in [1, 2, 3, 4] => for rows in rows.chunks(BATCH * stride) {
+            let mut left = Batch(u64::MAX >> (BATCH - rows.len() / stride));
+            for (place, condition) in self.0.iter().filter(|it| Some(it.0) != word_place) {
+                left = condition.select(left, rows, stride, *place);
             }
-            for (place, condition) in conditions {
-                len = condition
-                    .select(rows, *place, &mut starts, len, |starts, at| starts[at % BATCH]);
+            if left.0 == 0 {
+                continue;
             }
-            let passed = starts[..len].iter().map(|&start| &rows[start..start + stride]);
-            let width = places.len();
-            with_width!(width in [1, 2, 3, 4] => match word_place {
+            let passed = left.map(|row| &rows[row * stride..][..stride]);
+            match word_place {
                 Some(at) => passed.for_each(|it| self.write_entry(it, at, &places[..width], packed, out)),
                 None if packed => write_all(passed, &places[..width], true, out),
                 None => write_all(passed, &places[..width], false, out),
-            });
-        }
+            }
+        });
     }
 
     /// Writes the rows of a packed entry, whose word is at the place `at`.
@@ -140,56 +134,62 @@ impl Filter {
     }
 }
 
-impl Condition {
-    /// Of `len` rows, whose starts `start_of` gives, puts those that pass at the front of `starts`.
-    /// Returns their number.
+/// Some rows of a batch, as a bit for each.
+#[derive(Clone, Copy)]
+struct Batch(u64);
+
+impl Iterator for Batch {
+    type Item = usize;
+
     #[inline(always)]
-    fn select(
-        &self,
-        rows: &[u32],
-        place: usize,
-        starts: &mut Starts,
-        len: usize,
-        start_of: impl Fn(&Starts, usize) -> usize,
-    ) -> usize {
+    fn next(&mut self) -> Option<usize> {
+        let row = (self.0 != 0).then_some(self.0.trailing_zeros() as usize);
+        self.0 &= self.0.wrapping_sub(1);
+        row
+    }
+}
+
+impl Batch {
+    /// Those of them that pass, with no branch on whether one does.
+    #[inline(always)]
+    fn keep(self, rows: &[u32], stride: usize, passes: impl Fn(&[u32]) -> bool) -> Self {
+        if self.0.count_ones() < FEW {
+            let bit = |row: usize| u64::from(passes(&rows[row * stride..][..stride])) << row;
+            return Self(self.fold(0, |bits, row| bits | bit(row)));
+        }
+        let push = |bits: u64, row: &[u32]| 2 * bits + u64::from(passes(row));
+        let bits = with_width!(stride in [2, 3, 4] => rows.chunks_exact(stride).fold(0, push));
+        Self(self.0 & bits.reverse_bits() >> (BATCH - rows.len() / stride))
+    }
+}
+
+impl Condition {
+    #[inline(never)]
+    fn select(&self, left: Batch, rows: &[u32], stride: usize, place: usize) -> Batch {
         match self {
-            &Self::Is(id) => keep(starts, len, start_of, |start| rows[start + place] == id),
-            &Self::SameAs(other) => {
-                keep(starts, len, start_of, |start| rows[start + place] == rows[start + other])
+            &Self::Is(id) => left.keep(rows, stride, |row| row[place] == id),
+            &Self::SameAs(other) => left.keep(rows, stride, |row| row[place] == row[other]),
+            Self::In(set) => {
+                let contains = set.test();
+                left.keep(rows, stride, |row| contains(row[place]))
             }
-            Self::In(set) => keep(starts, len, start_of, |start| set.contains(rows[start + place])),
         }
     }
 }
 
-#[inline(always)]
-fn keep(
-    starts: &mut Starts,
-    len: usize,
-    start_of: impl Fn(&Starts, usize) -> usize,
-    passes: impl Fn(usize) -> bool,
-) -> usize {
-    let mut kept = 0;
-    for at in 0..len {
-        let start = start_of(starts, at);
-        starts[kept % BATCH] = start;
-        kept += usize::from(passes(start));
-    }
-    kept
-}
-
-/// Appends the ids at `places` of each of some plain rows.
+/// Appends the ids at `places` of each of the plain rows of a batch.
 #[inline(always)]
 fn write_all<'a>(
-    rows: impl ExactSizeIterator<Item = &'a [u32]>,
+    rows: impl Iterator<Item = &'a [u32]>,
     places: &[usize],
     packed: bool,
     out: &mut Buffer,
 ) {
     let stride = places.len().max(1) + usize::from(packed);
-    let len = rows.len() * stride;
-    for (to, row) in out.spare(len).chunks_exact_mut(stride).zip(rows) {
-        fill(to, |place| row[place], places, packed);
+    let (spare, mut len) = (out.spare(BATCH * stride), 0);
+    for row in rows {
+        fill(&mut spare[len..len + stride], |place| row[place], places, packed);
+        len += stride;
     }
     out.advance(len);
 }

@@ -115,8 +115,7 @@ impl Index {
         if let Some(rows) = self.by_directory(group.len(), key, prefix) {
             return &self.tails.as_chunks().0[rows];
         }
-        let group = &group[group.partition_point(|row| precedes(&row[..N], &prefix))..];
-        &group[..gallop(group, |row| row[..N] == prefix)]
+        &group[equal_range(group.len(), &prefix, |at| &group[at][..N])]
     }
 
     /// The number of the row that is `key` and then `tail`, if there is one.
@@ -183,13 +182,11 @@ impl Index {
         if prefix.is_empty() {
             return rows;
         }
-        let (Range { mut start, end }, tail, width) = (rows, self.tail, prefix.len());
+        let (tail, width) = (self.tail, prefix.len());
         with_width!(width in [1, 2] => {
-            let (prefix, of) = (&prefix[..width], |row: usize| &self.tails[row * tail..][..width]);
-            start += partition_point(end - start, |at| precedes(of(start + at), prefix));
-            let is_past = |&reach: &usize| start + reach > end || of(start + reach - 1) != prefix;
-            let reach = (0..).map(|power| 1 << power).find(is_past).unwrap_or_default();
-            start..start + partition_point(reach.min(end - start), |at| of(start + at) == prefix)
+            let of = |at: usize| &self.tails[(rows.start + at) * tail..][..width];
+            let Range { start, end } = equal_range(rows.len(), &prefix[..width], of);
+            rows.start + start..rows.start + end
         })
     }
 
@@ -323,6 +320,20 @@ fn partition_point(len: usize, mut is_before: impl FnMut(usize) -> bool) -> usiz
         unknown = half;
     }
     first
+}
+
+/// The places below `len` that have `sought`, where what `at` gives ascends. Both ends are searched
+/// for in step, so that only the length decides a branch.
+#[inline(always)]
+fn equal_range<'a>(len: usize, sought: &[u32], at: impl Fn(usize) -> &'a [u32]) -> Range<usize> {
+    let (mut start, mut end, mut unknown) = (0, 0, len);
+    while unknown > 0 {
+        let (half, step) = (unknown / 2, unknown - unknown / 2);
+        start = select_unpredictable(precedes(at(start + half), sought), start + step, start);
+        end = select_unpredictable(precedes(sought, at(end + half)), end, end + step);
+        unknown = half;
+    }
+    start..end
 }
 
 /// `partition_point`, for a point that is usually near the front.
