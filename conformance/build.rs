@@ -20,7 +20,7 @@ const EXPLAINED: Seeds = Seeds {
 };
 /// Those from 1000 compute keys.
 const JOINS: Seeds =
-    Seeds { variable: "DLX_JOINS", quick: "0..10,1000..1004", wide: "0..140,1000..1060" };
+    Seeds { variable: "DLX_JOINS", quick: "0..10,1000..1004", wide: "0..140,1000..1060,1194" };
 
 /// Lists such as `7,100..140`. The variable gives another, and `DLX_WIDE` chooses the longer.
 struct Seeds {

@@ -50,7 +50,8 @@ pub fn cut_all(
 /// The literals up to Rust code that computes the key of a moving atom, or of atoms that lead to one.
 ///
 /// Code cannot be run backwards, so the delta of that atom would otherwise have to try every input to
-/// it: in `p(x) :- a(x), let k = f(x), b(k, y), p(y)`, all of `a` for each new `y`.
+/// it: in `p(x) :- a(x), let k = f(x), b(k, y), p(y)`, all of `a` for each new `y`. So would a
+/// delta that shares nothing with finished literals that compute, however few rows they leave.
 fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option<Vec<bool>> {
     let mut bound = BTreeSet::new();
     for (at, literal) in clause.body.iter().enumerate() {
@@ -61,10 +62,19 @@ fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option
             fresh.iter().any(|var| known.contains(var))
                 && (is_loop || !literal.needs().iter().all(|var| known.contains(var)))
         };
+        let is_moving = |literal: &Literal| literal.relation().is_some_and(&moves);
+        let is_apart = |known: &BTreeSet<Var>| {
+            let before = &clause.body[..=at];
+            !known.is_empty()
+                && known.is_disjoint(&bound)
+                && before.iter().any(|literal| literal.plain().is_some())
+                && !before.iter().any(is_moving)
+        };
         let cannot_redo = |later: &Literal| {
             let own = BTreeSet::from_iter(later.variables());
-            later.relation().is_some_and(&moves)
-                && (is_stranded(&own) || is_stranded(&looked_up_from(clause, own)))
+            let reached = || looked_up_from(clause, own.clone());
+            is_moving(later)
+                && (is_stranded(&own) || is_stranded(&reached()) || is_apart(&reached()))
         };
         if literal.is_ordered()
             && !fresh.is_empty()
