@@ -1,7 +1,7 @@
 //! Which thread holds which rows.
 
 use super::{Env, Route, TablePlan};
-use crate::store::{Buffer, Table, Word, pack, with_width};
+use crate::store::{Buffer, Table, Word, pack, partition, with_width};
 
 /// Who owns which ids. Ownership goes by ranges, because neighbouring ids are often related.
 pub(super) struct Owners {
@@ -34,28 +34,45 @@ impl Owners {
         }
     }
 
-    /// Appends each of a table's `rows` to the buffer of each worker that holds it.
-    pub(super) fn deal(&self, table: usize, plan: &TablePlan, rows: &[u32], to: &mut [Buffer]) {
+    /// Leaves in `rows` those of a table that `me` holds, and appends each to the buffer of each
+    /// other worker that does. Its own buffer is scratch space, and stays empty.
+    pub(super) fn divide(
+        &self,
+        (table, me): (usize, usize),
+        plan: &TablePlan,
+        rows: &mut Buffer,
+        to: &mut [Buffer],
+    ) {
         let Route::Place(place) = plan.route else {
-            return to.iter_mut().for_each(|buffer| buffer.extend(rows));
+            let others = to.iter_mut().enumerate().filter(|&(worker, _)| worker != me);
+            return others.for_each(|(_, buffer)| buffer.extend(rows));
         };
         let (format, shift) = (plan.format(), self.shifts[table]);
         let stride = format.stride();
         let is_word = format.packed && place == format.width - 1;
-        if !is_word || shift >= 5 {
-            // The index of a word is its ids less five bits.
-            let shift = if is_word { shift - 5 } else { shift };
-            return with_width!(stride in [1, 3, 4] => for row in rows.chunks_exact(stride) {
-                to[self.owner(shift, row[place])].extend(row);
-            });
-        }
-        for entry in rows.chunks_exact(stride) {
-            let word = Word { index: entry[place], bits: entry[place + 1] };
-            for (worker, buffer) in to.iter_mut().enumerate() {
-                let owned = |word| Word { bits: self.owned(table, word, worker), ..word };
-                pack(&entry[..place], &[word], owned, buffer);
+        if is_word && shift < 5 {
+            for entry in rows.chunks_exact(stride) {
+                let word = Word { index: entry[place], bits: entry[place + 1] };
+                for (worker, buffer) in to.iter_mut().enumerate() {
+                    let owned = |word| Word { bits: self.owned(table, word, worker), ..word };
+                    pack(&entry[..place], &[word], owned, buffer);
+                }
             }
+            std::mem::swap(rows, &mut to[me]);
+            return to[me].clear();
         }
+        // The index of a word is its ids less five bits.
+        let shift = if is_word { shift - 5 } else { shift };
+        let owner = |row: &[u32]| self.owner(shift, row[place]);
+        // What leaves goes first to the buffer of the only other worker, or else to this one's.
+        let first = if self.workers == 2 { 1 - me } else { me };
+        partition(rows, stride, &mut to[first], |row| (owner(row) == me, owner(row) != me));
+        let mut leaving = std::mem::take(&mut to[me]);
+        with_width!(stride in [1, 3, 4] => for row in leaving.chunks_exact(stride) {
+            to[owner(row)].extend(row);
+        });
+        leaving.clear();
+        to[me] = leaving;
     }
 
     /// One worker's share of the tables of a stage that has run on one thread so far.
@@ -74,8 +91,8 @@ impl Owners {
                         &mut passed,
                     );
                     dealt.iter_mut().for_each(Buffer::clear);
-                    self.deal(number, plan, &passed, &mut dealt);
-                    replica.restore(&dealt[me]);
+                    self.divide((number, me), plan, &mut passed, &mut dealt);
+                    replica.restore(&passed);
                 });
                 replica
             }

@@ -51,7 +51,8 @@ pub(super) fn solve(
         let mut shard = whole.fork(&env, team.owners.share(&env, &whole.tables, me));
         drop(whole);
         let parcels = vec![Buffer::default(); team.owners.workers];
-        Worker { team: &team, me, inbox, parcels, pace: Pace::default() }.run(&env, &mut shard);
+        let (starts, pace) = Default::default();
+        Worker { team: &team, me, inbox, parcels, starts, pace }.run(&env, &mut shard);
         shard.catch_up(&env, seeds.attempt());
         shard.into_parts(&env, |table, word| team.owners.owned(table, word, me))
     })
@@ -100,6 +101,8 @@ struct Worker<'a> {
     inbox: Receiver<Mail>,
     /// What is still to be sent to each worker.
     parcels: Vec<Buffer>,
+    /// Scratch space for where the latest rows start in those of the others.
+    starts: Vec<usize>,
     pace: Pace,
 }
 
@@ -211,13 +214,15 @@ impl Exchange for Worker<'_> {
             return;
         }
         // Each parcel gets the table's number, and room for the length of its rows.
-        self.parcels.iter_mut().for_each(|parcel| parcel.extend(&[table as u32, 0]));
-        let starts: Vec<usize> = self.parcels.iter().map(Buffer::len).collect();
-        self.team.owners.deal(table, plan, ids, &mut self.parcels);
-        ids.clear();
-        ids.extend(&self.parcels[self.me][starts[self.me]..]);
-        self.parcels[self.me].truncate(starts[self.me]);
-        for (parcel, start) in self.parcels.iter_mut().zip(starts) {
+        let me = self.me;
+        self.starts.clear();
+        for (_, parcel) in self.parcels.iter_mut().enumerate().filter(|it| it.0 != me) {
+            parcel.extend(&[table as u32, 0]);
+            self.starts.push(parcel.len());
+        }
+        self.team.owners.divide((table, me), plan, ids, &mut self.parcels);
+        let others = self.parcels.iter_mut().enumerate().filter(|it| it.0 != me);
+        for ((_, parcel), &start) in others.zip(&self.starts) {
             match parcel.len() - start {
                 0 => parcel.truncate(start - 2),
                 len => {

@@ -7,7 +7,7 @@ use super::outbox::Outbox;
 use super::views::{Report, Views};
 use super::wire::Packer;
 use crate::engine::{Env, Exchange, Route, Shard, TablePlan};
-use crate::store::{Buffer, Word, pack, plain_rows, with_width};
+use crate::store::{Buffer, Word, pack, partition, plain_rows, with_width};
 
 /// The [`Exchange`] of one step of a node.
 pub(super) struct Router<'a, 'r> {
@@ -68,33 +68,29 @@ impl Router<'_, '_> {
 
     /// Keeps the rows or entries whose first id has its home here, and puts others in `leaving`.
     fn divide_by_key(&mut self, plan: &TablePlan, domain: usize, ids: &mut Buffer) {
-        let (homes, stride) = (self.homes, plan.format().stride());
-        let (mut kept, mut left, mut last, mut nodes) = (0, 0, None, Vec::new());
-        let leaving = self.leaving.spare(ids.len());
-        // Each entry is copied to both places, and counts where it belongs: a branch would be a
-        // toss of a coin.
-        with_width!(stride in [1, 2, 3, 4] => for at in (0..ids.len()).step_by(stride) {
-            let key = ids[at];
-            let (stays, leaves) = match last {
-                Some((known, verdict)) if known == key => verdict,
-                _ => match homes.only_home(domain, key) {
-                    Some(node) => verdict(homes, &[node]),
-                    None => {
-                        nodes.clear();
-                        homes.of_value(domain, key, &mut nodes);
-                        verdict(homes, &nodes)
-                    }
-                },
-            };
-            last = Some((key, (stays, leaves)));
-            let entry = &mut leaving[left..left + stride];
-            entry.copy_from_slice(&ids[at..at + stride]);
-            ids[kept..kept + stride].copy_from_slice(entry);
-            left += stride * usize::from(leaves);
-            kept += stride * usize::from(stays);
-        });
-        self.leaving.advance(left);
-        ids.truncate(kept);
+        let (homes, mut last, mut nodes) = (self.homes, None, Vec::new());
+        partition(
+            ids,
+            plan.format().stride(),
+            &mut self.leaving,
+            #[inline(always)]
+            |entry| {
+                let key = entry[0];
+                let found = match last {
+                    Some((known, verdict)) if known == key => verdict,
+                    _ => match homes.only_home(domain, key) {
+                        Some(node) => verdict(homes, &[node]),
+                        None => {
+                            nodes.clear();
+                            homes.of_value(domain, key, &mut nodes);
+                            verdict(homes, &nodes)
+                        }
+                    },
+                };
+                last = Some((key, found));
+                found
+            },
+        );
     }
 
     /// The same for any route.

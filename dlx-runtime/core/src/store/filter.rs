@@ -134,6 +134,29 @@ impl Filter {
     }
 }
 
+/// Keeps in `rows` those that stay, and appends to `out` those that leave, as `verdict` tells.
+///
+/// Each is copied to both places, and counts where it belongs: a branch would be a toss of a coin.
+#[inline(always)]
+pub(crate) fn partition(
+    rows: &mut Buffer,
+    stride: usize,
+    out: &mut Buffer,
+    mut verdict: impl FnMut(&[u32]) -> (bool, bool),
+) {
+    let (ids, mut kept, mut left) = (&mut rows[..], 0, 0);
+    let leaving = out.spare(ids.len());
+    with_width!(stride in [1, 2, 3, 4] => for at in (0..ids.len()).step_by(stride) {
+        let (stays, leaves) = verdict(&ids[at..at + stride]);
+        leaving[left..left + stride].copy_from_slice(&ids[at..at + stride]);
+        ids.copy_within(at..at + stride, kept);
+        left += stride * usize::from(leaves);
+        kept += stride * usize::from(stays);
+    });
+    out.advance(left);
+    rows.truncate(kept);
+}
+
 /// Some rows of a batch, as a bit for each.
 #[derive(Clone, Copy)]
 struct Batch(u64);

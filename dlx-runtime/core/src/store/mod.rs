@@ -45,7 +45,7 @@ mod word_sets;
 pub use bit_set::BitSet;
 use block::Block;
 pub(crate) use buffer::Buffer;
-pub(crate) use filter::{Condition, Filter, Format};
+pub(crate) use filter::{Condition, Filter, Format, partition};
 pub use finished_sets::FinishedSets;
 use hashed_entries::HashedEntries;
 pub use index::{Group, Index};
