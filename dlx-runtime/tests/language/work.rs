@@ -336,3 +336,27 @@ fn a_column_that_no_rule_reads_is_never_copied_and_one_that_is_counted_still_cou
     let items = Orders { order: order() }.run().items;
     assert_eq!(items.to_sorted_vec(), [(1, each_has), (3, each_has)]);
 }
+
+#[test]
+fn a_column_of_few_values_is_joined_rightly_however_many_of_them_are_asked_for() {
+    dlx! {
+        struct Triples;
+        input output growing triple(u32, u32, u32);
+        triple(x, p, z) :- triple(p, 0, 0), triple(x, p, y), triple(y, p, z);
+        triple(p, 0, 0) :- triple(x, 0, p), triple(x, 1, _);
+    }
+    // The predicates 1 to 12 have paths of three steps. Each is marked while others are half read.
+    let predicate = |x: u32| 1 + x / 4 % 12;
+    let steps = (100..N).filter(|x| x % 4 < 3).map(|x| (x, predicate(x), x + 1));
+    for marked in [1, 3, 12] {
+        let marks = (1..=marked).map(|p| (240 * p + 48, 0, p));
+        let given = Triples { triple: steps.clone().chain(marks).collect() };
+        let paths = (100..N).filter(|&x| predicate(x) <= marked);
+        let paths = paths.flat_map(|x| (x + 2..=(x | 3)).map(move |z| (x, predicate(x), z)));
+        let mut expected = given.triple.clone();
+        expected.extend(paths.chain((1..=marked).map(|p| (p, 0, 0))));
+        expected.sort_unstable();
+        assert_eq!(given.clone().run_parallel(3).triple.to_sorted_vec(), expected);
+        assert_eq!(linear!(given).0.triple.to_sorted_vec(), expected);
+    }
+}

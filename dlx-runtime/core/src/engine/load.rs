@@ -7,7 +7,7 @@ use super::{Host, Plan, Watch};
 use crate::bridge::Strip;
 use crate::spread::{cut, piece, split_front, steps};
 use crate::store::Rows;
-use crate::values::{Bounds, Claim, Numbering, Sample};
+use crate::values::{Bounds, Claim, NO_ID, Numbering, Sample};
 
 /// Rows are encoded from the end, about this many at a time, and freed as that goes.
 const SLAB: usize = 1 << 20;
@@ -140,7 +140,7 @@ impl Loader<'_> {
                 access.host().input(input).codes(strip.clone(), &mut codes);
                 access.claim_all(domain, &codes, &mut slots);
                 // The slot of a number is its id.
-                if slots.contains(&u32::MAX) || access.host().integers(domain).is_none() {
+                if slots.contains(&NO_ID) || access.host().integers(domain).is_none() {
                     access.host().fill(input, strip, &mut slots);
                 }
                 out.chunks_exact_mut(width).zip(&slots).for_each(|(row, &id)| row[column] = id);

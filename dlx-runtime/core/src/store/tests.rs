@@ -60,7 +60,8 @@ fn packed(ids: &[u32], width: usize) -> Buffer {
 
 #[test]
 fn an_index_has_the_rows_whatever_its_form_and_threads() {
-    let sizes = [(0, 0), (1, 1), (50, 10), (50, 100_000), (3000, 700), (70_000, 200_000)];
+    let sizes =
+        [(0, 0), (1, 1), (50, 10), (50, 100_000), (200, 20_000), (3000, 700), (70_000, 200_000)];
     for (seed, (count, span)) in (0..).zip(sizes) {
         for (width, threads, sorted) in [(2, 1, true), (2, 3, false), (3, 2, true), (5, 4, true)] {
             let ids = random_rows(seed, count, width, span);
@@ -89,6 +90,44 @@ fn an_index_has_the_rows_whatever_its_form_and_threads() {
             }
         }
     }
+}
+
+#[test]
+fn a_table_resumes_from_rows_in_any_order() {
+    for (seed, columns) in (0..).zip([&[0, 1][..], &[2, 0, 1]]) {
+        let (width, ids) = (columns.len(), random_rows(seed, 30_000, columns.len(), 9000));
+        let scattered: Vec<&[u32]> = ids.chunks_exact(width).collect();
+        let mut grouped = scattered.clone();
+        grouped.sort_by_key(|row| row[columns[0]]);
+        for (rows, is_scattered) in [(scattered, true), (grouped, false)] {
+            let rows = Rows::plain(width, rows.concat());
+            assert_eq!(rows.is_scattered(columns[0]), is_scattered);
+            let mut table = table(TableKind::Sets { graph: None }, width);
+            table.resume(rows, columns);
+            assert_eq!(table.waiting(), 0);
+            let rows = Rows::new(width, columns, table.into_parts(|word| word.bits));
+            assert_eq!(listed(&rows), Vec::from_iter(set_of(&ids, width)));
+        }
+    }
+}
+
+#[test]
+fn helpers_change_neither_the_rows_nor_their_order() {
+    let words = (0..9000).flat_map(|key| [key, key % 7, mix(key.into()) as u32 | 1]);
+    let parts = vec![Part::Plain(vec![9000, 1, 9001, 2]), Part::Packed(words.collect())];
+    let rows = Arc::new(Rows::new(2, &[], parts));
+    assert!(ReadAhead::new(&rows, 1).is_none());
+    let read = |threads: usize, most: usize| {
+        let (mut ahead, mut ids) = (ReadAhead::new(&rows, threads).unwrap(), Vec::new());
+        while let Some(chunk) = ahead.next().filter(|_| ids.len() < most) {
+            ids.extend_from_slice(chunk);
+        }
+        ids
+    };
+    let all = read(2, usize::MAX);
+    assert_eq!(listed(&Rows::plain(2, all.clone())), listed(&rows));
+    assert_eq!(read(8, usize::MAX), all);
+    assert!(all.starts_with(&read(3, 50_000)));
 }
 
 #[test]

@@ -24,5 +24,6 @@ pub(crate) use dictionary::BATCH;
 pub use dictionary::{Consecutive, Dictionary, Integers};
 pub(crate) use numbering::Sample;
 pub use numbering::{Bounds, Numbering};
+pub(crate) use overflow::NO_ID;
 pub(crate) use slots::Claim;
 pub(crate) use stable_hash::stable_hash;

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::slots::Slots;
-use super::{Claim, mix};
+use super::{Claim, NO_ID, mix};
 use crate::spread::spread;
 
 /// The most slots. Ids from here up are left for values that overflow.
@@ -241,14 +241,14 @@ impl Numbering {
         by_scheme!(self, span => (offset < u64::from(span)).then_some(offset as u32), slots => slots.slot(offset, claim))
     }
 
-    /// Claims slots for many codes at once. One that gets none has `u32::MAX`.
+    /// Claims slots for many codes at once. One that gets none has [`NO_ID`].
     pub(crate) fn claim_all(&self, codes: &[u64], claim: Claim, out: &mut [u32]) {
         let first = self.first;
         by_scheme!(
             self,
             span => for (&code, slot) in codes.iter().zip(out) {
                 let offset = code.wrapping_sub(first);
-                *slot = if offset < u64::from(span) { offset as u32 } else { u32::MAX };
+                *slot = if offset < u64::from(span) { offset as u32 } else { NO_ID };
             },
             slots => slots.claim_all(codes, first, claim, out)
         );

@@ -12,7 +12,7 @@ use super::{AsColumn, Column, mix};
 use crate::prefetch::warm;
 
 /// Stands for an id that has not been found yet.
-pub(super) const NO_ID: u32 = u32::MAX;
+pub(crate) const NO_ID: u32 = u32::MAX;
 
 /// A segment is made when its first value comes. This many have each length, which then doubles,
 /// so the last leaves little unused.

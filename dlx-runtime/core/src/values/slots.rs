@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use super::mix;
+use super::{NO_ID, mix};
 use crate::prefetch::{AHEAD, prefetch};
 use crate::spread::piece;
 
@@ -162,13 +162,13 @@ impl<C: Cell> Slots<C> {
         self.search(self.home(code), code, claim)
     }
 
-    /// Claims slots for many codes, less `first`. One that gets none has `u32::MAX`.
+    /// Claims slots for many codes, less `first`. One that gets none has [`NO_ID`].
     pub(super) fn claim_all(&self, codes: &[u64], first: u64, claim: Claim, slots: &mut [u32]) {
         self.find_homes(codes, first, slots);
         let cells = self.slots();
         for (i, &code) in codes.iter().enumerate() {
             slots.get(i + 2 * AHEAD).inspect(|&&home| prefetch(cells, home as usize));
-            slots[i] = self.search(slots[i], code.wrapping_sub(first), claim).unwrap_or(u32::MAX);
+            slots[i] = self.search(slots[i], code.wrapping_sub(first), claim).unwrap_or(NO_ID);
         }
     }
 
@@ -180,7 +180,7 @@ impl<C: Cell> Slots<C> {
         let cells = &mut self.cells[self.first..][..len];
         for (i, &code) in codes.iter().enumerate() {
             slots.get(i + 2 * AHEAD).inspect(|&&home| prefetch(cells, home as usize));
-            slots[i] = store(cells, slots[i], code.wrapping_sub(first)).unwrap_or(u32::MAX);
+            slots[i] = store(cells, slots[i], code.wrapping_sub(first)).unwrap_or(NO_ID);
         }
     }
 

@@ -7,17 +7,14 @@
 //! Where the first column of the key has few values, as the predicate of a triple has, joins often
 //! ask for only some. Each of those gets a *partial* index, of its own rows.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
+mod lazy;
 
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use self::lazy::{FEW_ROWS, Lazy, Recipe};
 use super::{Env, SecondaryPlan};
 use crate::store::{Buffer, Filter, Table};
-
-/// An index is dropped once its queue has more ids than this, and than its table has rows.
-const LONGEST_QUEUE: usize = 1 << 16;
-
-/// A table with fewer rows is indexed whole, until it has this many.
-const FEW_ROWS: usize = 1024;
 
 /// A column has few values if a sample of so many rows has each four times, on average.
 const SAMPLE: usize = 128;
@@ -25,9 +22,6 @@ const SAMPLE: usize = 128;
 /// An index is built whole once it has this many partial ones, or they have scanned its table this often.
 const MOST_PARTIALS: usize = 8;
 const MOST_SCANS: usize = 3;
-
-/// Indexing a row takes about as long as scanning this many.
-const SCANS_PER_BUILD: usize = 4;
 
 /// The first ids of the keys that an index has.
 #[derive(Clone, Copy)]
@@ -69,97 +63,6 @@ enum Server {
     Slot(usize),
     /// The slot itself, from this table.
     Own(usize, Filter),
-}
-
-/// An index that is up to date, behind, or not there.
-#[derive(Default)]
-struct Lazy {
-    current: OnceLock<Box<Built>>,
-    behind: Mutex<Option<Box<Built>>>,
-}
-
-struct Built {
-    index: Table,
-    /// For a partial index, a place of the table and the id that its rows have there.
-    only: Option<(usize, u32)>,
-    /// Whether its table had few rows when it was built.
-    is_early: bool,
-    queue: Buffer,
-    scratch: Buffer,
-}
-
-/// What an index is made from.
-#[derive(Clone, Copy)]
-struct Recipe<'a> {
-    env: &'a Env<'a>,
-    plan: &'a SecondaryPlan,
-    source: &'a Table,
-    filter: &'a Filter,
-}
-
-impl Lazy {
-    /// Queues a delta of its table. Tells whether the index is there.
-    #[inline]
-    fn note(&mut self, table: &Table, delta: &[u32]) -> bool {
-        let behind = self.behind.get_mut().unwrap_or_else(PoisonError::into_inner);
-        *behind = self.current.take().or(behind.take());
-        let Some(built) = behind else { return false };
-        match built.only {
-            None => built.queue.extend(delta),
-            Some((place, id)) => table.format().narrow(delta, place, id, &mut built.queue),
-        }
-        let is_stale = built.queue.len() > LONGEST_QUEUE && built.queue.len() > 2 * table.len();
-        if is_stale || built.is_early && table.len() >= FEW_ROWS {
-            *behind = None;
-        }
-        behind.is_some()
-    }
-
-    fn is_there(&self) -> bool {
-        self.current.get().is_some() || self.behind.lock().is_ok_and(|behind| behind.is_some())
-    }
-
-    /// The index, whole or of `only` one id, if `affords` accepts what it takes to catch up.
-    fn get(
-        &self,
-        Recipe { env, plan, source, filter }: Recipe,
-        only: Option<u32>,
-        affords: &mut dyn FnMut(usize) -> bool,
-    ) -> Option<&Table> {
-        if let Some(built) = self.current.get() {
-            return Some(&built.index);
-        }
-        let mut behind = self.behind.lock().unwrap_or_else(PoisonError::into_inner);
-        let (format, places) = (source.format(), plan.view.places);
-        let queued = behind.as_ref().map(|built| built.queue.len() / format.stride());
-        let afresh = source.len() / if only.is_some() { SCANS_PER_BUILD } else { 1 };
-        if !affords(queued.unwrap_or(afresh)) {
-            return None;
-        }
-        let mut built = behind.take().unwrap_or_else(|| {
-            let (index, (queue, scratch)) =
-                (Table::new(plan.kind, places.len(), false, env), Default::default());
-            let (only, is_early) = (only.map(|id| (places[0], id)), source.len() < FEW_ROWS);
-            Box::new(Built { index, only, is_early: is_early && only.is_none(), queue, scratch })
-        });
-        let Built { index, only, queue, scratch, .. } = &mut *built;
-        let mut add = |rows: &[u32]| {
-            scratch.clear();
-            filter.project((rows, format), (places, index.format().packed), scratch);
-            index.absorb(scratch);
-        };
-        match (queued, *only) {
-            (Some(_), _) => queue.chunks(1024 * format.stride()).for_each(add),
-            (None, None) => source.for_each_taken(&mut add),
-            (None, Some((place, id))) => source.for_each_taken(&mut |rows| {
-                queue.clear();
-                format.narrow(rows, place, id, queue);
-                add(queue);
-            }),
-        }
-        queue.clear();
-        Some(&self.current.get_or_init(|| built).index)
-    }
 }
 
 impl Slot {
