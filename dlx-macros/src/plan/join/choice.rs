@@ -9,7 +9,11 @@ use crate::plan::{SetForm, Source, Step};
 impl Joiner<'_, '_> {
     /// Plans all the literals that are left.
     pub(super) fn join(&mut self) {
-        while self.check() || self.mask_word() || self.exists() || self.advance() {}
+        while self.check()
+            || self.mask_word()
+            || self.next_atom().is_some_and(|at| self.exists(at))
+            || self.advance()
+        {}
     }
 
     /// Takes the next atom if that needs no loop, and otherwise opens one.
@@ -22,7 +26,9 @@ impl Joiner<'_, '_> {
             sets.is_empty() && self.sequence.contains(&at) && self.has_one_open_column(at)
         });
         if !needs_no_loop && let Some(test) = self.next_test() {
-            self.open_for_test(test);
+            if !(self.ends_its_sets(test) && self.exists(test)) {
+                self.open_for_test(test);
+            }
         } else if let Some(&var) = sets.first() {
             self.each(var);
         } else if let Some(at) = next {
@@ -42,6 +48,14 @@ impl Joiner<'_, '_> {
                 && self.clause.body[at].plain().is_some_and(|it| it.variables().any(is_open))
         };
         self.sequence.iter().chain(&self.left).copied().find(binds)
+    }
+
+    /// Whether nothing else reads the sets that a test goes through, and their loops do not stop at
+    /// its first match already.
+    fn ends_its_sets(&self, at: usize) -> bool {
+        let is_spent = |&var: &Var| self.is_known(Term::Var(var)) || !self.outlives(var, at);
+        let stops = self.outside.is_some() && self.left == [at];
+        !stops && self.clause.body[at].variables().iter().all(is_spent)
     }
 
     /// Runs something that needs no loop over stored rows.
@@ -108,7 +122,11 @@ impl Joiner<'_, '_> {
             {
                 self.each(second)
             }
-            _ => self.each(fetched[0]),
+            _ => {
+                // A set that only this test reads goes last, so that its loop can stop at a match.
+                let lasting = fetched.iter().find(|&&var| self.outlives(var, at));
+                self.each(*lasting.unwrap_or(&fetched[0]));
+            }
         }
     }
 }

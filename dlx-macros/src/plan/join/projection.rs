@@ -12,12 +12,13 @@ use crate::plan::{Memo, MemoKey, SetForm, Step};
 const WIDEST_KEY: usize = 5;
 
 impl Joiner<'_, '_> {
-    /// If the next atoms only have to have a match, plans them as a test that stops at the first.
+    /// If the literal at `first` and those that it leads to only have to have a match, plans them
+    /// as a test that stops at the first.
     ///
     /// In `held(x) :- item(x), alarm(y), armed(y)` those are the last two, and since they read no
     /// known variable, their memo makes that one test for the whole run.
-    pub(super) fn exists(&mut self) -> bool {
-        let Some(inside) = self.existential() else { return false };
+    pub(super) fn exists(&mut self, first: usize) -> bool {
+        let Some(inside) = self.existential(first) else { return false };
         let memo = self.exists_memo(&inside);
         let mut outside: Vec<usize> = self.left.clone();
         outside.retain(|at| !inside.contains(at));
@@ -84,11 +85,11 @@ impl Joiner<'_, '_> {
                 && !self.left.iter().any(reads_value)
     }
 
-    /// The literals that open variables connect to the next atom, if nothing else needs those
+    /// The literals that open variables connect to the one at `first`, if nothing else needs those
     /// variables, and the sequence takes them with nothing between.
-    fn existential(&self) -> Option<Vec<usize>> {
+    fn existential(&self, first: usize) -> Option<Vec<usize>> {
         let is_open = |var: Var| !self.is_known(Term::Var(var));
-        let inside = self.clause.component(self.next_atom()?, &self.left, is_open);
+        let inside = self.clause.component(first, &self.left, is_open);
         let is_wanted = |var: Var| is_open(var) && self.results().contains(&var);
         if inside.iter().flat_map(|&at| self.clause.body[at].variables()).any(is_wanted) {
             return None;
@@ -129,6 +130,13 @@ impl Joiner<'_, '_> {
             }
         }
         Some(key)
+    }
+
+    /// Whether the head, or a literal other than the one at `at`, has yet to read a variable.
+    pub(super) fn outlives(&self, var: Var, at: usize) -> bool {
+        let reads =
+            |&other: &usize| other != at && self.clause.body[other].variables().contains(&var);
+        self.results().contains(&var) || self.left.iter().any(reads)
     }
 
     /// The variables of the head, and of the guard while it has not been checked.
