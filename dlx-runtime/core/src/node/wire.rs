@@ -49,8 +49,8 @@ pub(super) struct Packer {
     numbers: HashMap<(u32, Value), u32>,
     drafts: Vec<Draft>,
     cells: usize,
-    /// Scratch space for the cells of some rows, and for their bytes.
-    numbers_of_rows: Vec<u64>,
+    /// Scratch space for the cells of some rows, as numbers and as bytes.
+    differences: Vec<u64>,
     bytes: Vec<u8>,
 }
 
@@ -80,7 +80,7 @@ impl Packer {
             numbers: HashMap::new(),
             drafts: Vec::new(),
             cells: 0,
-            numbers_of_rows: Vec::new(),
+            differences: Vec::new(),
             bytes: Vec::new(),
         }
     }
@@ -115,7 +115,7 @@ impl Packer {
         let count = rows.len() / width.max(1);
         parcel.runs.last_mut().expect("it has a run for the table").rows += count as u32;
         *cells += count * width;
-        let numbers = &mut self.numbers_of_rows;
+        let numbers = &mut self.differences;
         numbers.resize(count * width, 0);
         for (at, place) in layout.places.iter().enumerate() {
             if let Some(integers) = place.integers {

@@ -51,10 +51,16 @@ pub(super) struct Secondaries {
 struct Slot {
     server: OnceLock<Server>,
     whole: Lazy,
-    /// Each with its id, from the front.
-    partials: OnceLock<Box<[OnceLock<(u32, Lazy)>; MOST_PARTIALS]>>,
+    /// Filled from the front.
+    partials: OnceLock<Box<[OnceLock<Partial>; MOST_PARTIALS]>>,
     /// How many rows were scanned to build those.
     scanned: AtomicUsize,
+}
+
+/// The index of the keys that start with one id.
+struct Partial {
+    id: u32,
+    index: Lazy,
 }
 
 /// What answers for an index of the plan. Indexes that come to the same are built once.
@@ -69,8 +75,8 @@ impl Slot {
     /// The partial index of an id, unless the whole one is the better buy.
     fn partial(&self, Recipe { env, plan, source, filter }: Recipe, id: u32) -> Option<&Lazy> {
         let cells = self.partials.get().map_or(&[][..], |cells| &cells[..]);
-        if let Some((_, known)) = cells.iter().map_while(OnceLock::get).find(|it| it.0 == id) {
-            return Some(known);
+        if let Some(known) = cells.iter().map_while(OnceLock::get).find(|it| it.id == id) {
+            return Some(&known.index);
         }
         let (rows, scanned) = (source.len(), self.scanned.load(Relaxed));
         if rows < env.watch.threshold(FEW_ROWS) || scanned >= MOST_SCANS * rows {
@@ -87,7 +93,7 @@ impl Slot {
         }
         let free = self.partials.get_or_init(Box::default).iter().find(|it| it.get().is_none())?;
         self.scanned.store(scanned + rows, Relaxed);
-        Some(&free.get_or_init(|| (id, Lazy::default())).1)
+        Some(&free.get_or_init(|| Partial { id, index: Lazy::default() }).index)
     }
 }
 
@@ -106,7 +112,7 @@ impl Secondaries {
                 partials.take();
             }
             let cells = partials.get_mut().into_iter().flat_map(|cells| &mut **cells);
-            cells.map_while(OnceLock::get_mut).for_each(|it| _ = it.1.note(table, delta));
+            cells.map_while(OnceLock::get_mut).for_each(|it| _ = it.index.note(table, delta));
         }
     }
 
