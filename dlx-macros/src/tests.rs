@@ -131,3 +131,13 @@ fn a_long_body_gets_few_orders() {
     let batch = text.split("on nodes").next().unwrap();
     assert!(batch.matches("emit").count() <= 2, "{text}");
 }
+
+#[test]
+fn a_finished_prefix_is_stored_only_if_what_it_computes_has_a_column() {
+    let cuts = |body: &str| {
+        let text = plan(&format!("struct P; input a(u32); output r(u32, u32); r(x, z) :- {body};"));
+        text.split("on nodes").next().unwrap().contains("r#")
+    };
+    assert!(cuts("a(x), let y = x + 1, a(y), r(z, _), if z > x"));
+    assert!(!cuts("a(x), let y = x + 1, r(z, _), if z > y"));
+}

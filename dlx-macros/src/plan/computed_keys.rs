@@ -1,4 +1,4 @@
-//! Cutting a body after Rust code that computes the key of a moving atom.
+//! Cutting a body after Rust code that the delta of a later atom would have to run again.
 //!
 //! This is the only cut that one process makes. What it stores is a prefix of the written order,
 //! with no more rows than that order would go through.
@@ -65,7 +65,9 @@ fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option
         let is_moving = |literal: &Literal| literal.relation().is_some_and(&moves);
         let is_apart = |known: &BTreeSet<Var>| {
             let before = &clause.body[..=at];
-            !known.is_empty()
+            // A value with no column is computed again after a cut, which would be cut in turn.
+            fresh.iter().any(|var| clause.variables[var.0].domain.is_some())
+                && !known.is_empty()
                 && known.is_disjoint(&bound)
                 && before.iter().any(|literal| literal.plain().is_some())
                 && !before.iter().any(is_moving)
