@@ -206,7 +206,7 @@ impl Table {
         }
         match rows.into_parts_in(columns) {
             Ok(parts) => parts.into_iter().for_each(|part| self.absorb_part(part)),
-            Err(rows) => self.absorb_rows(&rows, columns),
+            Err(rows) => self.absorb_rows(rows, columns),
         }
         if let Store::Sets(sets) = &mut self.store {
             sets.resume(has_delta.then(Schedule::default));
@@ -223,23 +223,24 @@ impl Table {
             }
             (Store::Sets(own), Part::Packed(entries)) => own.absorb(&entries),
             (_, part) => {
-                self.absorb_rows(&Rows::new(width, &[], vec![part]), &Vec::from_iter(0..width));
+                self.absorb_rows(Rows::new(width, &[], vec![part]), &Vec::from_iter(0..width));
             }
         }
     }
 
-    fn absorb_rows(&mut self, rows: &Rows, columns: &[usize]) {
+    fn absorb_rows(&mut self, rows: Rows, columns: &[usize]) {
         let places: Vec<usize> = columns.iter().map(|&column| rows.place(column)).collect();
-        let (mut ids, packed) = (Buffer::default(), self.format.packed);
+        let (mut ids, packed, width) = (Buffer::default(), self.format.packed, rows.width());
         let mut absorb = |chunk: &[u32], places: &[usize]| {
             ids.clear();
-            let from = (chunk, Format::plain(rows.width()));
+            let from = (chunk, Format::plain(width));
             Filter::default().project(from, (places, packed), &mut ids);
             self.absorb(&ids);
         };
         // Grouping rows by key costs less than the cache misses of storing them in any order.
         if packed && rows.is_scattered(columns[0]) {
-            let index = Index::of_whole(rows, columns, false);
+            let index = Index::of_whole(&rows, columns, false);
+            drop(rows);
             let (places, mut chunk) = (Vec::from_iter(0..columns.len()), Buffer::default());
             for key in index.keys(0..u32::MAX) {
                 index.read_from(key, &mut chunk);
