@@ -121,7 +121,8 @@ fn index(index: &Index) -> TokenStream {
     quote!(__rt::IndexPlan { relation: #relation, columns: #columns, equal: #equal, sorted: #sorted, arrangement: __rt::Arrangement::#arrangement })
 }
 
-fn clause(flow: &Flow, StagedClause { clause, reducible, .. }: &StagedClause) -> TokenStream {
+fn clause(flow: &Flow, staged: &StagedClause) -> TokenStream {
+    let StagedClause { clause, reducible, tables, .. } = staged;
     let home = clause.home_among_copies(flow);
     let atoms = || reducible.iter().filter_map(|&at| clause.body[at].plain());
     let atoms = list(atoms().map(|atom| {
@@ -144,8 +145,8 @@ fn clause(flow: &Flow, StagedClause { clause, reducible, .. }: &StagedClause) ->
         let home = option(home.and_then(|term| atom.column_of(term)).map(resolve));
         quote!(__rt::AtomPlan { relation: #relation, constants: #constants, equal: #equal, variables: #variables, home: #home })
     }));
-    let rule = option(clause.source);
-    quote!(__rt::ClausePlan { rule: #rule, atoms: #atoms })
+    let (rule, reads_tables) = (option(clause.source), tables.iter().any(Option::is_some));
+    quote!(__rt::ClausePlan { rule: #rule, atoms: #atoms, reads_tables: #reads_tables })
 }
 
 fn stage(flow: &Flow, stage: &Stage, offsets: Offsets) -> TokenStream {
@@ -211,7 +212,8 @@ fn table(flow: &Flow, stage: &Stage, number: usize, offsets: Offsets) -> TokenSt
     let feeds = list((0..stage.tables.len()).filter(is_fed));
     let is_own = |&secondary: &usize| stage.secondaries[secondary].view.table == number;
     let secondaries = list((0..stage.secondaries.len()).filter(is_own));
-    let triggers = list(table.triggers.iter().map(|routine| offsets.routines + routine));
+    let [triggers, early_triggers] = [&table.triggers, &table.early_triggers]
+        .map(|routines| list(routines.iter().map(|routine| offsets.routines + routine)));
     let is_part = |&fetch: &usize| {
         let Fetching { wanted, origin, .. } = stage.fetches[fetch];
         wanted == number || origin == Origin::Table(number)
@@ -234,6 +236,7 @@ fn table(flow: &Flow, stage: &Stage, number: usize, offsets: Offsets) -> TokenSt
             feeds: #feeds,
             secondaries: #secondaries,
             triggers: #triggers,
+            early_triggers: #early_triggers,
             fetches: #fetches,
             result: #result,
             output: #output,

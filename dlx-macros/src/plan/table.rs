@@ -15,6 +15,8 @@ pub struct Table {
     pub view: Option<View>,
     /// The stage's routines that its delta sets off, in order.
     pub triggers: Vec<usize>,
+    /// More of those, which need not see the delta in their other atoms.
+    pub early_triggers: Vec<usize>,
     /// Whether its rows become the finished relation.
     pub result: bool,
     /// On a node, the output that shows its rows.
@@ -29,8 +31,8 @@ impl Table {
         home: Option<Home>,
         view: Option<View>,
     ) -> Self {
-        let (triggers, result, output) = Default::default();
-        Self { relation, columns, kind, home, view, triggers, result, output }
+        let (triggers, early_triggers, result, output) = Default::default();
+        Self { relation, columns, kind, home, view, triggers, early_triggers, result, output }
     }
 
     /// Where a row has these columns.

@@ -166,6 +166,16 @@ fn thread_site(rules: Rules, clause: &Clause) -> Site {
     Site::Home(rules.join_variable(clause).map_or(Term::Wildcard, Term::Var))
 }
 
+/// Whether a literal is the last of several atoms of one growing relation. The routines of the
+/// others find each match that has two rows of one delta, so its own need not.
+fn is_early(flow: &Flow, clause: &Clause, literal: usize) -> bool {
+    let Some(&Atom { relation, .. }) = clause.body[literal].plain() else { return false };
+    let same: Vec<_> = clause.atoms().filter(|(_, atom)| atom.relation == relation).collect();
+    flow[relation].kind == Kind::Growing
+        && flow[relation].lattice.is_none()
+        && matches!(same[..], [_, .., (last, _)] if last == literal)
+}
+
 struct Planner<'a> {
     rules: Rules<'a>,
     layout: Layout<'a>,
@@ -243,8 +253,10 @@ impl Planner<'_> {
         for (number, staged) in clauses.iter().enumerate() {
             for (literal, table) in staged.tables.iter().enumerate() {
                 let Some(table) = *table else { continue };
+                let Table { triggers, early_triggers, .. } = &mut self.layout.tables[table];
+                let is_early = is_early(self.rules.flow, &staged.clause, literal);
                 if staged.is_needed {
-                    self.layout.tables[table].triggers.push(self.routines.len());
+                    if is_early { early_triggers } else { triggers }.push(self.routines.len());
                 }
                 reads[number].extend(self.add_routine(
                     number,

@@ -8,7 +8,7 @@ use super::{Coverage, Env, IndexRead, Out};
 use crate::Stopped;
 use crate::equivalence::Forests;
 use crate::lattice::Tally;
-use crate::store::{FinishedSets, Index, Table};
+use crate::store::{Buffer, FinishedSets, Index, Table};
 
 /// What it costs to put a row in an index, in rows visited.
 const INDEX_PRICE: usize = 4;
@@ -24,6 +24,8 @@ pub struct Context<'a> {
     pub(super) keys: Range<u32>,
     /// Is told the cost of the call from time to time, and says whether it may go on.
     pub(super) referee: Option<&'a dyn Fn(u64) -> bool>,
+    /// Takes the rows that a long call has written so far, if they need not wait for its end.
+    pub(super) sink: Option<&'a dyn Fn(&mut Buffer)>,
 }
 
 impl<'a> Context<'a> {

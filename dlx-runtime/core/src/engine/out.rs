@@ -12,6 +12,9 @@ use crate::store::{
 /// How many ids one call may write before its repeats are removed.
 const ROOMY: usize = 1 << 22;
 
+/// How many ids it may write before they go to its sink, if it has one. So many stay in the cache.
+const SPILL: usize = 1 << 14;
+
 /// How many rows a join visits between two looks at the limits.
 const PAUSE: usize = 1024;
 
@@ -41,6 +44,8 @@ pub struct Out {
     next_pause: u64,
     /// The rows that this call has written and that are no longer in `ids`.
     dropped: u64,
+    /// How many plain rows its sink has taken, if statistics are kept.
+    pub(super) spilled: usize,
     built: u64,
     /// For a lattice, the values that this call has offered, and how many of those raised one.
     pub(super) offers: usize,
@@ -193,8 +198,8 @@ impl Out {
     pub(super) fn call(&mut self, cx: &Context, routine: &Routine, order: usize) {
         let watch = cx.env.watch;
         self.ids.clear();
-        self.format = cx.tables[routine.target].format();
-        self.repeats = cx.env.stage.tables[routine.target].kind.repeats();
+        let target = &cx.env.stage.tables[routine.target];
+        (self.format, self.repeats) = (target.format(), target.kind.repeats());
         self.mark = watch.threshold(ROOMY).min(watch.row_limit().saturating_add(PAUSE)) - 1;
         (self.visited_before, self.dropped, self.is_stopped) = (self.visited, 0, false);
         self.next_pause = self.visited + watch.threshold(PAUSE) as u64;
@@ -252,6 +257,13 @@ impl Out {
         if let Some(budget) = self.budget {
             self.end_trial();
             interval = interval.min(budget.join / 8);
+        } else if let Some(sink) = cx.sink
+            && self.ids.len() >= watch.threshold(SPILL).min(self.mark)
+        {
+            self.dropped += (self.ids.len() / self.format.stride()) as u64;
+            self.spilled += if watch.keeps_stats() { self.rows() } else { 0 };
+            sink(&mut self.ids);
+            self.ids.clear();
         } else if self.ids.len() > self.mark {
             let written = self.ids.len();
             // Only distinct rows count against a row limit.

@@ -195,6 +195,8 @@ pub struct TablePlan {
     pub secondaries: &'static [usize],
     /// The routines that its delta sets off, in order.
     pub triggers: &'static [usize],
+    /// More of those, which run before the delta is shown.
+    pub early_triggers: &'static [usize],
     /// The fetches whose keys it has, or whose origin it is.
     pub fetches: &'static [usize],
     /// Whether its rows become the finished relation.
@@ -210,7 +212,8 @@ impl TablePlan {
 
     /// Whether anything reads its delta.
     pub(crate) fn has_delta(&self) -> bool {
-        let readers = self.feeds.len() + self.secondaries.len() + self.triggers.len();
+        let triggers = self.triggers.len() + self.early_triggers.len();
+        let readers = self.feeds.len() + self.secondaries.len() + triggers;
         readers + self.fetches.len() > 0 || self.output.is_some()
     }
 
@@ -279,6 +282,8 @@ pub struct ClausePlan {
     pub rule: Option<usize>,
     /// Its plain atoms over finished relations, if they may be reduced.
     pub atoms: &'static [AtomPlan],
+    /// Whether it has a literal over a moving relation.
+    pub reads_tables: bool,
 }
 
 /// A plain atom over a finished relation.

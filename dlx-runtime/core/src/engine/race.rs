@@ -123,7 +123,7 @@ impl Race {
             self.last_rival = (self.last_rival + 1) % (end - start);
         }
         let cx = Context { reduced: &cx.env.reduction(routine.clause).atoms, ..cx.clone() };
-        let mut out = Out::for_trial(cx.tables[routine.target].format(), budget);
+        let mut out = Out::for_trial(cx.env.stage.tables[routine.target].format(), budget);
         trial(&cx, start + self.last_rival, &mut out);
         cx.env.watch.count_trial(cx.env.database.plan, routine, out.visited());
         self.wins += 1;

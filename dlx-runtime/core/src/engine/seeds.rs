@@ -10,7 +10,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::out::Budget;
 use super::race::{GRACE, trial};
+use super::secondary::Secondaries;
 use super::{Context, Env, Out, Routine};
+use crate::store::{Buffer, Table};
 
 /// The fewest and the most rows of its first atom that a slice starts with, and can have.
 const FIRST_SLICE: usize = 16;
@@ -29,7 +31,7 @@ pub(crate) struct Slice {
     pub(super) order: usize,
     /// How many times the seed had started again when this was cut.
     pub(super) attempt: usize,
-    pub(super) keys: Range<u32>,
+    keys: Range<u32>,
     /// The share of the first atom's rows that it covers.
     share: f64,
 }
@@ -90,8 +92,29 @@ impl Seeds {
         self.lock().first().map_or(0, |progress| progress.attempt)
     }
 
+    /// Runs a slice, and tells its seed what that costs.
+    pub(super) fn run(
+        &self,
+        env: &Env,
+        slice: &Slice,
+        (tables, secondaries): (&[Table], &Secondaries),
+        sink: Option<&dyn Fn(&mut Buffer)>,
+        out: &mut Out,
+    ) {
+        let routine = &env.database.plan.routines[slice.routine];
+        let (reduced, keys) = (&env.reduction(routine.clause).atoms, slice.keys.clone());
+        let cx =
+            Context { env, tables, secondaries, reduced, delta: &[], keys, referee: None, sink };
+        let referee = |cost| self.report(&cx, slice, cost, false);
+        let referee = (routine.orders.len() > 1).then_some(&referee as &dyn Fn(u64) -> bool);
+        out.call(&Context { referee, ..cx.clone() }, routine, slice.order);
+        if !out.is_stopped() {
+            self.report(&cx, slice, out.used().join, true);
+        }
+    }
+
     /// Hears what a slice has cost, so far or once it `has_ended`. Tells whether it still counts.
-    pub(super) fn report(&self, cx: &Context, slice: &Slice, cost: u64, has_ended: bool) -> bool {
+    fn report(&self, cx: &Context, slice: &Slice, cost: u64, has_ended: bool) -> bool {
         let mut all = self.lock();
         let progress = &mut all[slice.seed];
         if progress.attempt != slice.attempt {
@@ -210,7 +233,7 @@ impl Progress {
 fn forecast(cx: &Context, routine: &Routine, order: usize, budget: &mut Budget) -> (u64, bool) {
     let plan = cx.env.database.plan;
     let mut cx = Context { reduced: &cx.env.reduction(routine.clause).atoms, ..cx.clone() };
-    let mut out = Out::for_trial(cx.tables[routine.target].format(), *budget);
+    let mut out = Out::for_trial(cx.env.stage.tables[routine.target].format(), *budget);
     let mut total = 0.0;
     match plan.orders[order].scans.map(|read| cx.index(read.index, read.atom, &mut out)) {
         None => {

@@ -1,5 +1,6 @@
 //! The tables of one stage on one thread or node, and the loop that drives them.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::time::Instant;
@@ -132,16 +133,20 @@ impl Shard {
         self.catch_up(env, slice.attempt);
         self.out.follows_lattice = false;
         let started = env.watch.start_timing();
-        let (tables, secondaries) = (&self.tables[..], &self.secondaries);
-        let reduced = &env.reduction(routine.clause).atoms;
-        let keys = slice.keys.clone();
-        let cx = Context { env, tables, secondaries, reduced, delta: &[], keys, referee: None };
-        let referee = |cost| seeds.report(&cx, &slice, cost, false);
-        let referee = (routine.orders.len() > 1).then_some(&referee as &dyn Fn(u64) -> bool);
-        self.out.call(&Context { referee, ..cx.clone() }, routine, slice.order);
-        if !self.out.is_stopped() {
-            seeds.report(&cx, &slice, self.out.used().join, true);
+        let (mut out, none) = (std::mem::take(&mut self.out), Secondaries::default());
+        if env.database.plan.clauses[routine.clause].reads_tables {
+            seeds.run(env, &slice, (&self.tables, &self.secondaries), None, &mut out);
+        } else {
+            let own = RefCell::new((&mut *self, &mut *exchange));
+            let sink = |ids: &mut Buffer| {
+                let (shard, exchange) = &mut *own.borrow_mut();
+                exchange.route(routine.target, ids);
+                shard.absorb(env, routine.target, ids);
+                shard.report(env.watch);
+            };
+            seeds.run(env, &slice, (&[], &none), Some(&sink), &mut out);
         }
+        self.out = out;
         self.commit(env, routine, slice.order, started, exchange);
     }
 
@@ -180,6 +185,11 @@ impl Shard {
         let (plan, is_forked) = (&env.stage.tables[table], self.is_forked);
         let stands_in = |fed: &&TablePlan| fed.is_replica() && !is_forked;
         let replicas = plan.feeds.iter().map(|&fed| &env.stage.tables[fed]).filter(stands_in);
+        self.fire_all(env, plan.early_triggers, &delta, exchange);
+        for replica in replicas.clone() {
+            self.fire_all(env, replica.early_triggers, &delta, exchange);
+        }
+        self.tables[table].show();
         self.secondaries.note(plan.secondaries, &self.tables[table], &delta);
         for replica in replicas.clone() {
             self.secondaries.note(replica.secondaries, &self.tables[table], &delta);
@@ -187,13 +197,16 @@ impl Shard {
         for &fed in plan.feeds.iter().filter(|&&fed| !stands_in(&&env.stage.tables[fed])) {
             self.feed(env, fed, &delta, exchange);
         }
-        for &routine in plan.triggers {
-            self.fire(env, routine, &delta, 0..0, exchange);
-        }
-        for &routine in replicas.flat_map(|replica| replica.triggers) {
-            self.fire(env, routine, &delta, 0..0, exchange);
+        self.fire_all(env, plan.triggers, &delta, exchange);
+        for replica in replicas {
+            self.fire_all(env, replica.triggers, &delta, exchange);
         }
         self.delta = delta;
+    }
+
+    #[inline(always)]
+    fn fire_all(&mut self, env: &Env, routines: &[usize], delta: &[u32], to: &mut dyn Exchange) {
+        routines.iter().for_each(|&routine| self.fire(env, routine, delta, 0..0, to));
     }
 
     /// Makes a delta of the best keys whose values have risen. Their table gets those that are new.
@@ -312,7 +325,8 @@ impl Shard {
         }
         let (tables, secondaries, reduced) =
             (&self.tables[..], &self.secondaries, &reduction.atoms);
-        let cx = Context { env, tables, secondaries, reduced, delta, keys, referee: None };
+        let (referee, sink) = (None, None);
+        let cx = Context { env, tables, secondaries, reduced, delta, keys, referee, sink };
         let mut order = routine.orders.start;
         if routine.orders.len() == 1 {
             self.out.call(&cx, routine, order);
@@ -341,7 +355,8 @@ impl Shard {
         } else if self.delta_len < DELTA && !env.watch.is_eager() {
             self.delta_len += 1;
         }
-        let mut rows = started.map_or(0, |_| self.out.rows());
+        let mut rows =
+            started.map_or(0, |_| self.out.rows() + std::mem::take(&mut self.out.spilled));
         if self.out.offers > 0 {
             rows += std::mem::take(&mut self.out.offers);
             self.unreported += self.out.rises;

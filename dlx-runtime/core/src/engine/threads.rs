@@ -230,5 +230,7 @@ impl Exchange for Worker<'_> {
                 }
             }
         }
+        // A long call would otherwise hold all its mail back.
+        self.send(PARCEL);
     }
 }

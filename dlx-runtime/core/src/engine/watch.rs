@@ -77,10 +77,15 @@ impl<'a> Watch<'a> {
         self.is_eager
     }
 
+    #[inline]
+    pub(super) fn keeps_stats(&self) -> bool {
+        self.control.is_some_and(|control| control.keeps_stats)
+    }
+
     /// The time, if statistics are kept.
     #[inline]
     pub(super) fn start_timing(&self) -> Option<Instant> {
-        self.control.filter(|control| control.keeps_stats).map(|_| Instant::now())
+        self.keeps_stats().then(Instant::now)
     }
 
     /// Adds a call to the statistics, with the rows that it wrote and visited.

@@ -63,6 +63,7 @@ impl Fetches {
         // The table's delta has the keys that this node had not asked for before.
         askers.absorb(&fresh);
         askers.take(usize::MAX, &mut fresh);
+        askers.show();
         match fetch.origin {
             Origin::Index(index) => {
                 let index = env.index(index);

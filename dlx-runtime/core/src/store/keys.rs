@@ -145,22 +145,22 @@ impl Keys {
             warm(keys().map(|key| self.find_first(key[0]) as u32));
         }
         if width > 1 && !self.tables.is_empty() {
-            for (first, key) in numbers.iter_mut().zip(keys()) {
-                *first = self.find_first(key[0]) as u32;
+            let mut tables = [WordSet::EMPTY; BATCH];
+            for (table, key) in tables.iter_mut().zip(keys()) {
+                *table = self.tables[self.find_first(key[0])];
             }
-            warm(numbers.iter().map(|&first| self.tables[first as usize].len() as u32));
-            for (number, key) in numbers.iter_mut().zip(keys()) {
-                *number = self.arena.guess(&self.tables[*number as usize], tag(key));
+            for ((number, table), key) in numbers.iter_mut().zip(&tables).zip(keys()) {
+                *number = self.arena.glance(table, tag(key));
             }
-            let first_id = |&number: &u32| self.ids.get(number.saturating_sub(1) as usize * width);
-            warm(
-                numbers
-                    .iter()
-                    .map(|number| *first_id(number).filter(|_| width > 2).unwrap_or(number)),
-            );
+            for (number, key) in numbers.iter_mut().zip(keys()).filter(|_| width > 2) {
+                let found = self.ids.get(number.saturating_sub(1) as usize * width..);
+                let differences = found.unwrap_or_default().iter().zip(key).map(|(a, b)| a ^ b);
+                *number *= u32::from(differences.fold(0, |all, it| all | it) == 0);
+            }
         }
-        for (number, key) in numbers.iter_mut().zip(keys()) {
-            *number = self.find_or_add(key) as u32;
+        let unnumbered = numbers.iter().take(rows.len() / stride).map(|&number| number == 0);
+        for at in Word::of_places(unnumbered) {
+            numbers[at as usize] = self.find_or_add(&rows[at as usize * stride..][..width]) as u32;
         }
         numbers
     }

@@ -5,7 +5,7 @@ use super::schedule::Schedule;
 use super::word::{pack, unpack_words};
 use super::word_sets::{Arena, WordSet};
 use super::{Buffer, Word, with_width};
-use crate::prefetch::{AHEAD, prefetch, warm};
+use crate::prefetch::{AHEAD, prefetch};
 use crate::spread::cut;
 use crate::values::mix;
 
@@ -21,14 +21,17 @@ const IN_CACHE: usize = 1 << 14;
 /// Keys of one column that are this close have probably been in the cache together.
 const NEAR: u32 = 512;
 
-/// In place of a first link: none of the set's words has been taken, so all are pending.
+/// Beside a first link: joins do not see the set yet.
+const HIDDEN: u32 = 1 << 31;
+
+/// In place of a first link: none of the set's words has been taken, so all are pending. It is hidden.
 const ALL: u32 = u32::MAX;
 
 /// What belongs to one key.
 #[derive(Clone, Copy, Default)]
 struct Leaf {
     set: WordSet,
-    /// The first [`Link`] of pending words, or 0 for none, or [`ALL`].
+    /// The first [`Link`] of pending words or 0, with or without [`HIDDEN`]; or [`ALL`].
     pending: u32,
 }
 
@@ -49,6 +52,7 @@ struct Link {
 /// A sparse bitmap of last ids for each key. It takes and gives packed entries.
 ///
 /// Pending words wait with their key, so that all that a key gains before its turn goes on together.
+/// Joins see a key once it has had its first turn and has been [shown](Self::show).
 #[derive(Clone)]
 pub struct Sets {
     keys: Keys,
@@ -60,6 +64,8 @@ pub struct Sets {
     schedule: Option<Schedule>,
     links: Vec<Link>,
     free_link: u32,
+    /// The leaves that have been taken and are still hidden.
+    unshown: Vec<u32>,
 }
 
 impl Sets {
@@ -67,8 +73,8 @@ impl Sets {
     pub(crate) fn new(key: usize, schedule: Option<Schedule>) -> Self {
         debug_assert!(key > 0);
         let (keys, leaves) = (Keys::new(key), vec![Leaf::default()]);
-        let (arena, links) = Default::default();
-        Self { keys, leaves, arena, len: 0, schedule, links, free_link: 0 }
+        let (arena, links, unshown) = Default::default();
+        Self { keys, leaves, arena, len: 0, schedule, links, free_link: 0, unshown }
     }
 
     /// Readies an empty table for keys that are few among their neighbours.
@@ -79,7 +85,7 @@ impl Sets {
     /// The last ids of the rows with this key. Some words may be empty, but not all.
     #[inline(always)]
     pub fn get<const KEY: usize>(&self, key: [u32; KEY]) -> &[Word] {
-        self.arena.slots(&self.leaves[self.keys.find(&key)].set)
+        self.arena.slots(self.shown(self.keys.find(&key)))
     }
 
     /// Each key of two columns or more that starts with `id`, and its last ids.
@@ -88,19 +94,34 @@ impl Sets {
         &self,
         id: u32,
     ) -> impl Iterator<Item = ([u32; KEY], &[Word])> {
-        self.keys
-            .starting_with(id)
-            .map(|(key, leaf)| (key, self.arena.slots(&self.leaves[leaf].set)))
+        let sets = self.keys.starting_with(id).map(|(key, leaf)| (key, self.shown(leaf)));
+        sets.filter(|(_, set)| !set.is_empty()).map(|(key, set)| (key, self.arena.slots(set)))
     }
 
     /// Whether the row of `key` and then `last` is there.
     #[inline]
     pub fn contains<const KEY: usize>(&self, key: [u32; KEY], last: u32) -> bool {
         let word = Word::of(last);
-        self.arena.bits(&self.leaves[self.keys.find(&key)].set, word.index) & word.bits != 0
+        self.arena.bits(self.shown(self.keys.find(&key)), word.index) & word.bits != 0
     }
 
-    /// [`Self::contains`] for a row of any width.
+    /// The set of a leaf, as joins see it.
+    #[inline(always)]
+    fn shown(&self, leaf: usize) -> &WordSet {
+        let leaf = &self.leaves[leaf];
+        let is_hidden = leaf.pending >= HIDDEN && self.schedule.is_some();
+        if is_hidden { &WordSet::EMPTY } else { &leaf.set }
+    }
+
+    /// Lets joins see all that has been taken.
+    #[inline]
+    pub(super) fn show(&mut self) {
+        for leaf in self.unshown.drain(..) {
+            self.leaves[leaf as usize].pending &= !HIDDEN;
+        }
+    }
+
+    /// Whether a row of any width is there, hidden or not.
     pub(crate) fn has(&self, row: &[u32]) -> bool {
         let (key, word) = (&row[..row.len() - 1], Word::of(row[row.len() - 1]));
         self.arena.bits(&self.leaves[self.keys.find(key)].set, word.index) & word.bits != 0
@@ -188,12 +209,18 @@ impl Sets {
     fn absorb_scattered(&mut self, entries: &[u32], width: usize) {
         let leaves = self.keys.number_batch(entries, width + 2, width);
         self.leaves.resize(self.keys.end(), Leaf::default());
-        let batch =
-            || leaves.iter().map(|&leaf| leaf as usize).zip(entries.chunks_exact(width + 2));
-        warm(batch().map(|(leaf, _)| self.leaves[leaf].pending));
-        warm(batch().map(|(leaf, entry)| self.arena.guess(&self.leaves[leaf].set, entry[width])));
-        for (leaf, entry) in batch() {
-            self.add(leaf, &entry[..width], Word { index: entry[width], bits: entry[width + 1] });
+        let mut sets = [WordSet::EMPTY; BATCH];
+        for (set, &leaf) in sets.iter_mut().zip(&leaves) {
+            *set = self.leaves[leaf as usize].set;
+        }
+        let may_be_new = |(set, entry): (&WordSet, &[u32])| {
+            entry[width + 1] & !self.arena.glance(set, entry[width]) != 0
+        };
+        for at in Word::of_places(sets.iter().zip(entries.chunks_exact(width + 2)).map(may_be_new))
+        {
+            let entry = &entries[at as usize * (width + 2)..][..width + 2];
+            let word = Word { index: entry[width], bits: entry[width + 1] };
+            self.add(leaves[at as usize] as usize, &entry[..width], word);
         }
     }
 
@@ -237,6 +264,7 @@ impl Sets {
 
     /// Moves the pending words of the next keys to `delta`, until it has about `most` ids.
     pub(super) fn take(&mut self, most: usize, delta: &mut Buffer) {
+        self.show();
         let is_large = self.is_large();
         let Some(schedule) = &mut self.schedule else { return };
         let (width, level) = (self.keys.width(), schedule.level());
@@ -255,6 +283,8 @@ impl Sets {
             let ((key, leaf), first) = (self.keys.resolve(&handle, width), delta.len());
             let mut at = std::mem::take(&mut self.leaves[leaf].pending);
             if at == ALL {
+                self.leaves[leaf].pending = HIDDEN;
+                self.unshown.push(leaf as u32);
                 pack(key, self.arena.slots(&self.leaves[leaf].set), |word| word, delta);
                 continue;
             }
@@ -371,7 +401,8 @@ impl Sets {
     /// The linked words of a leaf that has been taken from.
     fn pending_words(&self, leaf: &Leaf) -> impl Iterator<Item = Word> {
         let link = |at: u32| (at != 0).then(|| self.links[at as usize]);
-        std::iter::successors(link(leaf.pending), move |last| link(last.next)).map(|link| link.word)
+        let first = link(leaf.pending & !HIDDEN);
+        std::iter::successors(first, move |last| link(last.next)).map(|link| link.word)
     }
 
     #[inline(always)]
@@ -385,22 +416,21 @@ impl Sets {
     #[inline(always)]
     fn note(&mut self, key: &[u32], leaf: usize, word: Word) {
         let Some(schedule) = &mut self.schedule else { return };
-        let next = self.leaves[leaf].pending;
+        let pending = self.leaves[leaf].pending;
+        let next = pending & !HIDDEN;
         if next == 0 {
             schedule.push(Keys::handle(key, leaf));
         }
         let at = match self.free_link {
             0 => {
-                assert!(
-                    self.links.len() < u32::MAX as usize,
-                    "dlx: over 2^32 new rows are waiting"
-                );
+                let has_room = self.links.len() < (ALL - HIDDEN) as usize;
+                assert!(has_room, "dlx: over 2^31 new rows are waiting");
                 self.links.resize(self.links.len().max(1) + 1, Link::default());
                 self.links.len() - 1
             }
             free => free as usize,
         };
         self.free_link = std::mem::replace(&mut self.links[at], Link { word, next }).next;
-        self.leaves[leaf].pending = at as u32;
+        self.leaves[leaf].pending = pending & HIDDEN | at as u32;
     }
 }

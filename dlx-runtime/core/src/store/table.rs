@@ -133,10 +133,13 @@ enum Store {
 /// A relation that is still changing, in one layout.
 ///
 /// A row that a rule derives is *absorbed*: if it changes the table, it becomes *pending*. Later it
-/// is *taken*, as part of a *delta*, and the rules that read the table join it with at least all the
-/// rows that have been taken by then. Of any two rows that join, the one taken second finds the
-/// other, so nothing is missed, in whatever order tables and rows are taken. This is semi-naive
+/// is *taken*, as part of a *delta*, and *shown*. The rules that read the table join it with at least
+/// all the rows that have been shown by then. Of any two rows that join, the one taken second finds
+/// the other, so nothing is missed, in whatever order tables and rows are taken. This is semi-naive
 /// evaluation with no rounds.
+///
+/// Two rows of one delta would each find the other. So where a rule reads a relation twice, one of
+/// its two routines is *early*: it runs before the delta is shown.
 #[derive(Clone)]
 pub struct Table {
     store: Store,
@@ -147,6 +150,8 @@ pub struct Table {
     pending: Buffer,
     /// How many ids have been pending here.
     changes: usize,
+    /// How many deltas have been taken.
+    deltas: usize,
 }
 
 macro_rules! accessors {
@@ -195,7 +200,7 @@ impl Table {
             _ => {}
         }
         let format = kind.format(columns);
-        Self { store, format, has_delta, pending: Buffer::default(), changes: 0 }
+        Self { store, format, has_delta, pending: Buffer::default(), changes: 0, deltas: 0 }
     }
 
     /// Gives an empty growing table these rows, all of them taken. `columns` is its layout.
@@ -343,6 +348,7 @@ impl Table {
     #[inline]
     pub(crate) fn take(&mut self, most: usize, delta: &mut Buffer) {
         delta.clear();
+        self.deltas += 1;
         match &mut self.store {
             Store::Sets(sets) => return sets.take(most, delta),
             Store::Block(block) => return block.take(most, delta),
@@ -357,6 +363,19 @@ impl Table {
         if let Store::Replica(taken) = &mut self.store {
             taken.extend_from_slice(delta);
         }
+    }
+
+    /// Lets joins see the last delta. Kinds that hide nothing show a row once it is absorbed.
+    #[inline]
+    pub(crate) fn show(&mut self) {
+        if let Store::Sets(sets) = &mut self.store {
+            sets.show();
+        }
+    }
+
+    #[inline]
+    pub(crate) fn deltas(&self) -> usize {
+        self.deltas
     }
 
     /// Gives `visit` all the rows of a growing table that have been taken, some at a time.

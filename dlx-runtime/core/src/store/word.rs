@@ -18,6 +18,16 @@ impl Word {
         Self { index: id / 32, bits: 1 << (id % 32) }
     }
 
+    /// The places of those of at most 32 flags that are set.
+    #[inline(always)]
+    pub(super) fn of_places(flags: impl Iterator<Item = bool>) -> Self {
+        let mut bits = 0;
+        for (at, flag) in flags.enumerate() {
+            bits |= u32::from(flag) << at;
+        }
+        Self { index: 0, bits }
+    }
+
     /// Whether `id` is in the word.
     #[inline(always)]
     pub fn contains(self, id: u32) -> bool {

@@ -43,6 +43,8 @@ impl Extent {
 }
 
 impl WordSet {
+    pub(super) const EMPTY: Self = Self { head: Word { index: 0, bits: 0 }, words: 0 };
+
     fn in_table(table: Extent, words: u32) -> Self {
         debug_assert!(words > 1 && words < table.len);
         Self { head: Word { index: table.start, bits: table.len }, words }
@@ -186,18 +188,18 @@ impl Arena {
         self.slots[table.start as usize].index = std::mem::replace(free, table.start + 1);
     }
 
-    /// The bits in the first slot of the word with this index, which are probably that word's. It
-    /// takes no branch, so a loop of these overlaps their cache misses.
+    /// [`Self::bits`] if the word is in one of its first two slots, and otherwise 0. It takes no
+    /// branch, so a loop of these overlaps their cache misses.
     #[inline(always)]
-    pub(super) fn guess(&self, set: &WordSet, index: u32) -> u32 {
+    pub(super) fn glance(&self, set: &WordSet, index: u32) -> u32 {
         let (table, is_table) =
             (Extent { start: set.head.index, len: set.head.bits }, set.words > 1);
-        let at = select_unpredictable(is_table, table.start as usize + table.home(index), 0);
-        select_unpredictable(
-            is_table,
-            self.slots.get(at).map_or(0, |slot| slot.bits),
-            set.head.bits,
-        )
+        let at = select_unpredictable(is_table, table.home(index), 0);
+        let start = select_unpredictable(is_table, table.start as usize, 0);
+        let bits = |word: Word| select_unpredictable(word.index == index, word.bits, 0);
+        let slot = |at: usize| self.slots.get(start + at).map_or(0, |&slot| bits(slot));
+        let next = select_unpredictable(is_table, (at + 1) & table.len.wrapping_sub(1) as usize, 0);
+        select_unpredictable(is_table, slot(at) | slot(next), bits(set.head))
     }
 
     /// The slot that has `index`, or the free one where it belongs.

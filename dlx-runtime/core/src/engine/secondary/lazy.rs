@@ -25,8 +25,9 @@ struct Built {
     index: Table,
     /// For a partial index, a place of the table and the id that its rows have there.
     only: Option<(usize, u32)>,
-    /// Whether its table had few rows when it was built.
-    is_early: bool,
+    /// Whether its table had few rows when it was built, and how many deltas it had given.
+    is_small: bool,
+    deltas: usize,
     queue: Buffer,
     scratch: Buffer,
 }
@@ -48,11 +49,13 @@ impl Lazy {
         *behind = self.current.take().or(behind.take());
         let Some(built) = behind else { return false };
         match built.only {
+            // An early routine had it built, with this delta.
+            _ if built.deltas == table.deltas() => {}
             None => built.queue.extend(delta),
             Some((place, id)) => table.format().narrow(delta, place, id, &mut built.queue),
         }
         let is_stale = built.queue.len() > LONGEST_QUEUE && built.queue.len() > 2 * table.len();
-        if is_stale || built.is_early && table.len() >= FEW_ROWS {
+        if is_stale || built.is_small && table.len() >= FEW_ROWS {
             *behind = None;
         }
         behind.is_some()
@@ -82,8 +85,9 @@ impl Lazy {
         let mut built = behind.take().unwrap_or_else(|| {
             let (index, (queue, scratch)) =
                 (Table::new(plan.kind, places.len(), false, env), Default::default());
-            let (only, is_early) = (only.map(|id| (places[0], id)), source.len() < FEW_ROWS);
-            Box::new(Built { index, only, is_early: is_early && only.is_none(), queue, scratch })
+            let is_small = source.len() < FEW_ROWS && only.is_none();
+            let (only, deltas) = (only.map(|id| (places[0], id)), source.deltas());
+            Box::new(Built { index, only, is_small, deltas, queue, scratch })
         });
         let Built { index, only, queue, scratch, .. } = &mut *built;
         let mut add = |rows: &[u32]| {

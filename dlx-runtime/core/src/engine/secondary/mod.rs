@@ -41,6 +41,7 @@ impl Coverage {
 }
 
 /// A shard's secondary indexes, in the order of the plan.
+#[derive(Default)]
 pub(super) struct Secondaries {
     slots: Vec<Slot>,
     /// Whether replicas have rows. If not, the tables that they copy stand in for them.
