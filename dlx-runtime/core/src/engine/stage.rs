@@ -38,9 +38,11 @@ fn worklist(env: &Env) -> Vec<Vec<Vec<Part>>> {
     let is_recursive = env.stage.tables.iter().any(|table| !table.triggers.is_empty());
     let mut seeding = true;
     while !env.watch.is_halted() {
+        let shared = shared.filter(|_| shard.visited() >= env.watch.threshold(FORK_VISITS) as u64);
+        // More seeds may make the backlog that a fork waits for.
+        seeding |= shared.is_some();
         seeding = !seeds.is_drained() && (shard.is_settled() || seeding && shard.wants_seed(env));
         if let Some(host) = shared
-            && shard.visited() >= env.watch.threshold(FORK_VISITS) as u64
             && (!is_recursive && seeding || shard.backlog() >= env.watch.threshold(FORK_BACKLOG))
         {
             return threads::solve(env, host, shard, &seeds);

@@ -18,6 +18,9 @@ use crate::store::{Buffer, Part};
 /// A parcel is sent once it has this many ids, or sooner if its worker is idle.
 const PARCEL: usize = 2048;
 
+/// The most empty parcels that a worker keeps.
+const MOST_SPARE: usize = 16;
+
 /// A worker derives nothing while another has this many ids unread.
 const MOST_UNREAD: usize = 1 << 20;
 
@@ -51,8 +54,8 @@ pub(super) fn solve(
         let mut shard = whole.fork(&env, team.owners.share(&env, &whole.tables, me));
         drop(whole);
         let parcels = vec![Buffer::default(); team.owners.workers];
-        let (starts, pace) = Default::default();
-        Worker { team: &team, me, inbox, parcels, starts, pace }.run(&env, &mut shard);
+        let (spare, starts, pace) = Default::default();
+        Worker { team: &team, me, inbox, parcels, spare, starts, pace }.run(&env, &mut shard);
         shard.catch_up(&env, seeds.attempt());
         shard.into_parts(&env, |table, word| team.owners.owned(table, word, me))
     })
@@ -101,6 +104,8 @@ struct Worker<'a> {
     inbox: Receiver<Mail>,
     /// What is still to be sent to each worker.
     parcels: Vec<Buffer>,
+    /// Parcels that it has read, whose memory the next ones use.
+    spare: Vec<Buffer>,
     /// Scratch space for where the latest rows start in those of the others.
     starts: Vec<usize>,
     pace: Pace,
@@ -120,7 +125,7 @@ impl Worker<'_> {
         let mut seeding = true;
         while !env.watch.is_halted() {
             while let Ok(mail) = self.inbox.try_recv() {
-                self.read(env, shard, &mail?);
+                self.read(env, shard, mail?);
                 team.busy.fetch_sub(1, SeqCst);
             }
             if team.mailboxes.iter().any(|mailbox| mailbox.unread.load(Relaxed) > MOST_UNREAD) {
@@ -138,7 +143,7 @@ impl Worker<'_> {
             } else {
                 self.send(0);
                 // The parcel's place in `busy` becomes this worker's.
-                self.read(env, shard, &self.wait()?);
+                self.read(env, shard, self.wait()?);
             }
             self.send(env.watch.threshold(PARCEL));
         }
@@ -180,8 +185,8 @@ impl Worker<'_> {
         mail?
     }
 
-    fn read(&self, env: &Env, shard: &mut Shard, parcel: &[u32]) {
-        let mut rest = parcel;
+    fn read(&mut self, env: &Env, shard: &mut Shard, mut parcel: Buffer) {
+        let mut rest = &parcel[..];
         while let [table, len, after @ ..] = rest {
             let ids;
             (ids, rest) = after.split_at(*len as usize);
@@ -192,6 +197,10 @@ impl Worker<'_> {
             mailbox.level.fetch_min(shard.level(), SeqCst);
         }
         mailbox.unread.fetch_sub(parcel.len(), SeqCst);
+        if self.spare.len() < MOST_SPARE {
+            parcel.clear();
+            self.spare.push(parcel);
+        }
     }
 
     /// Sends the parcels that have at least `least` ids, or that an idle worker is waiting for.
@@ -201,7 +210,8 @@ impl Worker<'_> {
                 self.team.busy.fetch_add(1, SeqCst);
                 mailbox.unread.fetch_add(parcel.len(), Relaxed);
                 // A worker that has left needs no mail.
-                _ = mailbox.sender.send(Some(std::mem::take(parcel)));
+                let next = self.spare.pop().unwrap_or_default();
+                _ = mailbox.sender.send(Some(std::mem::replace(parcel, next)));
             }
         }
     }
