@@ -14,7 +14,8 @@ use super::secondary::Secondaries;
 use super::{Context, Env, Out, Routine};
 use crate::store::{Buffer, Table};
 
-/// The fewest and the most rows of its first atom that a slice starts with, and can have.
+/// The rows of its first atom that a seed with rivals starts with on one thread, and the most that a
+/// slice can have.
 const FIRST_SLICE: usize = 16;
 const WIDEST_SLICE: usize = 512;
 
@@ -75,6 +76,12 @@ impl Seeds {
         self.is_drained.load(Relaxed)
     }
 
+    /// Whether they have more left to do than they have done, as far as their keys tell.
+    pub(super) fn are_mostly_left(&self) -> bool {
+        let (all, first) = (self.lock(), self.first.load(Relaxed));
+        first + 1 < all.len() || all.get(first).is_some_and(|progress| progress.covered < 0.5)
+    }
+
     pub(super) fn next(&self, env: &Env) -> Option<Slice> {
         let mut all = self.lock();
         for seed in self.first.load(Relaxed)..all.len() {
@@ -123,7 +130,7 @@ impl Seeds {
         let spent = progress.spent + cost;
         let under_way = if has_ended { 0.0 } else { slice.share };
         if has_ended {
-            progress.note_end(slice, cost);
+            progress.note_end(cx.env, slice, cost);
         }
         let routine = &cx.env.database.plan.routines[slice.routine];
         if spent < progress.patience || !progress.challenge(cx, routine, spent, under_way) {
@@ -175,19 +182,23 @@ impl Progress {
 
     fn start(&mut self, env: &Env, routine: &Routine, leader: usize) {
         let has_rivals = routine.orders.len() > 1;
-        let is_alone = !has_rivals && env.database.threads == 1;
         (self.leader, self.next_key, self.spent, self.covered) = (Some(leader), Some(0), 0, 0.0);
-        self.slice_rows = env.watch.threshold(if is_alone { WIDEST_SLICE } else { FIRST_SLICE });
+        // A few keys may have all the work, and threads should divide even those.
+        self.slice_rows = env.watch.threshold(match (env.database.threads, has_rivals) {
+            (1, false) => WIDEST_SLICE,
+            (1, true) => FIRST_SLICE,
+            _ => 1,
+        });
         self.patience = if has_rivals { env.watch.threshold(GRACE) as u64 } else { u64::MAX };
     }
 
-    fn note_end(&mut self, slice: &Slice, cost: u64) {
+    fn note_end(&mut self, env: &Env, slice: &Slice, cost: u64) {
         self.spent += cost;
         self.covered += slice.share;
-        if cost < SLICE_COST.start && self.slice_rows > 1 {
-            self.slice_rows = (2 * self.slice_rows).min(WIDEST_SLICE);
+        if cost < SLICE_COST.start {
+            self.slice_rows = (2 * self.slice_rows).min(env.watch.threshold(WIDEST_SLICE));
         } else if cost > SLICE_COST.end {
-            self.slice_rows = (self.slice_rows / 2).max(2);
+            self.slice_rows = self.slice_rows.div_ceil(2);
         }
     }
 

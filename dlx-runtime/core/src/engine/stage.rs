@@ -43,7 +43,8 @@ fn worklist(env: &Env) -> Vec<Vec<Vec<Part>>> {
         seeding |= shared.is_some();
         seeding = !seeds.is_drained() && (shard.is_settled() || seeding && shard.wants_seed(env));
         if let Some(host) = shared
-            && (!is_recursive && seeding || shard.backlog() >= env.watch.threshold(FORK_BACKLOG))
+            && (!is_recursive && seeding && seeds.are_mostly_left()
+                || shard.backlog() >= env.watch.threshold(FORK_BACKLOG))
         {
             return threads::solve(env, host, shard, &seeds);
         }
