@@ -16,6 +16,9 @@ const ENTRIES: usize = 1024;
 /// The narrowest block: the ids of one word.
 const WORD: usize = 32;
 
+/// A stage gets a thread for so many rows that it reads.
+const ROWS_PER_THREAD: usize = 512;
+
 pub(super) fn solve(env: &Env) -> Vec<Vec<Vec<Part>>> {
     let Env { stage, database, watch, .. } = *env;
     let scanned = stage.seeds.iter().map(|&routine| {
@@ -25,7 +28,11 @@ pub(super) fn solve(env: &Env) -> Vec<Vec<Vec<Part>>> {
         env.read(read, &env.reduction(routine.clause).atoms).span()
     });
     let span = scanned.max().unwrap_or(0);
-    let threads = (span / watch.threshold(8 * WORD)).clamp(1, database.threads);
+    // A recursion may make much of few rows, so it is worth a thread sooner than a pass over them.
+    let atoms = stage.clauses.clone().flat_map(|clause| database.plan.clauses[clause].atoms);
+    let rows: usize = atoms.map(|atom| env.rows_of(atom).len()).sum();
+    let threads = (rows / watch.threshold(ROWS_PER_THREAD)).min(span.div_ceil(WORD));
+    let threads = threads.clamp(1, database.threads);
     let widest = (span / (8 * threads)).next_multiple_of(WORD).max(WORD);
     let next = AtomicUsize::new(0);
     share(env.host, 0..threads, |host, _| {

@@ -1,7 +1,7 @@
 //! Which thread holds which rows.
 
 use super::{Env, Route, TablePlan};
-use crate::store::{Buffer, Table, Word, pack, partition, with_width};
+use crate::store::{Buffer, Table, TableKind, Word, hash, pack, partition, with_width};
 
 /// Who owns which ids. Ownership goes by ranges, because neighbouring ids are often related.
 pub(super) struct Owners {
@@ -63,10 +63,28 @@ impl Owners {
         }
         // The index of a word is its ids less five bits.
         let shift = if is_word { shift - 5 } else { shift };
-        let owner = |row: &[u32]| self.owner(shift, row[place]);
+        match plan.kind {
+            TableKind::Hashed => {
+                self.deal((stride, me), rows, to, |it| self.owner_of_key(&it[..stride - 1]))
+            }
+            _ => self.deal((stride, me), rows, to, |row| self.owner(shift, row[place])),
+        }
+    }
+
+    #[inline(always)]
+    fn deal(
+        &self,
+        (stride, me): (usize, usize),
+        rows: &mut Buffer,
+        to: &mut [Buffer],
+        owner: impl Fn(&[u32]) -> usize,
+    ) {
         // What leaves goes first to the buffer of the only other worker, or else to this one's.
         let first = if self.workers == 2 { 1 - me } else { me };
-        partition(rows, stride, &mut to[first], |row| (owner(row) == me, owner(row) != me));
+        partition(rows, stride, &mut to[first], |row| {
+            let stays = owner(row) == me;
+            (stays, !stays)
+        });
         let mut leaving = std::mem::take(&mut to[me]);
         with_width!(stride in [1, 3, 4] => for row in leaving.chunks_exact(stride) {
             to[owner(row)].extend(row);
@@ -96,13 +114,23 @@ impl Owners {
                 });
                 replica
             }
+            _ if plan.kind == TableKind::Hashed => {
+                tables[number].share(&|key| self.owner_of_key(key) == me)
+            }
             (_, Route::Place(_)) => {
-                tables[number].share(&|id| self.owner(self.shifts[number], id) == me)
+                tables[number].share(&|row| self.owner(self.shifts[number], row[0]) == me)
             }
             (None, Route::Here) => tables[number].share(&|_| me == 0),
             _ => tables[number].clone(),
         };
         env.stage.tables.iter().enumerate().map(share).collect()
+    }
+
+    /// No join looks into a hash table, so its entries go by all their ids, however few its first
+    /// column has. The table itself goes by the high bits of the same hash.
+    #[inline(always)]
+    fn owner_of_key(&self, key: &[u32]) -> usize {
+        self.owner(0, (hash(key).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 56) as u32)
     }
 
     #[inline(always)]

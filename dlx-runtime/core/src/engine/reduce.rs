@@ -64,7 +64,7 @@ impl<'a> Env<'a> {
         }
     }
 
-    fn rows_of(&self, atom: &AtomPlan) -> &'a Rows {
+    pub(super) fn rows_of(&self, atom: &AtomPlan) -> &'a Rows {
         &self.database.relations[atom.relation].rows
     }
 }

@@ -146,7 +146,7 @@ pub(crate) fn partition(
 ) {
     let (ids, mut kept, mut left) = (&mut rows[..], 0, 0);
     let leaving = out.spare(ids.len());
-    with_width!(stride in [1, 2, 3, 4] => for at in (0..ids.len()).step_by(stride) {
+    with_width!(stride in [1, 2, 3, 4, 5, 6] => for at in (0..ids.len()).step_by(stride) {
         let (stays, leaves) = verdict(&ids[at..at + stride]);
         leaving[left..left + stride].copy_from_slice(&ids[at..at + stride]);
         ids.copy_within(at..at + stride, kept);

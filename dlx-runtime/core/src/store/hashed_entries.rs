@@ -51,11 +51,11 @@ impl HashedEntries {
         self.len += bits.count_ones() as usize;
     }
 
-    /// A table of the rows whose first id `keep` accepts.
-    pub(super) fn share(&self, keep: impl Fn(u32) -> bool) -> Self {
+    /// A table of the entries whose key and index `keep` accepts.
+    pub(super) fn share(&self, keep: impl Fn(&[u32]) -> bool) -> Self {
         let mut share = Self::new(self.width);
         let entries = self.keys.ids().chunks_exact(self.width).zip(&self.bits);
-        entries.filter(|(key, _)| keep(key[0])).for_each(|(key, &bits)| share.add(key, bits));
+        entries.filter(|(key, _)| keep(key)).for_each(|(key, &bits)| share.add(key, bits));
         share
     }
 

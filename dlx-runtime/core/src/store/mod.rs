@@ -48,6 +48,7 @@ pub(crate) use buffer::Buffer;
 pub(crate) use filter::{Condition, Filter, Format, partition};
 pub use finished_sets::FinishedSets;
 use hashed_entries::HashedEntries;
+pub(crate) use hashed_keys::hash;
 pub use index::{Group, Index};
 pub(crate) use index_build::IndexSpec;
 pub use intersection::Intersection;

@@ -345,11 +345,11 @@ impl Sets {
         }
     }
 
-    /// A table of the rows, pending or not, whose first id `keep` accepts.
-    pub(super) fn share(&self, keep: impl Fn(u32) -> bool) -> Self {
+    /// A table of the rows, pending or not, whose key `keep` accepts.
+    pub(super) fn share(&self, keep: impl Fn(&[u32]) -> bool) -> Self {
         let mut share = Self::new(self.keys.width(), self.schedule.as_ref().map(Schedule::emptied));
         self.for_each_leaf(|key, leaf| {
-            if !keep(key[0]) {
+            if !keep(key) {
                 return;
             }
             let number = share.find_or_add(key);

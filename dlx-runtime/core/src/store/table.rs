@@ -424,14 +424,15 @@ impl Table {
         if let Store::Block(block) = &mut self.store { block.finish_block() } else { 0 }
     }
 
-    /// One thread's part of the table: the rows whose first id it `owns`.
+    /// One thread's part of the table: the rows that it `owns`, by their keys.
     ///
     /// A bitmap or an array of counters is copied whole, as that costs less than cutting it. What
     /// it says of the rows of others is out of date at worst, and their owners hear of each change.
-    pub(crate) fn share(&self, owns: &dyn Fn(u32) -> bool) -> Self {
+    pub(crate) fn share(&self, owns: &dyn Fn(&[u32]) -> bool) -> Self {
         let owned = |rows: &[u32]| -> Vec<u32> {
-            let rows = rows.chunks_exact(self.format.stride());
-            rows.filter(|row| owns(row[0])).flatten().copied().collect()
+            let (mut own, rows) = (Vec::new(), rows.chunks_exact(self.format.stride()));
+            rows.filter(|row| owns(row)).for_each(|row| own.extend_from_slice(row));
+            own
         };
         let store = match &self.store {
             Store::Sets(sets) => Store::Sets(sets.share(owns)),

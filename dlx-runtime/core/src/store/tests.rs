@@ -168,7 +168,7 @@ fn sets_know_which_rows_have_been_taken_and_shares_go_on_from_there() {
         assert_eq!(unpacked(&taken, width), unpacked(&seen, width));
         let mut parts = Vec::new();
         for owner in 0..3 {
-            let mut share = whole.share(&|id| id % 3 == owner);
+            let mut share = whole.share(&|key| key[0] % 3 == owner);
             share.take(usize::MAX, &mut delta);
             seen.extend_from_slice(&delta);
             parts.extend(share.into_parts(|word| word.bits));
@@ -187,7 +187,7 @@ fn a_hashed_table_has_each_row_once_and_so_have_its_shares() {
         let mut whole = table(TableKind::Hashed, width);
         ids.chunks(97 * width).for_each(|batch| whole.absorb(&packed(batch, width)));
         assert_eq!(whole.len(), expected.len());
-        let shares = (0..3).map(|owner| whole.share(&|id| id % 3 == owner));
+        let shares = (0..3).map(|owner| whole.share(&|key| key[0] % 3 == owner));
         let parts = shares.flat_map(|share| share.into_parts(|word| word.bits)).collect();
         assert_eq!(listed(&Rows::new(width, &[], parts)), expected);
     }
