@@ -18,11 +18,10 @@ pub fn solve<I, R>(input: I, copy: impl Fn(&I) -> I, solve: impl Fn(I) -> R) -> 
 /// Defines `fn $name(engine, dir)`, which measures a `dlx!` program.
 ///
 /// The engines are `dlx`, `dlx-2` (two threads), `dlx-plan` (prints the plan and ends the process)
-/// and `dlx-stats` (prints what each rule did in at most 20 seconds). A last word `start` adds
-/// `dlx-start`, which solves the program as a single node.
+/// and `dlx-stats` (prints what each rule did in at most 20 seconds).
 #[macro_export]
 macro_rules! dlx_workload {
-    ($name:ident: $program:ident, [$($input:ident)*] -> $outputs:tt $($start:ident)?) => {
+    ($name:ident: $program:ident, [$($input:ident)*] -> $outputs:tt) => {
         pub fn $name(engine: &str, dir: &std::path::Path) -> $crate::Outcome {
             if engine == "dlx-plan" {
                 println!("{}", $program::PLAN);
@@ -35,16 +34,6 @@ macro_rules! dlx_workload {
                     $crate::dlx_workload!(@pass output $outputs);
                     output
                 }),
-                $("dlx-start" => {
-                    let (node, seconds) = $crate::engines::solve(program, Clone::clone, |program| {
-                        let node = program.$start();
-                        let view = node.view();
-                        $crate::dlx_workload!(@pass view $outputs);
-                        node
-                    });
-                    let view = node.view();
-                    return Ok($crate::Measurement::new(seconds, $crate::dlx_workload!(@digest view $outputs)));
-                })?
                 "dlx-stats" => {
                     let limit = std::time::Duration::from_secs(20);
                     let control = dlx_runtime::Control::new().time_limit(limit).with_stats();

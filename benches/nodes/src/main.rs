@@ -16,7 +16,7 @@ build.rs lists the programs, and which engines each has.";
 /// Takes the place of the harness's macro in the copied programs. It gives each engine a function
 /// of its own, so that only those that `solve` calls are compiled.
 macro_rules! dlx_workload {
-    ($name:ident: $program:ident, [$($input:ident)*] -> $outputs:tt start) => {
+    ($name:ident: $program:ident, [$($input:ident)*] -> $outputs:tt) => {
         pub mod $name {
             use std::path::Path;
 

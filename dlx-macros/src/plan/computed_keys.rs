@@ -1,7 +1,8 @@
 //! Cutting a body after Rust code that the delta of a later atom would have to run again.
 //!
 //! This is the only cut that one process makes. What it stores is a prefix of the written order,
-//! with no more rows than that order would go through.
+//! with no more rows than that order would go through in each round. That may be more than any
+//! relation has, and nothing less would let the delta find its matches.
 
 use std::collections::BTreeSet;
 
@@ -16,7 +17,7 @@ pub fn rewrite(flow: &mut Flow) {
         let mut work = vec![clause];
         while let Some(clause) = work.pop() {
             let moves = |relation: RelId| component_of[relation.0] == component;
-            let Some(taken) = before_computed_key(&clause, moves) else {
+            let Some(taken) = prefix_to_store(&clause, moves) else {
                 flow.clauses.push(clause);
                 continue;
             };
@@ -37,7 +38,7 @@ pub fn cut_all(
 ) -> Vec<Clause> {
     let mut all = Vec::new();
     for mut clause in clauses {
-        while let Some(taken) = before_computed_key(&clause, &moves) {
+        while let Some(taken) = prefix_to_store(&clause, &moves) {
             let [first, rest] = flow.cut(&clause, &taken, &[]);
             all.push(first);
             clause = rest;
@@ -47,12 +48,12 @@ pub fn cut_all(
     all
 }
 
-/// The literals up to Rust code that computes the key of a moving atom, or of atoms that lead to one.
+/// The literals up to Rust code that the delta of a later atom cannot afford to run again.
 ///
-/// Code cannot be run backwards, so the delta of that atom would otherwise have to try every input to
+/// Code that computes a key cannot be run backwards, so that delta would have to try every input to
 /// it: in `p(x) :- a(x), let k = f(x), b(k, y), p(y)`, all of `a` for each new `y`. So would a
 /// delta that shares nothing with finished literals that compute, however few rows they leave.
-fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option<Vec<bool>> {
+fn prefix_to_store(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option<Vec<bool>> {
     let mut bound = BTreeSet::new();
     for (at, literal) in clause.body.iter().enumerate() {
         let fresh: Vec<Var> =
@@ -74,14 +75,11 @@ fn before_computed_key(clause: &Clause, moves: impl Fn(RelId) -> bool) -> Option
         };
         let cannot_redo = |later: &Literal| {
             let own = BTreeSet::from_iter(later.variables());
-            let reached = || looked_up_from(clause, own.clone());
-            is_moving(later)
-                && (is_stranded(&own) || is_stranded(&reached()) || is_apart(&reached()))
+            let reached = looked_up_from(clause, own.clone());
+            is_stranded(&own) || is_stranded(&reached) || is_apart(&reached)
         };
-        if literal.is_ordered()
-            && !fresh.is_empty()
-            && clause.body[at + 1..].iter().any(cannot_redo)
-        {
+        let mut moving = clause.body[at + 1..].iter().filter(|later| is_moving(later));
+        if literal.is_ordered() && !fresh.is_empty() && moving.any(cannot_redo) {
             let code =
                 clause.body[at..].iter().take_while(|literal| matches!(literal, Literal::Rust(_)));
             let end = at + code.count().max(1);

@@ -41,6 +41,60 @@ fn an_existence_test_stops_at_its_first_match_and_is_made_once() {
 }
 
 #[test]
+fn a_loop_that_only_a_test_reads_stops_at_its_first_match() {
+    dlx! {
+        struct Outbid;
+        input lot(u32);
+        input rival(u32, u32);
+        input bid(u32, u32);
+        output differs(u32, u32);
+        #[written_order]
+        differs(l, b) :- lot(l), rival(l, r), bid(l, b), if r.abs_diff(b) > 1;
+    }
+    let bid = each(|b| (0, b));
+    let (out, _) = linear!(Outbid { lot: vec![0], rival: bid.clone(), bid: bid.clone() });
+    assert_eq!(out.differs.to_sorted_vec(), bid);
+}
+
+#[test]
+fn a_rule_that_reads_a_relation_twice_seldom_finds_a_match_twice() {
+    dlx! {
+        struct Siblings;
+        input child(u32, u32);
+        output by_first(u32, u32);
+        output by_last(u32, u32, u32);
+        by_first(p, c) :- child(p, c);
+        by_first(a, b) :- by_first(p, a), by_first(p, b), if p < N, if a < b;
+        by_last(c, c, p) :- child(p, c);
+        by_last(b, a, a) :- by_last(a, _, p), by_last(b, _, p), if p < N, if a < b;
+    }
+    let child = each(|c| (c / 4, N + c));
+    let (out, stats) = linear!(Siblings { child });
+    let pairs = N as usize / 4 * 6;
+    assert_eq!([out.by_first.len(), out.by_last.len()], [N as usize + pairs; 2]);
+    assert!(stats[1].rows.max(stats[3].rows) < pairs as u64 * 11 / 10, "{stats:#?}");
+}
+
+#[test]
+fn a_hub_is_stored_and_counted_while_its_join_runs() {
+    dlx! {
+        struct Hub;
+        input spoke(u32, u32);
+        output pair(u32, u32, u32, u32);
+        pair(a, b, b, a) :- spoke(hub, a), spoke(hub, b);
+    }
+    let hub = |size: u32| Hub { spoke: (0..size).map(|x| (0, 100 * x)).collect() };
+    for threads in [1, 2] {
+        let control = Control::new().with_stats();
+        assert_eq!(hub(300).run_parallel_with(threads, &control).unwrap().pair.len(), 90_000);
+        assert_eq!((control.rows(), control.stats()[0].rows), (90_000, 90_000));
+    }
+    let control = Control::new().row_limit(50_000);
+    assert!(matches!(hub(100_000).run_with(&control), Err(Stopped::RowLimit(_))));
+    assert!(control.rows() < 200_000, "{}", control.rows());
+}
+
+#[test]
 fn an_equality_is_a_lookup() {
     type Id = u32;
     fn next(x: u32) -> u32 {

@@ -18,7 +18,7 @@ dlx! {
     points(h, this) :- call(v, n), points(h, v), class(h, t), method(n, t, this);
 }
 
-dlx_workload!(dispatch: Dispatch, [new site class method] -> [points] start);
+dlx_workload!(dispatch: Dispatch, [new site class method] -> [points]);
 
 // From `rdfs`. Joining the last two atoms first composes every predicate, transitive or not.
 dlx! {
@@ -28,7 +28,7 @@ dlx! {
     triple(x, p, z) :- triple(p, 0, 1), triple(x, p, y), triple(y, p, z);
 }
 
-dlx_workload!(guard: Guard, [triple] -> [triple] start);
+dlx_workload!(guard: Guard, [triple] -> [triple]);
 
 // `chain-last` as a user would mend it, with the small end first.
 dlx! {
@@ -41,7 +41,7 @@ dlx! {
     route(a, b, c, d) :- sink(d), pays(c, d), pays(b, c), pays(a, b), source(a);
 }
 
-dlx_workload!(mended: Mended, [source pays sink] -> [route] start);
+dlx_workload!(mended: Mended, [source pays sink] -> [route]);
 
 // A derived relation of three columns, whose keys have few rows each.
 dlx! {
@@ -54,4 +54,4 @@ dlx! {
     link(a, t, c) :- link(a, r, b), composed(r, s, t), link(b, s, c);
 }
 
-dlx_workload!(inherit: Inherit, [is_a link composed] -> [link] start);
+dlx_workload!(inherit: Inherit, [is_a link composed] -> [link]);

@@ -13,7 +13,7 @@ dlx! {
     wet(a, b) :- wet(x, y), for (a, b) in [(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)], open(a, b);
 }
 
-dlx_workload!(flood: Flood, [open] -> [wet] start);
+dlx_workload!(flood: Flood, [open] -> [wet]);
 
 dlx! {
     struct Skyline;
@@ -38,7 +38,7 @@ dlx! {
     enough(i, w) :- best(i, w, v), if v >= 3 * w;
 }
 
-dlx_workload!(knapsack: Knapsack, [item] -> [enough] start);
+dlx_workload!(knapsack: Knapsack, [item] -> [enough]);
 
 dlx! {
     struct Collatz;
@@ -49,7 +49,7 @@ dlx! {
     seen(if x % 2 == 0 { x / 2 } else { 3 * x + 1 }) :- seen(x);
 }
 
-dlx_workload!(collatz: Collatz, [start] -> [seen] start);
+dlx_workload!(collatz: Collatz, [start] -> [seen]);
 
 dlx! {
     struct Sieve;
@@ -59,4 +59,4 @@ dlx! {
     composite(m) :- below(end), for n in 2..=end.isqrt(), for m in (n * n..end).step_by(n as usize);
 }
 
-dlx_workload!(sieve: Sieve, [below] -> [composite] start);
+dlx_workload!(sieve: Sieve, [below] -> [composite]);

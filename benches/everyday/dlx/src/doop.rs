@@ -64,4 +64,4 @@ dlx! {
 dlx_workload!(doop: Doop, [
     extends defines modifier formal actual this_var return_var result_var heap_type alloc local cast
     load store load_static store_static virtual_call static_call
-] -> [reachable calls points field_points] start);
+] -> [reachable calls points field_points]);

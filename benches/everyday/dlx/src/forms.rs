@@ -16,7 +16,7 @@ dlx! {
     alias(x, y) :- asked(x, y), same(x, y);
 }
 
-dlx_workload!(equivalence: Aliases, [link asked] -> [alias] start);
+dlx_workload!(equivalence: Aliases, [link asked] -> [alias]);
 
 dlx! {
     struct Bulk;
@@ -27,7 +27,7 @@ dlx! {
     spent(c, total) :- customer(c), agg total = sum(n * price) in (order(c, _, n, price), if n > 2);
 }
 
-dlx_workload!(conditional_sum: Bulk, [customer order] -> [spent] start);
+dlx_workload!(conditional_sum: Bulk, [customer order] -> [spent]);
 
 dlx! {
     struct Fields;

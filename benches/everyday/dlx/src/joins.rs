@@ -13,7 +13,7 @@ dlx! {
     route(a, b, c, d) :- source(a), pays(a, b), pays(b, c), pays(c, d), sink(d);
 }
 
-dlx_workload!(chain: Chain, [source pays sink] -> [route] start);
+dlx_workload!(chain: Chain, [source pays sink] -> [route]);
 
 // After query 2 of LSQB: comments that answer a friend's post.
 dlx! {
@@ -27,4 +27,4 @@ dlx! {
     found(a, b, c, p) :- knows(a, b), comment_by(c, a), reply_to(c, p), post_by(p, b);
 }
 
-dlx_workload!(replies: Replies, [knows comment_by post_by reply_to] -> [found] start);
+dlx_workload!(replies: Replies, [knows comment_by post_by reply_to] -> [found]);

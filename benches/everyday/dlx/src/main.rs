@@ -19,7 +19,7 @@ usage: everyday-dlx WORKLOAD ENGINE FACTS_DIR
 WORKLOAD   doop rdfs chain-first chain-last chain-mended social-replies overlap hops dispatch
            guard inherit ontology star tiny-runs equivalence conditional-sum pattern
            flood skyline knapsack collatz sieve
-ENGINE     dlx dlx-2 dlx-start dlx-plan dlx-stats";
+ENGINE     dlx dlx-2 dlx-plan dlx-stats";
 
 fn main() -> ExitCode {
     harness::main(USAGE, |workload, engine, dir| {

@@ -33,4 +33,4 @@ dlx! {
 
 dlx_workload!(ontology: Ontology, [
     concept subclass conjunction has_some some_is subrole role_chain
-] -> [is_a link] start);
+] -> [is_a link]);

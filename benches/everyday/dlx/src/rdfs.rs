@@ -36,4 +36,4 @@ dlx! {
         triple(u, p, v), triple(v, word::TYPE, c);
 }
 
-dlx_workload!(rdfs: Rdfs, [triple] -> [triple] start);
+dlx_workload!(rdfs: Rdfs, [triple] -> [triple]);

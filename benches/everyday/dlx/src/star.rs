@@ -16,4 +16,4 @@ dlx! {
         product(p, k, price), if price < 400, store(s, r, _), if r != 0;
 }
 
-dlx_workload!(star: Star, [sale day customer product store] -> [report] start);
+dlx_workload!(star: Star, [sale day customer product store] -> [report]);

@@ -17,14 +17,13 @@ dlx! {
     looping(x) :- path(x, x);
 }
 
-dlx_workload!(first_run: Loops, [edge] -> [looping] start);
+dlx_workload!(first_run: Loops, [edge] -> [looping]);
 
 /// The clock covers dropping each result, so the digest comes from a second round of runs.
 pub fn tiny_runs(engine: &str, dir: &Path) -> Outcome {
     let solve = match engine {
         "dlx" => |edge| Loops { edge }.run().looping,
         "dlx-2" => |edge| Loops { edge }.run_parallel(2).looping,
-        "dlx-start" => |edge| Loops { edge }.start().view().looping.clone(),
         _ => return first_run(engine, dir),
     };
     let runs = read_runs(dir, "runs")?;

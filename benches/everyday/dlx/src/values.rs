@@ -11,7 +11,7 @@ dlx! {
     clash(a, b) :- booking(a, r, s, e), booking(b, r, t, _), if s < t, if t < e;
 }
 
-dlx_workload!(overlap: Overlap, [booking] -> [clash] start);
+dlx_workload!(overlap: Overlap, [booking] -> [clash]);
 
 const BUDGET: u32 = 60;
 
@@ -25,4 +25,4 @@ dlx! {
     route(s, y, d + l) :- route(s, x, d), road(x, y, l), if d + l <= BUDGET;
 }
 
-dlx_workload!(hops: Hops, [source road] -> [route] start);
+dlx_workload!(hops: Hops, [source road] -> [route]);

@@ -110,8 +110,8 @@ impl<C: AnyColumns> Relation<C> {
         Iter(match &*self.0 {
             Storage::Encoded(Encoded { rows, dictionaries, threads, .. }) => {
                 Cursor::Encoded(Decoder {
-                    chunks: rows.chunks(),
-                    ahead: ReadAhead::new(rows, *threads),
+                    reader: ReadAhead::new(rows, *threads)
+                        .map_or_else(|| Reader::Alone(rows.chunks()), Reader::Helped),
                     places: (0..rows.width()).map(|column| rows.place(column)).collect(),
                     dictionaries,
                     ready: Vec::new().into_iter(),
@@ -281,10 +281,13 @@ enum Cursor<'a, C: AnyColumns> {
     Plain(hash_table::Iter<'a, C::Values>),
 }
 
+enum Reader<'a> {
+    Alone(Chunks<'a>),
+    Helped(ReadAhead),
+}
+
 struct Decoder<'a, C: AnyColumns> {
-    chunks: Chunks<'a>,
-    /// What is read in place of those, if other threads help.
-    ahead: Option<ReadAhead>,
+    reader: Reader<'a>,
     places: Vec<usize>,
     dictionaries: &'a C::Dictionaries,
     /// The rest of the current chunk, and how many rows the later ones have.
@@ -294,7 +297,10 @@ struct Decoder<'a, C: AnyColumns> {
 
 impl<C: AnyColumns> Decoder<'_, C> {
     fn next_chunk(&mut self) -> Option<std::vec::IntoIter<C::Values>> {
-        let ids = if let Some(ahead) = &mut self.ahead { ahead.next() } else { self.chunks.next() };
+        let ids = match &mut self.reader {
+            Reader::Alone(chunks) => chunks.next(),
+            Reader::Helped(ahead) => ahead.next(),
+        };
         let rows = C::decode_all(ids?, &self.places, self.dictionaries);
         self.left -= rows.len();
         Some(rows.into_iter())

@@ -2,7 +2,9 @@
 //!
 //! A cyclic join such as `edge(a, b), edge(b, c), edge(a, c)` would have to send every path of two
 //! edges. So it runs whole at the home of `a`, which asks the home of each of its `b`s for the edges
-//! from there. A node is sent each row at most once, and only if one of its own rows leads to it.
+//! from there. A node asks for each key once, and only if one of its own rows leads to it.
+
+use std::collections::BTreeMap;
 
 use super::Homes;
 use super::wire::{Layout, Packer};
@@ -11,7 +13,7 @@ use crate::store::{Buffer, Filter, Format, Indexes, Table, TableKind, Word, plai
 
 /// The fetches of a stage, at one node.
 pub(super) struct Fetches {
-    /// For each fetch, the nodes that have asked for each key.
+    /// For each fetch whose origin may yet grow, the nodes that have asked for each key.
     askers: Vec<Table>,
     /// What the node has asked of itself: a fetch, and some keys.
     own_keys: Vec<(usize, Vec<u32>)>,
@@ -58,18 +60,18 @@ impl Fetches {
     ) {
         let (fetch, askers) = (&env.stage.fetches[number], &mut self.askers[number]);
         let (mut rows, mut fresh) = (Buffer::default(), Buffer::default());
-        let Word { index, bits } = Word::of(node as u32);
-        keys.iter().for_each(|&key| fresh.extend(&[key, index, bits]));
-        // The table's delta has the keys that this node had not asked for before.
-        askers.absorb(&fresh);
-        askers.take(usize::MAX, &mut fresh);
-        askers.show();
         match fetch.origin {
             Origin::Index(index) => {
                 let index = env.index(index);
-                index.ahead(&fresh, 3, 0).for_each(|entry| index.read_from(entry[0], &mut rows));
+                index.ahead(keys, 1, 0).for_each(|key| index.read_from(key[0], &mut rows));
             }
             Origin::Table(table) => {
+                let Word { index, bits } = Word::of(node as u32);
+                keys.iter().for_each(|&key| fresh.extend(&[key, index, bits]));
+                // The table's delta has the keys that this node had not asked for before.
+                askers.absorb(&fresh);
+                askers.take(usize::MAX, &mut fresh);
+                askers.show();
                 let table = &shard.tables[table];
                 fresh.chunks_exact(3).for_each(|entry| table.read_from(entry[0], &mut rows));
             }
@@ -133,14 +135,16 @@ impl Fetches {
         let (layout, mut own) = (Layout::new(env, fetch.copy), Buffer::default());
         let rows = plain_rows(delta, format);
         let copies = copied(fetch, &rows, false);
+        let mut asked = BTreeMap::<usize, Buffer>::new();
         for (row, copy) in rows.chunks_exact(format.width).zip(copies.chunks_exact(format.width)) {
             for node in self.askers[number].sets().get([row[0]]).iter().copied().flatten() {
                 match node as usize {
                     node if node == homes.me => own.extend(row),
-                    node => packer.pack(env, node, &layout, copy),
+                    node => asked.entry(node).or_default().extend(copy),
                 }
             }
         }
+        asked.iter().for_each(|(&node, copies)| packer.pack(env, node, &layout, copies));
         self.own_rows.push((number, own));
     }
 }

@@ -87,6 +87,8 @@ fn deal(env: &Env, homes: &Homes, plan: &TablePlan, rows: &[u32], to: &mut [Buff
     let domain = env.domains(plan).next().filter(|_| matches!(plan.route, Route::Place(_)));
     let domain = domain.filter(|&it| env.database.plan.lattice_of(it).is_none());
     let (width, mut nodes, mut given) = (plan.format().width, Vec::new(), Vec::new());
+    // The first id whose homes are in `nodes`, where it alone decides them.
+    let mut known = None;
     with_width!(width in [1, 2, 3] => for row in rows.chunks_exact(width) {
         let mut give = |node: usize| if node != homes.me {
             given.extend(to[node].is_empty().then_some(node));
@@ -95,7 +97,10 @@ fn deal(env: &Env, homes: &Homes, plan: &TablePlan, rows: &[u32], to: &mut [Buff
         match domain.and_then(|domain| homes.only_home(domain, row[0])) {
             Some(node) => give(node),
             None => {
-                homes.of_row(plan, row, &mut nodes);
+                if known != Some(row[0]) {
+                    homes.of_row(plan, row, &mut nodes);
+                    known = domain.map(|_| row[0]);
+                }
                 nodes.iter().copied().for_each(give);
             }
         }

@@ -26,7 +26,7 @@ impl BitSet {
     /// Whether `id` is in the set.
     #[inline(always)]
     pub fn contains(&self, id: u32) -> bool {
-        self.words.get(id as usize / 32).is_some_and(|word| word >> (id % 32) & 1 != 0)
+        self.test()(id)
     }
 
     /// [`Self::contains`], for a loop.

@@ -25,11 +25,13 @@ pub struct Memo {
     epoch: u32,
     /// The entries put in this epoch.
     entries: usize,
-    /// The lookups and the hits in this window, and the rows that had been visited before it.
-    /// Between calls, the rows that its join has visited within it.
+    /// The lookups and the hits in this window.
     lookups: u32,
     hits: u32,
+    /// The count of visited rows from which those of the window are counted, and that at which the
+    /// last call ended.
     visited: u64,
+    ended: u64,
     /// The misses of late, and the rows that were visited after them.
     misses: f32,
     after_misses: f32,
@@ -47,15 +49,16 @@ impl Memo {
         if self.epoch == u32::MAX {
             *self = Self::default();
         }
-        self.visited = visited.saturating_sub(self.visited);
+        // What other joins have visited since is nothing that a hit could save.
+        self.visited += visited.saturating_sub(self.ended);
         if !lasts || self.epoch == 0 {
             (self.epoch, self.entries) = (self.epoch + 1, 0);
         }
     }
 
-    /// Ends the call. What other joins visit until the next is nothing that a hit could save.
+    /// Ends the call.
     pub(crate) fn end(&mut self, visited: u64) {
-        self.visited = visited.saturating_sub(self.visited);
+        self.ended = visited;
     }
 
     /// The value of `key`, if it is remembered. `visited` is the count of rows visited so far.

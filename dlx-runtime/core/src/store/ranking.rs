@@ -49,3 +49,27 @@ impl Ranking {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_are_given_up_only_once_many_rises_and_a_large_share_are_early() {
+        let failure = |step: usize| {
+            let mut ranking = Ranking::START;
+            (1..1000).find(|rise| ranking.has_failed_after(rise % step == 0))
+        };
+        assert_eq!([1, 4, 5].map(failure), [Some(8), Some(32), None]);
+    }
+
+    #[test]
+    fn passes_over_the_keys_go_up_and_down_in_turn() {
+        let (mut ranking, ascending) = (Ranking::BY_KEY, [[0, 9], [1, 0], [1, 2]]);
+        for ascends in [true, false, true] {
+            ranking.next_round();
+            let ranks = ascending.map(|key| ranking.rank(&key, || unreachable!()));
+            assert!(ranks.is_sorted_by(|a, b| a != b && (a < b) == ascends), "{ranks:?}");
+        }
+    }
+}

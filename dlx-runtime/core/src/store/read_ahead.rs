@@ -7,11 +7,11 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+use super::rows::CHUNK;
 use super::{Buffer, Rows};
 
-/// About how many rows a share has, and how many of them the reader is given at a time.
+/// About how many rows a share has.
 const SHARE: usize = 1 << 13;
-const CHUNK: usize = 512;
 
 /// The most shares that are unpacked ahead. A relation with no more than these is read alone.
 const WINDOW: usize = 16;
@@ -62,7 +62,7 @@ impl ReadAhead {
             self.share = self.shared.take(std::mem::take(&mut self.share), &mut self.helpers)?;
         }
         let start = self.given;
-        self.given = self.share.len().min(start + CHUNK * self.shared.rows.width());
+        self.given = self.share.len().min(start + CHUNK.next_multiple_of(self.shared.rows.width()));
         Some(&self.share[start..self.given])
     }
 }

@@ -8,7 +8,7 @@ use crate::spread::{piece, spread};
 use crate::values::mix;
 
 /// About how many rows [`Chunks`] gives at a time.
-const CHUNK: usize = 1024;
+pub(super) const CHUNK: usize = 1024;
 
 /// Some of a relation's rows.
 #[derive(Clone)]
@@ -199,54 +199,57 @@ impl<'a> Chunks<'a> {
     pub(crate) fn next(&mut self) -> Option<&[u32]> {
         let mut plain = std::mem::take(&mut self.plain);
         plain.clear();
-        let lying = self.read(&mut plain, CHUNK);
+        let mut lying = None;
+        // Rows that lie plain make a chunk by themselves, with no copy.
+        while lying.is_none() && plain.len() < CHUNK {
+            match self.parts.first() {
+                Some(Part::Plain(_)) if !plain.is_empty() => break,
+                Some(_) => lying = Some(self.read(&mut plain)).filter(|rows| !rows.is_empty()),
+                None => break,
+            }
+        }
         self.plain = plain;
         lying.or((!self.plain.is_empty()).then_some(&self.plain))
     }
 
     /// Appends all the rows that are left.
     pub(super) fn read_all(mut self, out: &mut Buffer) {
-        while let Some(rows) = self.read(out, usize::MAX) {
-            out.extend(rows);
+        while !self.parts.is_empty() {
+            let lying = self.read(out);
+            out.extend(lying);
         }
     }
 
-    /// Unpacks rows until `out` has `most` ids, or gives the next ones where they lie.
-    fn read(&mut self, out: &mut Buffer, most: usize) -> Option<&'a [u32]> {
-        let width = self.width;
-        while out.len() < most {
-            let (part, rest) = self.parts.split_first()?;
-            let left = self.left.get_or_insert_with(|| {
-                let units = match part {
-                    Part::Plain(ids) => ids.len() / width,
-                    Part::Packed(entries) => entries.len() / (width + 1),
-                    Part::Sets(sets) => sets.pieces(),
-                    Part::Marked(marked) => marked.pieces(),
-                    Part::Keyed(keyed) => keyed.len(),
-                };
-                piece(0..units, self.shares, self.share)
-            });
-            let mut next = |most: usize, stride: usize| {
-                let start = left.start;
-                left.start = left.end.min(start + most);
-                start * stride..left.start * stride
+    /// Gives the next rows of the first part if they lie plain, and otherwise appends a few to `out`.
+    #[inline]
+    fn read(&mut self, out: &mut Buffer) -> &'a [u32] {
+        let (width, part, mut lying) = (self.width, &self.parts[0], &[][..]);
+        let left = self.left.get_or_insert_with(|| {
+            let units = match part {
+                Part::Plain(ids) => ids.len() / width,
+                Part::Packed(entries) => entries.len() / (width + 1),
+                Part::Sets(sets) => sets.pieces(),
+                Part::Marked(marked) => marked.pieces(),
+                Part::Keyed(keyed) => keyed.len(),
             };
-            match part {
-                Part::Plain(_) if !out.is_empty() && most < usize::MAX => break,
-                Part::Plain(ids) => match &ids[next(CHUNK, width)] {
-                    [] => {}
-                    rows => return Some(rows),
-                },
-                Part::Packed(entries) => unpack(&entries[next(32, width + 1)], width, out),
-                Part::Sets(sets) => sets.read(next(8, 1), out),
-                Part::Marked(marked) => marked.read(next(8, 1), out),
-                Part::Keyed(keyed) => keyed.read(next(CHUNK, 1), out),
-            }
-            if left.start == left.end {
-                (self.parts, self.left) = (rest, None);
-            }
+            piece(0..units, self.shares, self.share)
+        });
+        let mut next = |most: usize, stride: usize| {
+            let start = left.start;
+            left.start = left.end.min(start + most);
+            start * stride..left.start * stride
+        };
+        match part {
+            Part::Plain(ids) => lying = &ids[next(CHUNK, width)],
+            Part::Packed(entries) => unpack(&entries[next(32, width + 1)], width, out),
+            Part::Sets(sets) => sets.read(next(8, 1), out),
+            Part::Marked(marked) => marked.read(next(8, 1), out),
+            Part::Keyed(keyed) => keyed.read(next(CHUNK, 1), out),
         }
-        None
+        if left.start == left.end {
+            (self.parts, self.left) = (&self.parts[1..], None);
+        }
+        lying
     }
 
     /// Replaces `out` with the next chunk, with the ids at `places` of each row.

@@ -180,6 +180,27 @@ fn sets_know_which_rows_have_been_taken_and_shares_go_on_from_there() {
 }
 
 #[test]
+fn joins_see_a_key_once_it_has_been_taken_and_shown() {
+    let (mut table, mut delta) = (table(TableKind::Sets { graph: None }, 3), Buffer::default());
+    let seen = |table: &Table| {
+        let sets = table.sets();
+        let lasts: BTreeSet<u32> = sets.get([1, 2]).iter().copied().flatten().collect();
+        assert_eq!(sets.contains([1, 2], 3), !lasts.is_empty());
+        assert_eq!(sets.starting_with::<2>(1).count(), usize::from(!lasts.is_empty()));
+        Vec::from_iter(lasts)
+    };
+    table.absorb(&packed(&[1, 2, 3], 3));
+    assert_eq!(seen(&table), [0; 0]);
+    table.take(usize::MAX, &mut delta);
+    table.absorb(&packed(&[1, 2, 3, 1, 2, 99], 3));
+    assert_eq!(seen(&table), [0; 0]);
+    table.show();
+    assert_eq!(seen(&table), [3, 99]);
+    table.take(usize::MAX, &mut delta);
+    assert_eq!(unpacked(&delta, 3), [[1, 2, 99]]);
+}
+
+#[test]
 fn a_hashed_table_has_each_row_once_and_so_have_its_shares() {
     for (seed, (width, span)) in (0..).zip([(4, 5), (4, 70), (5, 9000), (6, 4), (9, 3)]) {
         let ids = random_rows(seed, 20_000, width, span);

@@ -5,8 +5,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use crate::engine::{Env, SecondaryPlan};
 use crate::store::{Buffer, Filter, Table};
 
-/// An index is dropped once its queue has more ids than this, and than its table has rows.
-const LONGEST_QUEUE: usize = 1 << 16;
+/// An index is dropped once it has missed more ids than this, and than its table has rows.
+const MOST_MISSED: usize = 1 << 16;
 
 /// A table with fewer rows is indexed whole, until it has this many.
 pub(super) const FEW_ROWS: usize = 1024;
@@ -28,7 +28,8 @@ struct Built {
     /// Whether its table had few rows when it was built, and how many deltas it had given.
     is_small: bool,
     deltas: usize,
-    queue: Buffer,
+    /// The deltas since it last caught up.
+    missed: Buffer,
     scratch: Buffer,
 }
 
@@ -42,7 +43,7 @@ pub(super) struct Recipe<'a> {
 }
 
 impl Lazy {
-    /// Queues a delta of its table. Tells whether the index is there.
+    /// Notes a delta of its table. Tells whether the index is there.
     #[inline]
     pub(super) fn note(&mut self, table: &Table, delta: &[u32]) -> bool {
         let behind = self.behind.get_mut().unwrap_or_else(PoisonError::into_inner);
@@ -51,10 +52,10 @@ impl Lazy {
         match built.only {
             // An early routine had it built, with this delta.
             _ if built.deltas == table.deltas() => {}
-            None => built.queue.extend(delta),
-            Some((place, id)) => table.format().narrow(delta, place, id, &mut built.queue),
+            None => built.missed.extend(delta),
+            Some((place, id)) => table.format().narrow(delta, place, id, &mut built.missed),
         }
-        let is_stale = built.queue.len() > LONGEST_QUEUE && built.queue.len() > 2 * table.len();
+        let is_stale = built.missed.len() > MOST_MISSED && built.missed.len() > 2 * table.len();
         if is_stale || built.is_small && table.len() >= FEW_ROWS {
             *behind = None;
         }
@@ -77,34 +78,34 @@ impl Lazy {
         }
         let mut behind = self.behind.lock().unwrap_or_else(PoisonError::into_inner);
         let (format, places) = (source.format(), plan.view.places);
-        let queued = behind.as_ref().map(|built| built.queue.len() / format.stride());
+        let to_add = behind.as_ref().map(|built| built.missed.len() / format.stride());
         let afresh = source.len() / if only.is_some() { SCANS_PER_BUILD } else { 1 };
-        if !affords(queued.unwrap_or(afresh)) {
+        if !affords(to_add.unwrap_or(afresh)) {
             return None;
         }
         let mut built = behind.take().unwrap_or_else(|| {
-            let (index, (queue, scratch)) =
+            let (index, (missed, scratch)) =
                 (Table::new(plan.kind, places.len(), false, env), Default::default());
             let is_small = source.len() < FEW_ROWS && only.is_none();
             let (only, deltas) = (only.map(|id| (places[0], id)), source.deltas());
-            Box::new(Built { index, only, is_small, deltas, queue, scratch })
+            Box::new(Built { index, only, is_small, deltas, missed, scratch })
         });
-        let Built { index, only, queue, scratch, .. } = &mut *built;
+        let Built { index, only, missed, scratch, .. } = &mut *built;
         let mut add = |rows: &[u32]| {
             scratch.clear();
             filter.project((rows, format), (places, index.format().packed), scratch);
             index.absorb(scratch);
         };
-        match (queued, *only) {
-            (Some(_), _) => queue.chunks(1024 * format.stride()).for_each(add),
+        match (to_add, *only) {
+            (Some(_), _) => missed.chunks(1024 * format.stride()).for_each(add),
             (None, None) => source.for_each_taken(&mut add),
             (None, Some((place, id))) => source.for_each_taken(&mut |rows| {
-                queue.clear();
-                format.narrow(rows, place, id, queue);
-                add(queue);
+                missed.clear();
+                format.narrow(rows, place, id, missed);
+                add(missed);
             }),
         }
-        queue.clear();
+        missed.clear();
         Some(&self.current.get_or_init(|| built).index)
     }
 }

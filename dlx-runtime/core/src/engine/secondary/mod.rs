@@ -1,6 +1,6 @@
 //! The secondary indexes of a shard's growing tables.
 //!
-//! One is built when a join first reaches it. From then on it only queues the deltas of its table,
+//! One is built when a join first reaches it. From then on it only notes the deltas of its table,
 //! and catches up when a join next reaches it. So an index that only some orders read, or that one
 //! read only while the rules of a schema were arriving, costs next to nothing.
 //!
@@ -56,6 +56,8 @@ struct Slot {
     partials: OnceLock<Box<[OnceLock<Partial>; MOST_PARTIALS]>>,
     /// How many rows were scanned to build those.
     scanned: AtomicUsize,
+    /// How many rows the table had when a sample last showed that its column has many values.
+    sampled: AtomicUsize,
 }
 
 /// The index of the keys that start with one id.
@@ -80,7 +82,8 @@ impl Slot {
             return Some(&known.index);
         }
         let (rows, scanned) = (source.len(), self.scanned.load(Relaxed));
-        if rows < env.watch.threshold(FEW_ROWS) || scanned >= MOST_SCANS * rows {
+        let least = env.watch.threshold(FEW_ROWS).max(2 * self.sampled.load(Relaxed));
+        if rows < least || scanned >= MOST_SCANS * rows {
             return None;
         }
         let (mut sample, mut ids) = (Buffer::default(), Buffer::default());
@@ -88,8 +91,7 @@ impl Slot {
         filter.project((&sample, source.format()), (&plan.view.places[..1], false), &mut ids);
         ids.sort_unstable();
         if 4 * ids.chunk_by(u32::eq).count() >= ids.len() && !env.watch.is_eager() {
-            // Not worth another look until the table has doubled.
-            self.scanned.store(2 * MOST_SCANS * rows, Relaxed);
+            self.sampled.store(rows, Relaxed);
             return None;
         }
         let free = self.partials.get_or_init(Box::default).iter().find(|it| it.get().is_none())?;
@@ -104,7 +106,7 @@ impl Secondaries {
         Self { slots, has_replicas }
     }
 
-    /// Queues a table's delta for those of `numbers` that are built from it.
+    /// Notes a table's delta for those of `numbers` that are built from it.
     #[inline]
     pub(super) fn note(&mut self, numbers: &[usize], table: &Table, delta: &[u32]) {
         for &number in numbers {
