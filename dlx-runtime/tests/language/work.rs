@@ -83,14 +83,14 @@ fn a_hub_is_stored_and_counted_while_its_join_runs() {
         output pair(u32, u32, u32, u32);
         pair(a, b, b, a) :- spoke(hub, a), spoke(hub, b);
     }
-    let hub = |size: u32| Hub { spoke: (0..size).map(|x| (0, 100 * x)).collect() };
+    let hubs = |size: u32| Hub { spoke: (0..5 * size).map(|x| (x % 5, 100 * x)).collect() };
     for threads in [1, 2] {
         let control = Control::new().with_stats();
-        assert_eq!(hub(300).run_parallel_with(threads, &control).unwrap().pair.len(), 90_000);
-        assert_eq!((control.rows(), control.stats()[0].rows), (90_000, 90_000));
+        assert_eq!(hubs(200).run_parallel_with(threads, &control).unwrap().pair.len(), 200_000);
+        assert_eq!((control.rows(), control.stats()[0].rows), (200_000, 200_000));
     }
     let control = Control::new().row_limit(50_000);
-    assert!(matches!(hub(100_000).run_with(&control), Err(Stopped::RowLimit(_))));
+    assert!(matches!(hubs(20_000).run_with(&control), Err(Stopped::RowLimit(_))));
     assert!(control.rows() < 200_000, "{}", control.rows());
 }
 

@@ -76,10 +76,9 @@ impl Seeds {
         self.is_drained.load(Relaxed)
     }
 
-    /// Whether they have more left to do than they have done, as far as their keys tell.
-    pub(super) fn are_mostly_left(&self) -> bool {
-        let (all, first) = (self.lock(), self.first.load(Relaxed));
-        first + 1 < all.len() || all.get(first).is_some_and(|progress| progress.covered < 0.5)
+    /// The share of the last seed's first atom that is still to come, or 1 if that has not begun.
+    pub(super) fn left(&self) -> f64 {
+        self.lock().last().map_or(0.0, |progress| 1.0 - progress.covered)
     }
 
     pub(super) fn next(&self, env: &Env) -> Option<Slice> {

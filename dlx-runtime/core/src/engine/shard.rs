@@ -21,6 +21,9 @@ pub(crate) trait Exchange {
     /// Sends the rows that other shards hold, and leaves in `ids` those that this one does.
     fn route(&mut self, table: usize, ids: &mut Buffer);
 
+    /// Is called during a long seed, so that what shards have for each other does not pile up.
+    fn keep_up(&mut self, _env: &Env, _shard: &mut Shard) {}
+
     /// Sees rows as they are taken.
     fn observe(&mut self, _table: usize, _delta: &[u32]) {}
 }
@@ -142,6 +145,7 @@ impl Shard {
                 let (shard, exchange) = &mut *own.borrow_mut();
                 exchange.route(routine.target, ids);
                 shard.absorb(env, routine.target, ids);
+                exchange.keep_up(env, shard);
                 shard.report(env.watch);
             };
             seeds.run(env, &slice, (&[], &none), Some(&sink), &mut out);

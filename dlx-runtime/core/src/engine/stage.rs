@@ -43,7 +43,7 @@ fn worklist(env: &Env) -> Vec<Vec<Vec<Part>>> {
         seeding |= shared.is_some();
         seeding = !seeds.is_drained() && (shard.is_settled() || seeding && shard.wants_seed(env));
         if let Some(host) = shared
-            && (!is_recursive && seeding && seeds.are_mostly_left()
+            && (!is_recursive && seeding && has_enough_left(&shard, &seeds)
                 || shard.backlog() >= env.watch.threshold(FORK_BACKLOG))
         {
             return threads::solve(env, host, shard, &seeds);
@@ -57,4 +57,9 @@ fn worklist(env: &Env) -> Vec<Vec<Vec<Part>>> {
         }
     }
     vec![shard.into_parts(env, |_, word| word.bits)]
+}
+
+/// Threads store again all that a shard has, so the more that is, the more seeding must be left.
+fn has_enough_left(shard: &Shard, seeds: &Seeds) -> bool {
+    seeds.left() > (shard.visited() as f64 / (16 * FORK_VISITS) as f64).min(0.5)
 }

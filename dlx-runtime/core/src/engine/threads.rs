@@ -18,9 +18,6 @@ use crate::store::{Buffer, Part};
 /// A parcel is sent once it has this many ids, or sooner if its worker is idle.
 const PARCEL: usize = 2048;
 
-/// The most empty parcels that a worker keeps.
-const MOST_SPARE: usize = 16;
-
 /// A worker derives nothing while another has this many ids unread.
 const MOST_UNREAD: usize = 1 << 20;
 
@@ -54,8 +51,8 @@ pub(super) fn solve(
         let mut shard = whole.fork(&env, team.owners.share(&env, &whole.tables, me));
         drop(whole);
         let parcels = vec![Buffer::default(); team.owners.workers];
-        let (spare, starts, pace) = Default::default();
-        Worker { team: &team, me, inbox, parcels, spare, starts, pace }.run(&env, &mut shard);
+        let (starts, pace) = Default::default();
+        Worker { team: &team, me, inbox, parcels, starts, pace }.run(&env, &mut shard);
         shard.catch_up(&env, seeds.attempt());
         shard.into_parts(&env, |table, word| team.owners.owned(table, word, me))
     })
@@ -104,8 +101,6 @@ struct Worker<'a> {
     inbox: Receiver<Mail>,
     /// What is still to be sent to each worker.
     parcels: Vec<Buffer>,
-    /// Parcels that it has read, whose memory the next ones use.
-    spare: Vec<Buffer>,
     /// Scratch space for where the latest rows start in those of the others.
     starts: Vec<usize>,
     pace: Pace,
@@ -123,15 +118,8 @@ impl Worker<'_> {
     fn run(&mut self, env: &Env, shard: &mut Shard) -> Option<()> {
         let team = self.team;
         let mut seeding = true;
-        while !env.watch.is_halted() {
-            while let Ok(mail) = self.inbox.try_recv() {
-                self.read(env, shard, mail?);
-                team.busy.fetch_sub(1, SeqCst);
-            }
-            if team.mailboxes.iter().any(|mailbox| mailbox.unread.load(Relaxed) > MOST_UNREAD) {
-                thread::yield_now();
-                continue;
-            }
+        loop {
+            self.read_inbox(env, shard)?;
             seeding = !team.seeds.is_drained()
                 && (shard.is_settled() || seeding && shard.wants_seed(env));
             if seeding {
@@ -143,9 +131,23 @@ impl Worker<'_> {
             } else {
                 self.send(0);
                 // The parcel's place in `busy` becomes this worker's.
-                self.read(env, shard, self.wait()?);
+                self.read(env, shard, &self.wait()?);
             }
             self.send(env.watch.threshold(PARCEL));
+        }
+    }
+
+    /// Reads its mail, and goes on doing so while any worker has too much. `None` if it must leave.
+    fn read_inbox(&mut self, env: &Env, shard: &mut Shard) -> Option<()> {
+        while !env.watch.is_halted() {
+            while let Ok(mail) = self.inbox.try_recv() {
+                self.read(env, shard, &mail?);
+                self.team.busy.fetch_sub(1, SeqCst);
+            }
+            if self.team.mailboxes.iter().all(|it| it.unread.load(Relaxed) <= MOST_UNREAD) {
+                return Some(());
+            }
+            thread::yield_now();
         }
         None
     }
@@ -185,8 +187,8 @@ impl Worker<'_> {
         mail?
     }
 
-    fn read(&mut self, env: &Env, shard: &mut Shard, mut parcel: Buffer) {
-        let mut rest = &parcel[..];
+    fn read(&self, env: &Env, shard: &mut Shard, parcel: &[u32]) {
+        let mut rest = parcel;
         while let [table, len, after @ ..] = rest {
             let ids;
             (ids, rest) = after.split_at(*len as usize);
@@ -197,10 +199,6 @@ impl Worker<'_> {
             mailbox.level.fetch_min(shard.level(), SeqCst);
         }
         mailbox.unread.fetch_sub(parcel.len(), SeqCst);
-        if self.spare.len() < MOST_SPARE {
-            parcel.clear();
-            self.spare.push(parcel);
-        }
     }
 
     /// Sends the parcels that have at least `least` ids, or that an idle worker is waiting for.
@@ -210,14 +208,19 @@ impl Worker<'_> {
                 self.team.busy.fetch_add(1, SeqCst);
                 mailbox.unread.fetch_add(parcel.len(), Relaxed);
                 // A worker that has left needs no mail.
-                let next = self.spare.pop().unwrap_or_default();
-                _ = mailbox.sender.send(Some(std::mem::replace(parcel, next)));
+                _ = mailbox.sender.send(Some(std::mem::take(parcel)));
             }
         }
     }
 }
 
 impl Exchange for Worker<'_> {
+    fn keep_up(&mut self, env: &Env, shard: &mut Shard) {
+        self.send(env.watch.threshold(PARCEL));
+        // No stage ends while a worker is busy. One that has halted is noticed again after the call.
+        _ = self.read_inbox(env, shard);
+    }
+
     fn route(&mut self, table: usize, ids: &mut Buffer) {
         let plan = &self.team.stage.tables[table];
         if plan.route == Route::Here {
@@ -240,7 +243,5 @@ impl Exchange for Worker<'_> {
                 }
             }
         }
-        // A long call would otherwise hold all its mail back.
-        self.send(PARCEL);
     }
 }

@@ -131,7 +131,8 @@ impl Keys {
 
     /// [`Self::find_or_add`] for the key at the start of each of a few rows.
     ///
-    /// Each step of the search is taken for all keys before the next, so their cache misses overlap.
+    /// Each step of a glance is taken for all keys before the next, so their cache misses overlap.
+    /// Only those that it misses are searched for.
     #[inline(always)]
     pub(super) fn number_batch(
         &mut self,

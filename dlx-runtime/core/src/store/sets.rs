@@ -205,6 +205,7 @@ impl Sets {
     }
 
     /// Absorbs a few entries that are likely to miss the cache, in steps that overlap the misses.
+    /// Most repeats are told with no branch.
     #[inline(always)]
     fn absorb_scattered(&mut self, entries: &[u32], width: usize) {
         let leaves = self.keys.number_batch(entries, width + 2, width);
@@ -216,8 +217,8 @@ impl Sets {
         let may_be_new = |(set, entry): (&WordSet, &[u32])| {
             entry[width + 1] & !self.arena.glance(set, entry[width]) != 0
         };
-        for at in Word::of_places(sets.iter().zip(entries.chunks_exact(width + 2)).map(may_be_new))
-        {
+        let batch = sets.iter().zip(entries.chunks_exact(width + 2));
+        for at in Word::of_places(batch.map(may_be_new)) {
             let entry = &entries[at as usize * (width + 2)..][..width + 2];
             let word = Word { index: entry[width], bits: entry[width + 1] };
             self.add(leaves[at as usize] as usize, &entry[..width], word);
