@@ -175,25 +175,24 @@ impl Shard {
         }
         self.listed[table] = false;
         self.out.follows_lattice = lattice.is_some();
-        let mut delta = std::mem::take(&mut self.delta);
-        match lattice {
-            Some(lattice) => self.take_risen(env, table, lattice, &mut delta),
-            None => {
-                self.tables[table].take(self.delta_len, &mut delta);
-                self.list(table);
-            }
-        }
-        exchange.observe(table, &delta);
-
         // On one thread a table stands in for its replicas, and so has their readers too.
         let (plan, is_forked) = (&env.stage.tables[table], self.is_forked);
         let stands_in = |fed: &&TablePlan| fed.is_replica() && !is_forked;
         let replicas = plan.feeds.iter().map(|&fed| &env.stage.tables[fed]).filter(stands_in);
-        self.fire_all(env, plan.early_triggers, &delta, exchange);
-        for replica in replicas.clone() {
-            self.fire_all(env, replica.early_triggers, &delta, exchange);
+        let early = || replicas.clone().chain([plan]).flat_map(|it| it.early_triggers);
+        let (mut delta, hides) = (std::mem::take(&mut self.delta), early().next().is_some());
+        match lattice {
+            Some(lattice) => self.take_risen(env, table, lattice, &mut delta),
+            None => {
+                self.tables[table].take_hiding(self.delta_len, hides, &mut delta);
+                self.list(table);
+            }
         }
-        self.tables[table].show();
+        exchange.observe(table, &delta);
+        if hides {
+            early().for_each(|&routine| self.fire(env, routine, &delta, 0..0, exchange));
+            self.tables[table].show();
+        }
         self.secondaries.note(plan.secondaries, &self.tables[table], &delta);
         for replica in replicas.clone() {
             self.secondaries.note(replica.secondaries, &self.tables[table], &delta);
@@ -201,16 +200,13 @@ impl Shard {
         for &fed in plan.feeds.iter().filter(|&&fed| !stands_in(&&env.stage.tables[fed])) {
             self.feed(env, fed, &delta, exchange);
         }
-        self.fire_all(env, plan.triggers, &delta, exchange);
-        for replica in replicas {
-            self.fire_all(env, replica.triggers, &delta, exchange);
+        for &routine in plan.triggers {
+            self.fire(env, routine, &delta, 0..0, exchange);
+        }
+        for &routine in replicas.flat_map(|replica| replica.triggers) {
+            self.fire(env, routine, &delta, 0..0, exchange);
         }
         self.delta = delta;
-    }
-
-    #[inline(always)]
-    fn fire_all(&mut self, env: &Env, routines: &[usize], delta: &[u32], to: &mut dyn Exchange) {
-        routines.iter().for_each(|&routine| self.fire(env, routine, delta, 0..0, to));
     }
 
     /// Makes a delta of the best keys whose values have risen. Their table gets those that are new.

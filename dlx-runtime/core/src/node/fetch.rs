@@ -71,7 +71,6 @@ impl Fetches {
                 // The table's delta has the keys that this node had not asked for before.
                 askers.absorb(&fresh);
                 askers.take(usize::MAX, &mut fresh);
-                askers.show();
                 let table = &shard.tables[table];
                 fresh.chunks_exact(3).for_each(|entry| table.read_from(entry[0], &mut rows));
             }

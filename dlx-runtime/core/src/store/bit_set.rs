@@ -26,10 +26,10 @@ impl BitSet {
     /// Whether `id` is in the set.
     #[inline(always)]
     pub fn contains(&self, id: u32) -> bool {
-        self.test()(id)
+        self.words.get(id as usize / 32).is_some_and(|word| word >> (id % 32) & 1 != 0)
     }
 
-    /// [`Self::contains`], for a loop.
+    /// [`Self::contains`] with no branch, for a loop whose ids are often out of range.
     #[inline(always)]
     pub(crate) fn test(&self) -> impl Fn(u32) -> bool {
         let words = &self.words[..];

@@ -52,7 +52,7 @@ struct Link {
 /// A sparse bitmap of last ids for each key. It takes and gives packed entries.
 ///
 /// Pending words wait with their key, so that all that a key gains before its turn goes on together.
-/// Joins see a key once it has had its first turn and has been [shown](Self::show).
+/// Joins do not see a key before its first turn.
 #[derive(Clone)]
 pub struct Sets {
     keys: Keys,
@@ -264,8 +264,8 @@ impl Sets {
     }
 
     /// Moves the pending words of the next keys to `delta`, until it has about `most` ids.
-    pub(super) fn take(&mut self, most: usize, delta: &mut Buffer) {
-        self.show();
+    /// With `hides`, keys that were hidden stay so.
+    pub(super) fn take(&mut self, most: usize, hides: bool, delta: &mut Buffer) {
         let is_large = self.is_large();
         let Some(schedule) = &mut self.schedule else { return };
         let (width, level) = (self.keys.width(), schedule.level());
@@ -284,8 +284,10 @@ impl Sets {
             let ((key, leaf), first) = (self.keys.resolve(&handle, width), delta.len());
             let mut at = std::mem::take(&mut self.leaves[leaf].pending);
             if at == ALL {
-                self.leaves[leaf].pending = HIDDEN;
-                self.unshown.push(leaf as u32);
+                if hides {
+                    self.leaves[leaf].pending = HIDDEN;
+                    self.unshown.push(leaf as u32);
+                }
                 pack(key, self.arena.slots(&self.leaves[leaf].set), |word| word, delta);
                 continue;
             }

@@ -347,10 +347,17 @@ impl Table {
     /// Replaces `delta` with pending rows, about `most` ids of them.
     #[inline]
     pub(crate) fn take(&mut self, most: usize, delta: &mut Buffer) {
+        self.take_hiding(most, false, delta);
+    }
+
+    /// The same. With `hides`, joins need not see them until they are [shown](Self::show), which
+    /// must come before the next delta.
+    #[inline]
+    pub(crate) fn take_hiding(&mut self, most: usize, hides: bool, delta: &mut Buffer) {
         delta.clear();
         self.deltas += 1;
         match &mut self.store {
-            Store::Sets(sets) => return sets.take(most, delta),
+            Store::Sets(sets) => return sets.take(most, hides, delta),
             Store::Block(block) => return block.take(most, delta),
             _ if self.pending.len() <= most => std::mem::swap(&mut self.pending, delta),
             _ => {

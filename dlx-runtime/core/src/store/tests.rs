@@ -191,7 +191,7 @@ fn joins_see_a_key_once_it_has_been_taken_and_shown() {
     };
     table.absorb(&packed(&[1, 2, 3], 3));
     assert_eq!(seen(&table), [0; 0]);
-    table.take(usize::MAX, &mut delta);
+    table.take_hiding(usize::MAX, true, &mut delta);
     table.absorb(&packed(&[1, 2, 3, 1, 2, 99], 3));
     assert_eq!(seen(&table), [0; 0]);
     table.show();
@@ -307,9 +307,9 @@ fn a_key_may_come_with_a_long_run_of_entries_however_many_repeat() {
             let mut sets = Sets::new(1, Some(Schedule::new(None)));
             let (mut delta, mut seen) = (Buffer::default(), Buffer::default());
             sets.absorb(&packed(&ids[..2 * earlier], 2));
-            sets.take(usize::from(has_been_taken), &mut delta);
+            sets.take(usize::from(has_been_taken), false, &mut delta);
             sets.absorb(&packed(&ids[2 * earlier..], 2));
-            sets.take(usize::MAX, &mut delta);
+            sets.take(usize::MAX, false, &mut delta);
             unpack(&delta, 2, &mut seen);
             let expected: Vec<Vec<u32>> = set_of(&ids, 2).into_iter().collect();
             assert_eq!(listed(&Rows::plain(2, seen.into_vec())), expected);
