@@ -139,6 +139,31 @@ fn an_equality_is_a_lookup_in_a_recursion() {
 }
 
 #[test]
+fn a_product_is_stored_only_if_it_computes_the_key_of_a_later_recursive_atom() {
+    dlx! {
+        struct Keyed;
+        input part(u32);
+        output made(u32);
+        made(1);
+        #[allow(cross_product)]
+        made(x + 1) :- part(x), part(y), let key = x + 1000 * y, made(key);
+    }
+    dlx! {
+        struct Compared;
+        input part(u32);
+        output made(u32);
+        made(1);
+        #[allow(cross_product)]
+        made(x + 1) :- made(key), part(x), part(y), if key == x + 1000 * y;
+    }
+    let (part, [keyed, compared]) = (Vec::from_iter(0..50), [Control::new(), Control::new()]);
+    let made = Keyed { part: part.clone() }.run_with(&keyed).unwrap().made;
+    assert_eq!(made.to_sorted_vec(), Vec::from_iter(1..=50));
+    assert_eq!(Compared { part }.run_with(&compared).unwrap().made, made);
+    assert_eq!([keyed.rows(), compared.rows()], [50 + 50 * 50, 50]);
+}
+
+#[test]
 fn a_key_is_computed_only_if_the_atoms_before_it_have_a_row() {
     dlx! {
         struct Guarded;
