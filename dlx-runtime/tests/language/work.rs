@@ -156,9 +156,9 @@ fn a_product_is_stored_only_if_it_computes_the_key_of_a_later_recursive_atom() {
         #[allow(cross_product)]
         made(x + 1) :- made(key), part(x), part(y), if key == x + 1000 * y;
     }
-    let (part, [keyed, compared]) = (Vec::from_iter(0..50), [Control::new(), Control::new()]);
+    let (part, [keyed, compared]) = ((0..50).collect::<Vec<_>>(), [Control::new(), Control::new()]);
     let made = Keyed { part: part.clone() }.run_with(&keyed).unwrap().made;
-    assert_eq!(made.to_sorted_vec(), Vec::from_iter(1..=50));
+    assert_eq!(made.to_sorted_vec(), (1..=50).collect::<Vec<_>>());
     assert_eq!(Compared { part }.run_with(&compared).unwrap().made, made);
     assert_eq!([keyed.rows(), compared.rows()], [50 + 50 * 50, 50]);
 }
