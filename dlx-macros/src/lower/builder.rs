@@ -168,6 +168,11 @@ impl Builder {
         atom(*self.program.refuted.insert(relation), Vec::new())
     }
 
+    /// Whether a user's rule has `#[written_order]`.
+    pub fn is_pinned(&self, source: usize) -> bool {
+        self.program.sources[source].is_pinned
+    }
+
     /// Adds a rule.
     pub fn emit(&mut self, action: Action, head: &Atom, body: Vec<Literal>, source: usize) {
         let (head, variables) = (head.clone(), Vec::new());

@@ -25,6 +25,9 @@ pub fn simplify(rule: &mut Rule, builder: &mut Builder) {
         variables::replace_in_atom(&mut rule.head, old, new);
         rule.body.iter_mut().for_each(|literal| variables::replace(literal, old, new));
     }
+    if builder.is_pinned(rule.source) {
+        return;
+    }
     // Each rewrite copies literals, so a body with many is left as it is once it has doubled.
     let (mut at, longest) = (0, 2 * rule.body.len() + 4);
     while at < rule.body.len() && rule.body.len() <= longest {

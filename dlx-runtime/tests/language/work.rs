@@ -154,6 +154,7 @@ fn a_product_is_stored_only_if_it_computes_the_key_of_a_later_recursive_atom() {
         output made(u32);
         made(1);
         #[allow(cross_product)]
+        #[written_order]
         made(x + 1) :- made(key), part(x), part(y), if key == x + 1000 * y;
     }
     let (part, [keyed, compared]) = ((0..50).collect::<Vec<_>>(), [Control::new(), Control::new()]);
