@@ -47,6 +47,8 @@ pub struct Out {
     /// How many plain rows its sink has taken, if statistics are kept.
     pub(super) spilled: usize,
     built: u64,
+    /// What a trial would have spent on indexes, had it not been refused one.
+    refused: Option<u64>,
     /// For a lattice, the values that this call has offered, and how many of those raised one.
     pub(super) offers: usize,
     pub(super) rises: usize,
@@ -225,11 +227,16 @@ impl Out {
     /// Whether the call may build an index at this price. If not, it is stopped.
     pub(super) fn affords(&mut self, price: usize) -> bool {
         let Some(budget) = self.budget else { return true };
-        self.is_stopped |= self.built + price as u64 > budget.builds;
+        self.refused = Some(self.built + price as u64).filter(|&total| total > budget.builds);
+        self.is_stopped |= self.refused.is_some();
         if !self.is_stopped {
             self.built += price as u64;
         }
         !self.is_stopped
+    }
+
+    pub(super) fn refused_price(&self) -> Option<u64> {
+        self.refused
     }
 
     /// Throws a trial's rows away, and stops it if it is over its budget.

@@ -6,7 +6,6 @@
 //! and the total stays within a constant factor of the best order's.
 
 use std::cell::Cell;
-use std::ops::Range;
 
 use super::out::Budget;
 use super::{Context, Out, Routine};
@@ -36,10 +35,21 @@ pub(super) struct Race {
     /// What the leader's calls have cost lately, and in all.
     usual: u64,
     total: u64,
+    /// The most that one had cost when all rivals last tried it.
+    contested: u64,
     /// How many trials in a row the leader has withstood.
     wins: usize,
     /// What trials may still spend.
     credit: Budget,
+    /// The rival whose trial came nearest to affording an index that it could not.
+    stalled: Option<Stalled>,
+}
+
+#[derive(Clone, Copy)]
+struct Stalled {
+    rival: usize,
+    /// What it had to spend on indexes to go on.
+    price: u64,
 }
 
 impl Race {
@@ -73,18 +83,20 @@ impl Race {
     }
 
     /// The cost at which a call is so unusual that the rivals get to try it before it has ended.
+    /// So is one that is far above any that they have tried, however slowly it has crept up.
     fn patience(&self, cx: &Context) -> u64 {
-        4 * self.usual + cx.env.watch.threshold(GRACE) as u64
+        4 * self.usual.min(self.contested) + cx.env.watch.threshold(GRACE) as u64
     }
 
     /// Lets every rival try a call that has cost `spent` so far. Tells whether one took the lead.
     fn interrupt(&mut self, cx: &Context, routine: &Routine, spent: u64) -> bool {
         cx.env.note_cost(routine.clause, self.total + spent);
+        self.contested = self.contested.max(spent);
         let rivals = routine.orders.len() - 1;
         let join = spent / (4 * rivals as u64);
         let mut builds = self.credit.builds + spent / BUILD_SHARE;
         let has_lost = (0..rivals).any(|_| {
-            let (used, has_won) = self.challenge(cx, routine, Budget { join, builds });
+            let (used, has_won) = self.challenge(cx, routine, None, Budget { join, builds });
             builds -= used.builds;
             has_won
         });
@@ -105,31 +117,47 @@ impl Race {
         let least = cx.delta.len() as u64 / 2;
         let share = JOIN_SHARE << (self.wins / (routine.orders.len() - 1)).min(3);
         let due = (share * cost).max(cx.env.watch.threshold(GRACE) as u64);
-        if self.credit.join < due || cost <= least {
+        // A trial that stalled has told nothing, and is repeated as soon as it need not.
+        let ready = self.stalled.filter(|it| self.credit.builds >= 2 * it.price);
+        if self.credit.join < due && ready.is_none() || cost <= least {
             return;
         }
         cx.env.note_cost(routine.clause, self.total);
         let budget = Budget { join: cost * 2 / 3, builds: self.credit.builds };
-        let (used, _) = self.challenge(cx, routine, budget);
+        let (used, _) = self.challenge(cx, routine, ready.map(|it| it.rival), budget);
         self.credit = Budget { join: 0, builds: self.credit.builds - used.builds };
     }
 
-    /// Gives the next rival a trial, and the lead if it ends within the budget. Returns what it
-    /// used, and whether it won.
-    fn challenge(&mut self, cx: &Context, routine: &Routine, budget: Budget) -> (Budget, bool) {
-        let Range { start, end } = routine.orders;
-        self.last_rival = (self.last_rival + 1) % (end - start);
-        if self.last_rival == self.leader {
-            self.last_rival = (self.last_rival + 1) % (end - start);
-        }
+    /// Gives a rival, or else the next, a trial, and the lead if it ends within the budget. Returns
+    /// what it used, and whether it won.
+    fn challenge(
+        &mut self,
+        cx: &Context,
+        routine: &Routine,
+        rival: Option<usize>,
+        budget: Budget,
+    ) -> (Budget, bool) {
+        let rival = rival.unwrap_or_else(|| self.next_rival(routine.orders.len()));
         let cx = Context { reduced: &cx.env.reduction(routine.clause).atoms, ..cx.clone() };
         let mut out = Out::for_trial(cx.env.stage.tables[routine.target].format(), budget);
-        trial(&cx, start + self.last_rival, &mut out);
+        trial(&cx, routine.orders.start + rival, &mut out);
         cx.env.watch.count_trial(cx.env.database.plan, routine, out.visited());
         self.wins += 1;
+        let others = self.stalled.filter(|it| it.rival != rival);
+        let stalled = out.refused_price().map(|price| Stalled { rival, price });
+        self.stalled = others.into_iter().chain(stalled).min_by_key(|it| it.price);
         if !out.is_stopped() {
-            (self.leader, self.usual, self.wins) = (self.last_rival, out.used().join, 0);
+            (self.leader, self.usual, self.wins) = (rival, out.used().join, 0);
+            self.contested = self.usual;
         }
         (out.used(), !out.is_stopped())
+    }
+
+    fn next_rival(&mut self, orders: usize) -> usize {
+        self.last_rival = (self.last_rival + 1) % orders;
+        if self.last_rival == self.leader {
+            self.last_rival = (self.last_rival + 1) % orders;
+        }
+        self.last_rival
     }
 }
