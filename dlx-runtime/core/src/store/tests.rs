@@ -186,7 +186,7 @@ fn joins_see_a_key_once_it_has_been_taken_and_shown() {
         let sets = table.sets();
         let lasts: BTreeSet<u32> = sets.get([1, 2]).iter().copied().flatten().collect();
         assert_eq!(sets.contains([1, 2], 3), !lasts.is_empty());
-        assert_eq!(sets.starting_with::<2>(1).count(), usize::from(!lasts.is_empty()));
+        assert_eq!(sets.starting_with::<2>(1).count(), 1, "a walk counts hidden keys too");
         Vec::from_iter(lasts)
     };
     table.absorb(&packed(&[1, 2, 3], 3));
